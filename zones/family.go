@@ -1,0 +1,45 @@
+package zones
+
+import "fmt"
+
+// A Shape is a rectangular core inside a border of one or more rings. A
+// lattice has a zone of each of its shapes at every position.
+type Shape struct {
+	Rows, Columns int // of the core
+	Rings         int
+}
+
+// A Family is the shapes of a lattice's zones. With none, the protocol is
+// plain flooding.
+type Family []Shape
+
+// Squares is the paper's family of the given order: every square core up to
+// that width, each inside a single ring.
+func Squares(size Size, order int) (Family, error) {
+	if order < 1 || order > size.MaxOrder() {
+		return nil, fmt.Errorf("order %d does not fit a %v mesh: choose 1 to %d", order, size, size.MaxOrder())
+	}
+	family := make(Family, order)
+	for i := range family {
+		family[i] = Shape{Rows: i + 1, Columns: i + 1, Rings: 1}
+	}
+	return family, nil
+}
+
+func (s Shape) fits(size Size) bool {
+	return min(s.Rows, s.Columns, s.Rings) >= 1 &&
+		s.Rows+2*s.Rings <= size.Rows && s.Columns+2*s.Rings <= size.Columns
+}
+
+// borderSize is also how many zones of this shape have a given node of a
+// torus on their border.
+func (s Shape) borderSize() int {
+	return (s.Rows+2*s.Rings)*(s.Columns+2*s.Rings) - s.Rows*s.Columns
+}
+
+func (s Shape) String() string {
+	if s.Rings == 1 {
+		return fmt.Sprintf("%dx%d", s.Rows, s.Columns)
+	}
+	return fmt.Sprintf("%dx%d in %d rings", s.Rows, s.Columns, s.Rings)
+}
