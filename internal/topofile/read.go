@@ -1,0 +1,131 @@
+// Package topofile reads and writes topology files: an edge list with named
+// nodes, and optionally the control zones. docs/graphs.md gives the format.
+package topofile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/zones"
+)
+
+const (
+	maxFileBytes = 64 << 20
+	// maxNodes bounds the time that generating zones can take.
+	maxNodes = 20_000
+)
+
+// Read returns the graph in a file. If the file has a [zones] section, those
+// are the zones. Otherwise they are generated up to order, where 0 stands for
+// the default.
+func Read(path string, order int) (*zones.Graph, error) {
+	lines, err := text.ReadFile(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	graph, err := parse(lines, cmp.Or(order, zones.DefaultGraphOrder))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return graph, nil
+}
+
+func parse(lines []string, order int) (*zones.Graph, error) {
+	file, err := splitSections(lines)
+	if err != nil {
+		return nil, err
+	}
+	network, err := parseNetwork(file)
+	if err != nil {
+		return nil, err
+	}
+	listed, ok := file[zonesHeading]
+	if !ok {
+		return network.WithOrder(order)
+	}
+	all := make([]zones.Zone, len(listed))
+	for i, l := range listed {
+		if all[i], err = parseZone(network, l.text); err != nil {
+			return nil, l.blame(err)
+		}
+	}
+	return network.WithZones(all)
+}
+
+// parseNetwork returns the nodes and edges, as yet without zones.
+func parseNetwork(file sections) (*zones.Graph, error) {
+	links, err := parseLinks(file[edgesHeading])
+	if err != nil {
+		return nil, err
+	}
+	names, err := parseNames(file[nodesHeading], links)
+	if err != nil {
+		return nil, err
+	}
+	if len(names) > maxNodes {
+		return nil, fmt.Errorf("%d nodes are too many: the limit for a topology file is %d", len(names), maxNodes)
+	}
+	roster, err := zones.NewRoster(names)
+	if err != nil {
+		return nil, err
+	}
+	edges := make([][2]zones.Node, len(links))
+	for i, link := range links {
+		for end, name := range link.ends {
+			if edges[i][end], err = roster.Parse(name); err != nil {
+				return nil, link.blame(fmt.Errorf("%s is missing from %s: add it there", name, nodesHeading))
+			}
+		}
+	}
+	return zones.NewGraph(names, edges, nil)
+}
+
+// parseNames returns the listed names as they stand or, with none listed, the
+// ends of the links in natural order.
+func parseNames(listed []line, links []link) ([]string, error) {
+	var names []string
+	for _, l := range listed {
+		more, err := splitNames(l.text)
+		if err != nil {
+			return nil, l.blame(err)
+		}
+		names = append(names, more...)
+	}
+	if names != nil {
+		return names, nil
+	}
+	ends := make(map[string]bool)
+	for _, link := range links {
+		ends[link.ends[0]], ends[link.ends[1]] = true, true
+	}
+	names = slices.Collect(maps.Keys(ends))
+	sortNaturally(names)
+	return names, nil
+}
+
+// parseZone reads "core" or "core | border".
+func parseZone(network *zones.Graph, s string) (zones.Zone, error) {
+	if strings.Count(s, "|") > 1 {
+		return zones.Zone{}, errors.New("a zone has two parts: write the core's nodes, then | and the border's")
+	}
+	var parts [2][]zones.Node
+	for i, part := range strings.Split(s, "|") {
+		names, err := splitNames(part)
+		if err != nil {
+			return zones.Zone{}, err
+		}
+		for _, name := range names {
+			n, err := network.Parse(name)
+			if err != nil {
+				return zones.Zone{}, err
+			}
+			parts[i] = append(parts[i], n)
+		}
+	}
+	return network.NewZone(parts[0], parts[1])
+}

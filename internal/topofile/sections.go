@@ -1,0 +1,64 @@
+package topofile
+
+import (
+	"fmt"
+	"strings"
+)
+
+// No name holds a bracket, so a heading is never mistaken for an edge.
+const (
+	formatPrefix  = "[zonecast topology "
+	formatHeading = formatPrefix + "1]"
+	nodesHeading  = "[nodes]"
+	edgesHeading  = "[edges]"
+	zonesHeading  = "[zones]"
+)
+
+// A line has something on it, and no comment.
+type line struct {
+	number int
+	text   string
+}
+
+func (l line) blame(err error) error { return fmt.Errorf("line %d: %w", l.number, err) }
+
+// sections holds the lines under each heading that a file has. Those before
+// any heading are edges.
+type sections map[string][]line
+
+func splitSections(lines []string) (sections, error) {
+	file := make(sections)
+	current := edgesHeading
+	for i, s := range lines {
+		l := line{i + 1, withoutComment(s)}
+		switch heading := strings.ToLower(strings.TrimRight(l.text, ",; \t")); {
+		case heading == "", heading == formatHeading:
+		case heading == nodesHeading, heading == edgesHeading, heading == zonesHeading:
+			current = heading
+			if _, begun := file[current]; !begun {
+				file[current] = nil
+			}
+		case strings.HasPrefix(heading, formatPrefix):
+			return nil, l.blame(fmt.Errorf("this zonecast reads %s, not %.40q: upgrade it", formatHeading, l.text))
+		case strings.HasPrefix(heading, "["):
+			return nil, l.blame(fmt.Errorf("%.40q is not a heading: write %s, %s or %s", l.text, nodesHeading, edgesHeading, zonesHeading))
+		default:
+			file[current] = append(file[current], l)
+		}
+	}
+	return file, nil
+}
+
+// withoutComment cuts at a # that begins a word. One inside a word is left to
+// be refused, or "room#1" and "room#2" would silently be one node.
+func withoutComment(s string) string {
+	if strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") {
+		return ""
+	}
+	for i := range len(s) {
+		if s[i] == '#' && (i == 0 || s[i-1] == ' ' || s[i-1] == '\t') {
+			return strings.TrimSpace(s[:i])
+		}
+	}
+	return s
+}

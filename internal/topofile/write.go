@@ -1,0 +1,42 @@
+package topofile
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+// Write stores a graph in full, so that [Read] gives back the same numbering
+// of nodes and the same zones, however zones come to be generated later. It
+// writes nothing of a graph that Read would refuse for its size.
+func Write(w io.Writer, graph *zones.Graph) error {
+	var out bytes.Buffer
+	fmt.Fprintf(&out, "%s\n\n%s\n", formatHeading, nodesHeading)
+	for n := range zones.Node(graph.Nodes()) {
+		fmt.Fprintln(&out, graph.Name(n))
+	}
+	fmt.Fprintf(&out, "\n%s\n", edgesHeading)
+	for _, edge := range graph.Edges() {
+		fmt.Fprintln(&out, joinNames(graph, edge[:]))
+	}
+	fmt.Fprintf(&out, "\n%s\n", zonesHeading)
+	for _, zone := range graph.Zones() {
+		fmt.Fprintln(&out, joinNames(graph, zone.Core), "|", joinNames(graph, zone.Border))
+	}
+	if graph.Nodes() > maxNodes || out.Len() > maxFileBytes {
+		return fmt.Errorf("a topology file holds at most %d nodes and %d bytes: use fewer nodes, shorter names or a lower order", maxNodes, maxFileBytes)
+	}
+	_, err := out.WriteTo(w)
+	return err
+}
+
+func joinNames(graph *zones.Graph, nodes []zones.Node) string {
+	names := make([]string, len(nodes))
+	for i, n := range nodes {
+		names[i] = graph.Name(n)
+	}
+	return strings.Join(names, " ")
+}
