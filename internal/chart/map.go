@@ -1,0 +1,89 @@
+// Package chart draws meshes and curves, for terminals and as SVG.
+package chart
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+// A Mark is how a map shows one kind of node. The symbol alone must tell the
+// kinds apart; colour only helps.
+type Mark struct {
+	Symbol  rune
+	Colour  Colour
+	Meaning string // for the legend; a mark with none is left out of it
+}
+
+// A Map is a lattice with one mark on each node.
+type Map struct {
+	Lattice *zones.Lattice
+	Mark    func(zones.Node) Mark
+}
+
+// WriteText draws the map between rulers, above a legend that counts each mark.
+func (m Map) WriteText(w io.Writer, coloured bool) error {
+	size := m.Lattice.Size()
+	margin := len(fmt.Sprint(size.Rows))
+	var out strings.Builder
+	fmt.Fprintf(&out, "%*s %s\n", margin, "", ruler(size.Columns))
+	for row := range size.Rows {
+		fmt.Fprintf(&out, "%*d", margin, row+1)
+		for column := range size.Columns {
+			n, _ := m.Lattice.At(row, column)
+			out.WriteString(" " + m.Mark(n).text(coloured))
+		}
+		out.WriteByte('\n')
+	}
+	var legend []string
+	for _, entry := range m.legend() {
+		legend = append(legend, entry.text(coloured)+" "+entry.label())
+	}
+	fmt.Fprintf(&out, "%*s %s\n", margin, "", strings.Join(legend, "   "))
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// ruler numbers columns that are two characters apart. Past nine there is no
+// room for all, so it numbers the first and every fifth.
+func ruler(columns int) string {
+	var out strings.Builder
+	for column := 1; column <= columns; column++ {
+		if columns <= 9 || column == 1 || column%5 == 0 {
+			fmt.Fprintf(&out, "%*s%d", 2*(column-1)-out.Len(), "", column)
+		}
+	}
+	return out.String()
+}
+
+func (m Mark) text(coloured bool) string {
+	if !coloured || m.Colour == Plain {
+		return string(m.Symbol)
+	}
+	return "\x1b[" + palette[m.Colour].ansi + "m" + string(m.Symbol) + "\x1b[0m"
+}
+
+type legendEntry struct {
+	Mark
+	count int
+}
+
+func (e legendEntry) label() string { return fmt.Sprintf("%s (%d)", e.Meaning, e.count) }
+
+// legend lists the marks in use, the rarest first.
+func (m Map) legend() []legendEntry {
+	var entries []legendEntry
+	for n := range zones.Node(m.Lattice.Nodes()) {
+		mark := m.Mark(n)
+		if i := slices.IndexFunc(entries, func(e legendEntry) bool { return e.Mark == mark }); i >= 0 {
+			entries[i].count++
+		} else if mark.Meaning != "" {
+			entries = append(entries, legendEntry{mark, 1})
+		}
+	}
+	slices.SortStableFunc(entries, func(a, b legendEntry) int { return a.count - b.count })
+	return entries
+}

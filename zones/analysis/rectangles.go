@@ -1,0 +1,92 @@
+package analysis
+
+import "github.com/zonecast/zonecast/zones"
+
+// rectangles finds the zones of a lattice by arithmetic, and lists none.
+type rectangles struct {
+	size   zones.Size
+	wraps  bool
+	family zones.Family
+	cells  []cell // by node, to spare two divisions at every step of a walk
+}
+
+type cell struct{ row, column int32 }
+
+// A box is a rectangle of cells, which on a torus may straddle the seams.
+type box struct{ top, left, rows, columns int }
+
+func newRectangles(l *zones.Lattice) *rectangles {
+	r := &rectangles{l.Size(), l.IsTorus(), l.Family(), make([]cell, l.Nodes())}
+	for n := range r.cells {
+		row, column := l.Position(zones.Node(n))
+		r.cells[n] = cell{int32(row), int32(column)}
+	}
+	return r
+}
+
+func (r *rectangles) axis(p, q zones.Node) mark {
+	switch {
+	case len(r.family) == 0: // flooding: one neighbour is enough
+		return offeredTwice
+	case r.cells[p].row == r.cells[q].row:
+		return offeredAlong
+	}
+	return offeredAcross
+}
+
+func (r *rectangles) authorise(s *spread, q, p zones.Node) bool {
+	for _, shape := range r.family {
+		corners := r.corners(shape, q, p)
+		for top := corners.top; top < corners.top+corners.rows; top++ {
+			for left := corners.left; left < corners.left+corners.columns; left++ {
+				if !r.letsOut(s, box{top, left, shape.Rows, shape.Columns}, shape.Rings, p) {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+func (r *rectangles) letsOut(s *spread, core box, rings int, p zones.Node) bool {
+	whole := core.grown(rings)
+	return r.inside(core, s.source) ||
+		s.authorised(p, func(n zones.Node) bool { return r.inside(whole, n) && !r.inside(core, n) })
+}
+
+// corners returns where the top left of a core must be to hold q but not its
+// neighbour p: such a core has q anywhere on the side that faces p.
+func (r *rectangles) corners(shape zones.Shape, q, p zones.Node) box {
+	from, to := r.cells[q], r.cells[p]
+	top, rows := starts(int(from.row), int(to.row), shape.Rows, r.size.Rows)
+	left, columns := starts(int(from.column), int(to.column), shape.Columns, r.size.Columns)
+	return box{top, left, rows, columns}
+}
+
+// starts is corners in one dimension.
+func starts(from, to, width, side int) (first, count int) {
+	switch to - from {
+	case 0:
+		return from - width + 1, width
+	case 1, 1 - side:
+		return from - width + 1, 1
+	}
+	return from, 1
+}
+
+func (r *rectangles) inside(b box, n zones.Node) bool {
+	at := r.cells[n]
+	return r.within(int(at.row)-b.top, b.rows, r.size.Rows) &&
+		r.within(int(at.column)-b.left, b.columns, r.size.Columns)
+}
+
+// within is inside in one dimension. No box starts a whole side off the mesh,
+// so the offset wraps at most once.
+func (r *rectangles) within(offset, width, side int) bool {
+	return uint(offset) < uint(width) ||
+		r.wraps && (uint(offset+side) < uint(width) || uint(offset-side) < uint(width))
+}
+
+func (b box) grown(rings int) box {
+	return box{b.top - rings, b.left - rings, b.rows + 2*rings, b.columns + 2*rings}
+}

@@ -1,0 +1,119 @@
+package analysis
+
+import "github.com/zonecast/zonecast/zones"
+
+// A mark is what a spread knows of one node.
+type mark uint8
+
+const (
+	// A neighbour on this axis holds the message. See [link] for why axes matter.
+	offeredAcross mark = 1 << iota
+	offeredAlong
+	accepted
+	silent // neither accepts nor relays authorisations
+
+	offeredTwice = offeredAcross | offeredAlong
+	settled      = accepted | silent
+)
+
+// A spread finds the least fixed point of EXIT for one message: p accepts it
+// from a neighbour q that has, once for every zone guarding q→p a path along
+// the border leads from p to a node that has accepted it too.
+type spread struct {
+	*network
+	source zones.Node
+	marks  []mark
+
+	fresh   []zones.Node // accepted, and not yet offered to their neighbours
+	waiting []zones.Node // offered the message; their borders are yet to be walked
+	refused []zones.Node // walked in vain, in this round
+	walk    walk
+}
+
+func newSpread(net *network) *spread {
+	return &spread{network: net, marks: make([]mark, net.nodes()), walk: newWalk(net.nodes())}
+}
+
+// run spreads a message in the source's name from the start nodes.
+func (s *spread) run(source zones.Node, start, mute []zones.Node) {
+	s.source, s.waiting = source, s.waiting[:0]
+	clear(s.marks)
+	for _, n := range mute {
+		s.marks[n] = silent
+	}
+	for _, n := range start {
+		s.accept(n)
+	}
+	s.offer()
+	for s.round() {
+		s.waiting = append(s.waiting, s.refused...)
+	}
+}
+
+// round tries EXIT at every waiting node, and reports whether any passed. Such
+// a node may sit on the border that an earlier one lacked, so rounds repeat.
+func (s *spread) round() (progress bool) {
+	s.refused = s.refused[:0]
+	for i := 0; i < len(s.waiting); i++ {
+		switch p := s.waiting[i]; {
+		case s.has(p):
+		case s.exits(p):
+			s.accept(p)
+			s.offer()
+			progress = true
+		default:
+			s.refused = append(s.refused, p)
+		}
+	}
+	s.waiting = s.waiting[:0]
+	return progress
+}
+
+// offer passes the message on as far as it goes without a border walk.
+func (s *spread) offer() {
+	for len(s.fresh) > 0 {
+		q := s.fresh[len(s.fresh)-1]
+		s.fresh = s.fresh[:len(s.fresh)-1]
+		for _, l := range s.linksOf(q) {
+			before := s.marks[l.to]
+			if before&settled != 0 {
+				continue
+			}
+			s.marks[l.to] |= l.axis
+			if before|l.axis == offeredTwice {
+				s.accept(l.to)
+			} else if before == 0 {
+				s.waiting = append(s.waiting, l.to)
+			}
+		}
+	}
+}
+
+func (s *spread) exits(p zones.Node) bool {
+	for _, l := range s.linksOf(p) {
+		if s.has(l.to) && s.guards.authorise(s, l.to, p) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *spread) accept(n zones.Node) {
+	s.marks[n] |= accepted
+	s.fresh = append(s.fresh, n)
+}
+
+func (s *spread) has(n zones.Node) bool { return s.marks[n]&accepted != 0 }
+
+func (s *spread) reached() []zones.Node   { return s.collect(accepted) }
+func (s *spread) unreached() []zones.Node { return s.collect(0) }
+
+func (s *spread) collect(want mark) []zones.Node {
+	var nodes []zones.Node
+	for n, m := range s.marks {
+		if m&accepted == want {
+			nodes = append(nodes, zones.Node(n))
+		}
+	}
+	return nodes
+}
