@@ -3,6 +3,7 @@ package topofile
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,43 +14,27 @@ import (
 )
 
 var (
-	digits = regexp.MustCompile(`[0-9]+`)
-	tuple  = regexp.MustCompile(`^\([^()]*\)$`)
-	// A word runs to the next space outside quotes and parentheses.
-	word = regexp.MustCompile(`(?:"[^"]*"|'[^']*'|\([^()]*\)|\S)+`)
+	digits      = regexp.MustCompile(`[0-9]+`)
+	wholeNumber = regexp.MustCompile(`^0*([0-9]+)(?:\.0)?$`)
 )
 
-// parseName reads a name that may be quoted, or be a Python tuple: (0, 1) is
-// the node 0,1.
-func parseName(field string) (string, error) {
-	name := unquote(field)
-	if tuple.MatchString(name) {
-		parts := strings.Split(name[1:len(name)-1], ",")
-		for i, part := range parts {
-			parts[i] = unquote(part)
-		}
-		name = strings.Join(parts, ",")
+// parseName reads a name, or a Python tuple: (0, 1) is the node 0,1.
+func parseName(name string) (string, error) {
+	if strings.HasPrefix(name, "(") && strings.HasSuffix(name, ")") {
+		name = strings.Join(split(name[1:len(name)-1], byComma), ",")
 	}
 	name = norm.NFC.String(name)
 	return name, zones.CheckName(name)
 }
 
-func unquote(s string) string {
-	s = strings.TrimSpace(s)
-	if last := len(s) - 1; last > 0 && s[0] == s[last] && (s[0] == '"' || s[0] == '\'') {
-		return strings.TrimSpace(s[1:last])
-	}
-	return s
-}
-
-// splitNames reads names that have spaces between them, and perhaps commas too.
-func splitNames(s string) ([]string, error) {
+// parseNames reads names that have spaces between them, and perhaps commas too.
+func parseNames(s string) ([]string, error) {
 	var names []string
-	for _, field := range words(s) {
-		if field = strings.TrimRight(field, ",;"); field == "" {
+	for _, word := range words(s) {
+		if word = unquote(strings.TrimRight(word, emptyCells)); word == "" {
 			continue
 		}
-		name, err := parseName(field)
+		name, err := parseName(word)
 		if err != nil {
 			return nil, err
 		}
@@ -59,15 +44,45 @@ func splitNames(s string) ([]string, error) {
 }
 
 func words(s string) []string {
-	if !strings.ContainsAny(s, `"'(`) {
-		return strings.Fields(s) // far quicker, and a stored file is all of this kind
+	if !strings.Contains(s, "(") {
+		return strings.Fields(s) // far quicker, for the millions of names in a large stored file
 	}
-	return word.FindAllString(s, -1)
+	return split(s, bySpace)
 }
 
-// sortNaturally orders runs of digits by their value, so that 1,2 comes before
-// 1,10 as it does on a lattice.
-func sortNaturally(names []string) {
+// listedNames reads a [nodes] section.
+func listedNames(lines []line) ([]string, error) {
+	var names []string
+	for _, l := range lines {
+		more, err := parseNames(l.text)
+		if err != nil {
+			return nil, l.blame(err)
+		}
+		names = append(names, more...)
+	}
+	return names, nil
+}
+
+// linkedNames returns the ends of the links, in an order that does not depend
+// on the lines'. It refuses 7 beside 07 or 7.0, which is what a spreadsheet
+// makes of one name.
+func linkedNames(links []link) ([]string, error) {
+	spellings := make(map[string]string)
+	for _, link := range links {
+		for _, name := range link.ends {
+			key := wholeNumber.ReplaceAllString(name, "$1")
+			if other, seen := spellings[key]; seen && other != name {
+				return nil, link.blame(fmt.Errorf("%s and %s may be one node: spell it one way, or list all nodes under %s", other, name, nodesHeading))
+			}
+			spellings[key] = name
+		}
+	}
+	return sortedNaturally(slices.Collect(maps.Values(spellings))), nil
+}
+
+// sortedNaturally orders runs of digits by their value, so that 1,2 comes
+// before 1,10 as it does on a lattice.
+func sortedNaturally(names []string) []string {
 	keys := make(map[string]string, len(names))
 	for _, name := range names {
 		keys[name] = digits.ReplaceAllStringFunc(name, func(run string) string {
@@ -76,4 +91,5 @@ func sortNaturally(names []string) {
 		})
 	}
 	slices.SortFunc(names, func(a, b string) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), cmp.Compare(a, b)) })
+	return names
 }

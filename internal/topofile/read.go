@@ -6,8 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/zonecast/zonecast/internal/text"
@@ -16,6 +14,7 @@ import (
 
 const (
 	maxFileBytes = 64 << 20
+	maxLineBytes = 2 << 20 // room for a zone that holds every node
 	// maxNodes bounds the time that generating zones can take.
 	maxNodes = 20_000
 )
@@ -48,8 +47,13 @@ func parse(lines []string, order int) (*zones.Graph, error) {
 	if !ok {
 		return network.WithOrder(order)
 	}
+	return layZones(network, listed)
+}
+
+func layZones(network *zones.Graph, listed []line) (*zones.Graph, error) {
 	all := make([]zones.Zone, len(listed))
 	for i, l := range listed {
+		var err error
 		if all[i], err = parseZone(network, l.text); err != nil {
 			return nil, l.blame(err)
 		}
@@ -59,14 +63,21 @@ func parse(lines []string, order int) (*zones.Graph, error) {
 
 // parseNetwork returns the nodes and edges, as yet without zones.
 func parseNetwork(file sections) (*zones.Graph, error) {
-	links, err := parseLinks(file[edgesHeading])
+	names, err := listedNames(file[nodesHeading])
 	if err != nil {
 		return nil, err
 	}
-	names, err := parseNames(file[nodesHeading], links)
+	links, err := parseLinks(file[edgesHeading], names != nil)
+	if err == nil && names == nil {
+		names, err = linkedNames(links)
+	}
 	if err != nil {
 		return nil, err
 	}
+	return newNetwork(names, links)
+}
+
+func newNetwork(names []string, links []link) (*zones.Graph, error) {
 	if len(names) > maxNodes {
 		return nil, fmt.Errorf("%d nodes are too many: the limit for a topology file is %d", len(names), maxNodes)
 	}
@@ -85,29 +96,6 @@ func parseNetwork(file sections) (*zones.Graph, error) {
 	return zones.NewGraph(names, edges, nil)
 }
 
-// parseNames returns the listed names as they stand or, with none listed, the
-// ends of the links in natural order.
-func parseNames(listed []line, links []link) ([]string, error) {
-	var names []string
-	for _, l := range listed {
-		more, err := splitNames(l.text)
-		if err != nil {
-			return nil, l.blame(err)
-		}
-		names = append(names, more...)
-	}
-	if names != nil {
-		return names, nil
-	}
-	ends := make(map[string]bool)
-	for _, link := range links {
-		ends[link.ends[0]], ends[link.ends[1]] = true, true
-	}
-	names = slices.Collect(maps.Keys(ends))
-	sortNaturally(names)
-	return names, nil
-}
-
 // parseZone reads "core" or "core | border".
 func parseZone(network *zones.Graph, s string) (zones.Zone, error) {
 	if strings.Count(s, "|") > 1 {
@@ -115,7 +103,7 @@ func parseZone(network *zones.Graph, s string) (zones.Zone, error) {
 	}
 	var parts [2][]zones.Node
 	for i, part := range strings.Split(s, "|") {
-		names, err := splitNames(part)
+		names, err := parseNames(part)
 		if err != nil {
 			return zones.Zone{}, err
 		}

@@ -14,6 +14,9 @@ const (
 	zonesHeading  = "[zones]"
 )
 
+// emptyCells is what a spreadsheet leaves at the end of a short row.
+const emptyCells = ",; \t"
+
 // A line has something on it, and no comment.
 type line struct {
 	number int
@@ -21,6 +24,9 @@ type line struct {
 }
 
 func (l line) blame(err error) error { return fmt.Errorf("line %d: %w", l.number, err) }
+
+// refuse quotes the line, and goes on to say what is wrong with it.
+func (l line) refuse(why string) error { return l.blame(fmt.Errorf("%.60q %s", l.text, why)) }
 
 // sections holds the lines under each heading that a file has. Those before
 // any heading are edges.
@@ -30,8 +36,11 @@ func splitSections(lines []string) (sections, error) {
 	file := make(sections)
 	current := edgesHeading
 	for i, s := range lines {
+		if len(s) > maxLineBytes {
+			return nil, fmt.Errorf("line %d is longer than the limit of %d bytes: give each edge or zone a line", i+1, maxLineBytes)
+		}
 		l := line{i + 1, withoutComment(s)}
-		switch heading := strings.ToLower(strings.TrimRight(l.text, ",; \t")); {
+		switch heading := strings.ToLower(strings.TrimRight(l.text, emptyCells)); {
 		case heading == "", heading == formatHeading:
 		case heading == nodesHeading, heading == edgesHeading, heading == zonesHeading:
 			current = heading
@@ -39,9 +48,9 @@ func splitSections(lines []string) (sections, error) {
 				file[current] = nil
 			}
 		case strings.HasPrefix(heading, formatPrefix):
-			return nil, l.blame(fmt.Errorf("this zonecast reads %s, not %.40q: upgrade it", formatHeading, l.text))
+			return nil, l.refuse("is a format that this zonecast does not know: upgrade it")
 		case strings.HasPrefix(heading, "["):
-			return nil, l.blame(fmt.Errorf("%.40q is not a heading: write %s, %s or %s", l.text, nodesHeading, edgesHeading, zonesHeading))
+			return nil, l.refuse(fmt.Sprintf("is not a heading: write %s, %s or %s", nodesHeading, edgesHeading, zonesHeading))
 		default:
 			file[current] = append(file[current], l)
 		}
@@ -49,10 +58,11 @@ func splitSections(lines []string) (sections, error) {
 	return file, nil
 }
 
-// withoutComment cuts at a # that begins a word. One inside a word is left to
-// be refused, or "room#1" and "room#2" would silently be one node.
+// withoutComment drops a line of comment, or Excel's "sep=;", and otherwise
+// cuts at a # that begins a word. One inside a word is left to be refused, or
+// "room#1" and "room#2" would silently be one node.
 func withoutComment(s string) string {
-	if strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") {
+	if strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "sep=") {
 		return ""
 	}
 	for i := range len(s) {

@@ -20,7 +20,7 @@ func Write(w io.Writer, graph *zones.Graph) error {
 	}
 	fmt.Fprintf(&out, "\n%s\n", edgesHeading)
 	for _, edge := range graph.Edges() {
-		fmt.Fprintln(&out, joinNames(graph, edge[:]))
+		fmt.Fprintln(&out, graph.Name(edge[0]), "--", graph.Name(edge[1])) // so that no comma divides
 	}
 	fmt.Fprintf(&out, "\n%s\n", zonesHeading)
 	for _, zone := range graph.Zones() {
