@@ -1,0 +1,105 @@
+package store
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/zonecast/zonecast/wire"
+)
+
+// Every file is a series of blocks: a header, a body of entries, and the
+// body's checksum. The header has a checksum of its own, so that a damaged
+// length is not taken for a write that was cut short.
+const (
+	headerSize = 4 + 8 + sumSize // the body's size, and the seq after its last value
+	sumSize    = 4
+	maxBody    = 8 << 20
+	// pageSize is how much is read back at once, and so a good size for a block.
+	pageSize = wire.MaxValue
+)
+
+var (
+	errTorn       = errors.New("a block is cut short")
+	errBadSum     = errors.New("a checksum does not match")
+	errBadEntry   = errors.New("an entry makes no sense")
+	errOutOfOrder = errors.New("values are missing or out of order")
+)
+
+// A DamageError names a place in the store that is not as it was written.
+type DamageError struct {
+	Path   string
+	Offset int64
+	Cause  error
+}
+
+func (e *DamageError) Error() string {
+	return fmt.Sprintf("%s is damaged at byte %d: %v; stop the node and move its data folder away, "+
+		"and it will fetch the values again from its neighbours", e.Path, e.Offset, e.Cause)
+}
+
+func (e *DamageError) Unwrap() error { return e.Cause }
+
+func sum(data []byte) uint32 { return crc32.Checksum(data, crc32.MakeTable(crc32.Castagnoli)) }
+
+func beginBlock(buf []byte) []byte { return append(buf, make([]byte, headerSize)...) }
+
+// endBlock completes the block that begins at buf[start].
+func endBlock(buf []byte, start int, next uint64) []byte {
+	header, body := buf[start:], buf[start+headerSize:]
+	binary.BigEndian.PutUint32(header, uint32(len(body)))
+	binary.BigEndian.PutUint64(header[4:], next)
+	binary.BigEndian.PutUint32(header[12:], sum(header[:12]))
+	return binary.BigEndian.AppendUint32(buf, sum(body))
+}
+
+// parseHeader returns the size of the whole block that data begins with.
+func parseHeader(data []byte) (size int, next uint64, err error) {
+	if len(data) < headerSize {
+		return 0, 0, errTorn
+	}
+	if err := verify(data, 0, headerSize-sumSize); err != nil {
+		return 0, 0, err
+	}
+	body := binary.BigEndian.Uint32(data)
+	if body > maxBody {
+		return 0, 0, errBadEntry
+	}
+	return headerSize + int(body) + sumSize, binary.BigEndian.Uint64(data[4:]), nil
+}
+
+// verify checks data[from:to] against the checksum after it. A crash can leave
+// a file longer than what was written to it, so nothing but zeros from the
+// checksum on is a torn write.
+func verify(data []byte, from, to int) error {
+	switch {
+	case len(data) < to+sumSize:
+		return errTorn
+	case sum(data[from:to]) == binary.BigEndian.Uint32(data[to:]):
+		return nil
+	case len(bytes.TrimRight(data[to:], "\x00")) == 0:
+		return errTorn
+	}
+	return errBadSum
+}
+
+// scan visits the entries of every whole block in data, and returns how many
+// bytes those blocks take.
+func scan(data []byte, visit func(*entry) error) (whole int, err error) {
+	for whole < len(data) {
+		size, _, err := parseHeader(data[whole:])
+		if err == nil {
+			err = verify(data, whole+headerSize, whole+size-sumSize)
+		}
+		if err == nil {
+			err = scanEntries(data[:whole+size-sumSize], whole+headerSize, visit)
+		}
+		if err != nil {
+			return whole, err
+		}
+		whole += size
+	}
+	return whole, nil
+}

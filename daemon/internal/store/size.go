@@ -1,0 +1,17 @@
+package store
+
+// MaxSize is the most that a store's files take on disk.
+func MaxSize(sources, history, stride, maxBatch, maxValue int) int64 {
+	const (
+		perValue  = headerSize + sumSize + 21 + 17 + 3 // alone in a block, with a mark and a receipt
+		diskBlock = 4096
+	)
+	span := max(stride, minSpan)
+	// The floor lags by a stride, and a segment goes when the floor is past it.
+	kept := int64(history + stride + span)
+	files := kept/int64(span) + 2
+	// The node's own segments may each end with one more commit, and go one
+	// commit late.
+	values := int64(sources)*kept + 3*int64(maxBatch)
+	return values*int64(maxValue+perValue) + int64(sources)*files*(diskBlock+2*perValue) + journalSize + 4*diskBlock
+}

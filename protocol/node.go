@@ -1,0 +1,91 @@
+// Package protocol is the broadcast protocol of Maurer and Tixeuil, for endless
+// streams of values in bounded memory. It is a state machine with no I/O,
+// clock, lock or goroutine, and it sees neighbours and zones only as indices
+// and bit sets.
+//
+// handlers.go holds the paper's INIT, ENTER, DIFF and EXIT. Nothing is ever
+// queued for a neighbour: send.go works out from the state what it lacks.
+package protocol
+
+import (
+	"iter"
+	"time"
+
+	"github.com/zonecast/zonecast/wire"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// An Endpoint is what stands at a node's end of its links. [Node] is the
+// correct one. A link is named by its neighbour's index in the node's view.
+type Endpoint interface {
+	// Open starts a new conversation on a link, ending any earlier one.
+	Open(link int)
+	// Close ends the conversation.
+	Close(link int)
+	// Listening reports whether the link should be read.
+	Listening(link int) bool
+	// Receive takes a frame's body. After an error the link must be closed.
+	Receive(link int, body []byte) error
+	// Send builds the link's next frame in buf; no bytes means that there is
+	// nothing to say. After an error the link must be closed.
+	Send(link int, buf []byte) ([]byte, error)
+	// Tick tells the time, as measured from any fixed start.
+	Tick(now time.Duration)
+	// Wake says when Tick and Send are next due, if nothing happens before.
+	Wake() (at time.Duration, due bool)
+}
+
+// A Log keeps what a node has accepted, from each source's floor on. With
+// next, it is the paper's Acc.
+type Log interface {
+	// Sources lists those that have left their first state.
+	Sources() iter.Seq[zones.Node]
+	// Range returns the first seq on offer and the first not yet accepted.
+	// Both start at 1.
+	Range(source zones.Node) (floor, next uint64)
+	// Append adds the source's next value, which it must copy.
+	Append(source zones.Node, value []byte)
+	// RaiseFloor drops the values below floor, and raises next to it.
+	RaiseFloor(source zones.Node, floor uint64)
+	// Value returns an accepted value, valid until the next call of any
+	// method, or false if it cannot be read.
+	Value(source zones.Node, seq uint64) ([]byte, bool)
+}
+
+// A Node is one correct participant. It is not safe for concurrent use.
+type Node struct {
+	view   zones.View
+	limits Limits
+	log    Log
+	links  []link
+
+	streams map[zones.Node]*stream
+	inOrder []*stream // as first used, so that runs are repeatable
+	recent  *stream   // records come in runs from one source
+	touched []*stream // changed since the links were last told
+
+	pace    pace
+	spare   []*slot
+	scratch zoneSet
+	writer  wire.Writer
+	sent    Counts
+}
+
+// Counts says how much a node has sent.
+type Counts struct{ Values, Auths, Haves, Floors, Frames, Bytes uint64 }
+
+// New returns a node that carries on from what its log holds.
+func New(view zones.View, limits Limits, log Log) *Node {
+	n := &Node{view: view, limits: limits, log: log, streams: map[zones.Node]*stream{}, pace: newPace(limits)}
+	n.scratch = n.noZones()
+	for _, neighbour := range view.Neighbours {
+		n.links = append(n.links, n.newLink(neighbour))
+	}
+	for source := range log.Sources() {
+		n.stream(source)
+	}
+	return n
+}
+
+// Sent returns the totals since New.
+func (n *Node) Sent() Counts { return n.sent }

@@ -1,0 +1,66 @@
+package protocol
+
+import "time"
+
+const (
+	// relaySlack is how many times a source's rate a relay allows, so that it
+	// can catch up while a Byzantine source stays bounded.
+	relaySlack = 4
+	// retryHeldBack lets allowance build up, so that it is spent in batches.
+	retryHeldBack = 10 * time.Millisecond
+)
+
+// pace limits how fast each source's values are accepted. What it holds back
+// stays in the slots, and the window then stops the senders.
+type pace struct {
+	now, retry  time.Duration
+	cost, burst time.Duration
+	paused      bool
+	heldBack    []*stream
+}
+
+func newPace(l Limits) pace {
+	cost := time.Second / time.Duration(l.Rate) / relaySlack
+	return pace{cost: cost, burst: cost * time.Duration(l.History)}
+}
+
+// afford spends the allowance for one step, or has the stream tried later.
+func (n *Node) afford(st *stream) bool {
+	p := &n.pace
+	if !p.paused && st.paidUntil-p.now <= p.burst {
+		st.paidUntil = max(st.paidUntil, p.now) + p.cost
+		return true
+	}
+	if len(p.heldBack) == 0 {
+		p.retry = p.now + max(p.cost, retryHeldBack)
+	}
+	if !st.heldBack {
+		st.heldBack, p.heldBack = true, append(p.heldBack, st)
+	}
+	return false
+}
+
+// Pause stops or restarts the accepting of other sources' values, for a log
+// that can take no more. Authorisations are still passed on.
+func (n *Node) Pause(paused bool) { n.pace.paused = paused }
+
+// Tick implements [Endpoint].
+func (n *Node) Tick(now time.Duration) {
+	n.pace.now = now
+	if at, due := n.Wake(); !due || now < at {
+		return
+	}
+	held := n.pace.heldBack
+	n.pace.heldBack = nil
+	for _, st := range held {
+		if st.heldBack = false; st.floorsMoved {
+			n.skip(st)
+		}
+		n.exit(st)
+	}
+}
+
+// Wake implements [Endpoint].
+func (n *Node) Wake() (at time.Duration, due bool) {
+	return n.pace.retry, len(n.pace.heldBack) > 0 && !n.pace.paused
+}

@@ -1,0 +1,42 @@
+package protocol
+
+import "github.com/zonecast/zonecast/zones"
+
+// A Waiter is a value that a neighbour has offered for a source's next slot.
+type Waiter struct {
+	From  zones.Node
+	Value []byte
+	// Missing names the guarding zones that have not authorised it. With
+	// none, only the rate limit or a pause holds it back.
+	Missing []string
+}
+
+// Waiting says why a source has got no further: what waits in slot next, and
+// for which zones.
+func (n *Node) Waiting(source zones.Node) []Waiter {
+	st := n.streams[source]
+	if st == nil || *st.slot(st.next) == nil {
+		return nil
+	}
+	s := *st.slot(st.next)
+	var waiters []Waiter
+	for q, l := range n.links {
+		for c := s.claims; c != nil; c = c.other {
+			if c.waitsFrom(q) {
+				value := append([]byte{}, c.value()...)
+				waiters = append(waiters, Waiter{l.neighbour, value, n.missing(s, c, st.peers[q].guards)})
+			}
+		}
+	}
+	return waiters
+}
+
+func (n *Node) missing(s *slot, c *claim, guards zoneSet) (names []string) {
+	for i := range guards {
+		n.scratch[i] = s.lacks(c, guards, i)
+	}
+	for z := range n.scratch.all() {
+		names = append(names, n.view.MyCtr[z].Name)
+	}
+	return names
+}

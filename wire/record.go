@@ -1,0 +1,97 @@
+// Package wire holds the records that neighbours exchange, and their framing.
+// docs/wire.md is its specification.
+package wire
+
+import (
+	"crypto/sha256"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+// These constants are part of the protocol.
+const (
+	// ProtocolID names the libp2p stream of a link.
+	ProtocolID = "/zonecast/1"
+	// MaxValue is the highest limit that a mesh may set on a value's size.
+	MaxValue = 64 << 10
+	// MaxSeq bounds every seq and floor, so that they are exact in JSON.
+	MaxSeq = 1<<53 - 1
+
+	version  = 1
+	maxFrame = 128 << 10
+)
+
+// A Kind says what a record means.
+type Kind byte
+
+// The kinds of record, with the fields that each uses.
+const (
+	Value Kind = iota + 1 // Source, Seq, Value
+	Auth                  // Source, Seq, Ticket, Zones
+	Have                  // Source, Seq (the sender's next), Floor
+	Floor                 // Source, Floor, Zones
+	Ready                 // ends the Haves that open a link
+)
+
+// follows, set in a record's tag, stands for the source and zones of the
+// record before it and the seq after that one's.
+const follows = 0x80
+
+// A Record is one statement by a neighbour. No field says who makes it: the
+// link does.
+type Record struct {
+	Kind   Kind
+	Source zones.Node
+	Seq    uint64
+	Floor  uint64
+	Value  []byte
+	Ticket Ticket
+	// Zones is a bit set, lowest bit first, over the borders that hold both
+	// ends of the link.
+	Zones []byte
+}
+
+// A Ticket names the value that an authorisation is for: a short value by
+// itself, a long one by its SHA-256. Tickets can be compared with ==.
+type Ticket struct {
+	bytes [sha256.Size]byte
+	form  byte // the length of a short value, or one of the forms below
+}
+
+// MaxInline is the size of the longest value that is its own ticket.
+const MaxInline = sha256.Size
+
+const (
+	formDigest = MaxInline + 1 + iota
+	formAny
+)
+
+// AnyTicket authorises every value.
+func AnyTicket() Ticket { return Ticket{form: formAny} }
+
+// TicketFor returns the ticket that names value.
+func TicketFor(value []byte) (t Ticket) {
+	if len(value) > MaxInline {
+		return Ticket{sha256.Sum256(value), formDigest}
+	}
+	t.form = byte(copy(t.bytes[:], value))
+	return t
+}
+
+// IsAny reports whether t authorises every value.
+func (t *Ticket) IsAny() bool { return t.form == formAny }
+
+// Inline returns the value itself, if t holds it.
+func (t *Ticket) Inline() (value []byte, ok bool) {
+	if t.form > MaxInline {
+		return nil, false
+	}
+	return t.bytes[:t.form], true
+}
+
+func (t *Ticket) body() []byte {
+	if t.form == formAny {
+		return nil
+	}
+	return t.bytes[:min(t.form, MaxInline)]
+}
