@@ -1,6 +1,10 @@
 package zones
 
-import "fmt"
+import (
+	"fmt"
+	"iter"
+	"slices"
+)
 
 // A Graph is any connected network of named nodes, with its control zones.
 // Callers must not modify the slices that it returns.
@@ -71,10 +75,14 @@ func (g *Graph) checkConnected() error {
 // WithZones returns the same network with other zones. Each must pass
 // [Graph.NewZone]. They keep their order, and are named after it: "zone 1" is
 // the first.
-func (g *Graph) WithZones(zones []Zone) (*Graph, error) {
+func (g *Graph) WithZones(zones []Zone) (*Graph, error) { return g.withZones(slices.Values(zones)) }
+
+// withZones takes the zones one at a time, so that a generator is stopped at
+// the first that breaks a limit.
+func (g *Graph) withZones(zones iter.Seq[Zone]) (*Graph, error) {
 	laid := &Graph{roster: g.roster, neighbours: g.neighbours, myCtr: make([][]int32, g.Nodes())}
-	for i, given := range zones {
-		name := fmt.Sprintf("zone %d", i+1)
+	for given := range zones {
+		name := fmt.Sprintf("zone %d", len(laid.zones)+1)
 		zone, err := g.NewZone(given.Core, given.Border)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)

@@ -1,6 +1,10 @@
 package zones
 
-import "fmt"
+import (
+	"fmt"
+	"iter"
+	"slices"
+)
 
 // Orders of the zones generated for a graph.
 const (
@@ -9,54 +13,108 @@ const (
 )
 
 // WithOrder returns the same network with zones generated from each node's
-// surroundings. Order 1 has a zone around each node, and order 2 adds one around
-// each edge. Each further order adds the zones whose cores are whole zones,
-// core and border, of two orders below.
+// surroundings. Order 1 has a zone around each node, and order 2 adds one
+// around each face. Each further order adds the zones whose cores are whole
+// zones, border included, of two orders below. On a large torus these are the
+// paper's squares. A core that no connected border surrounds is left out.
 func (g *Graph) WithOrder(order int) (*Graph, error) {
 	if order < 1 || order > MaxGraphOrder {
 		return nil, fmt.Errorf("order %d is out of range for a graph: choose 1 to %d", order, MaxGraphOrder)
 	}
-	var zones []Zone
-	cores := [2][][]Node{g.pairs(), g.singles()}
-	seen := make(map[string]bool)
-	for width := 1; width <= order; width++ {
-		var wider [][]Node
-		for _, core := range cores[width%2] {
-			zone, ok := g.enclose(core)
-			if key := fmt.Sprint(zone.Core); ok && !seen[key] {
-				seen[key] = true
-				zones, wider = append(zones, zone), append(wider, setOf(zone.Core, zone.Border))
+	s := newSurveyor(g)
+	laid, err := g.withZones(s.generate(order))
+	if s.exhausted() {
+		return nil, fmt.Errorf("this graph is too large or too tangled to find zones of order %d in it: choose a lower order, or list the zones", order)
+	}
+	return laid, err
+}
+
+func (s *surveyor) generate(order int) iter.Seq[Zone] {
+	return func(yield func(Zone) bool) {
+		cores := []iter.Seq[[]Node]{s.singles, s.faces} // by order
+		made := make(coreSet)
+		for i := range order {
+			var wider [][]Node
+			for core := range distinct(cores[i]) {
+				if s.exhausted() {
+					return
+				}
+				if zone, ok := s.enclose(core); ok && made.add(zone.Core) {
+					if !yield(zone) {
+						return
+					}
+					wider = append(wider, setOf(zone.Core, zone.Border))
+				}
+			}
+			cores = append(cores, slices.Values(wider))
+		}
+	}
+}
+
+func distinct(cores iter.Seq[[]Node]) iter.Seq[[]Node] {
+	return func(yield func([]Node) bool) {
+		seen := make(coreSet)
+		cores(func(core []Node) bool { return !seen.add(core) || yield(core) })
+	}
+}
+
+type coreSet map[string]bool
+
+// add reports whether core is new.
+func (c coreSet) add(core []Node) bool {
+	key := fmt.Sprint(core)
+	known := c[key]
+	c[key] = true
+	return !known
+}
+
+func (g *Graph) singles(yield func([]Node) bool) {
+	for n := range Node(g.Nodes()) {
+		if !yield([]Node{n}) {
+			return
+		}
+	}
+}
+
+// faces yields the shortest cycles through each edge. A zone for every
+// triangle would cost much and add little, so an edge's triangles make one face
+// together, which serves for the other edges in it too.
+func (s *surveyor) faces(yield func([]Node) bool) {
+	merged := make([][]Node, s.Nodes()) // the nodes that share such a face with each
+	for _, edge := range s.Edges() {
+		p, q := edge[0], edge[1]
+		var faces [][]Node
+		switch tips := common(s.neighbours[p], s.neighbours[q]); {
+		case len(tips) == 0:
+			faces = s.shortestCycles(p, q)
+		case !has(merged[p], q):
+			faces = [][]Node{setOf(edge[:], tips)}
+			for _, n := range faces[0] {
+				merged[n] = setOf(merged[n], faces[0])
 			}
 		}
-		cores[width%2] = wider
-	}
-	return g.WithZones(zones)
-}
-
-func (g *Graph) singles() [][]Node {
-	singles := make([][]Node, g.Nodes())
-	for n := range singles {
-		singles[n] = []Node{Node(n)}
-	}
-	return singles
-}
-
-func (g *Graph) pairs() [][]Node {
-	var pairs [][]Node
-	for _, edge := range g.Edges() {
-		pairs = append(pairs, edge[:])
-	}
-	return pairs
-}
-
-// enclose makes a zone of core, and of any pocket behind it.
-func (g *Graph) enclose(core []Node) (Zone, bool) {
-	for len(core) < g.Nodes() {
-		border, pocket := g.growBorder(core)
-		if pocket == nil {
-			return Zone{Core: core, Border: border}, len(g.pieces(border)) == 1
+		for _, face := range faces {
+			if !yield(face) {
+				return
+			}
 		}
-		core = setOf(core, pocket)
 	}
-	return Zone{}, false
+}
+
+// shortestCycles returns those through the edge from p to q, one for each way
+// back into q, or the edge alone if it is on no short cycle.
+func (s *surveyor) shortestCycles(p, q Node) [][]Node {
+	edge := []Node{p, q}
+	var cycles [][]Node
+	for ways := minus(s.neighbours[q], edge); len(ways) > 0; {
+		path := s.detour([]Node{p}, ways, []Node{q})
+		if path == nil || cycles != nil && len(path)+len(edge) > len(cycles[0]) {
+			break
+		}
+		cycles, ways = append(cycles, setOf(edge, path)), minus(ways, path[:1])
+	}
+	if cycles == nil {
+		return [][]Node{edge}
+	}
+	return cycles
 }

@@ -10,7 +10,7 @@ import (
 func setOf(lists ...[]Node) []Node {
 	nodes := slices.Concat(lists...)
 	slices.Sort(nodes)
-	return slices.Compact(nodes)
+	return slices.Clip(slices.Compact(nodes))
 }
 
 func has(set []Node, n Node) bool {
@@ -29,6 +29,8 @@ func with(set []Node, n Node) []Node {
 func minus(set, other []Node) []Node {
 	return slices.DeleteFunc(slices.Clone(set), func(n Node) bool { return has(other, n) })
 }
+
+func common(set, other []Node) []Node { return minus(set, minus(set, other)) }
 
 // rim is the nodes outside set that have a neighbour in it.
 func (g *Graph) rim(set []Node) []Node {
@@ -93,41 +95,8 @@ func (g *Graph) cutNodes(set []Node) []Node {
 		}
 		return highest
 	}
-	visit(0, 1)
+	if len(set) > 0 {
+		visit(0, 1)
+	}
 	return cuts
-}
-
-// detour finds the nodes between the ends of a shortest path from one set to
-// another that avoids barred, if there are at most maxDetour of them.
-// Otherwise it returns nil, and the nodes that it reached if it ran out of them.
-func (g *Graph) detour(from, to, barred []Node) (between, deadEnd []Node) {
-	type step struct {
-		node           Node
-		previous, hops int
-	}
-	var steps []step
-	seen := make(map[Node]bool)
-	for _, n := range from {
-		steps, seen[n] = append(steps, step{node: n}), true
-	}
-	for i := 0; i < len(steps); i++ {
-		if steps[i].hops > maxDetour || i > maxSearched {
-			return nil, nil
-		}
-		for _, p := range g.neighbours[steps[i].node] {
-			if has(to, p) {
-				for at := steps[i]; at.hops > 0; at = steps[at.previous] {
-					between = append(between, at.node)
-				}
-				return between, nil
-			}
-			if !seen[p] && !has(barred, p) {
-				steps, seen[p] = append(steps, step{p, i, steps[i].hops + 1}), true
-			}
-		}
-	}
-	for _, s := range steps {
-		deadEnd = append(deadEnd, s.node)
-	}
-	return nil, deadEnd
 }

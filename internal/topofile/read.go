@@ -15,8 +15,8 @@ import (
 const (
 	maxFileBytes = 64 << 20
 	maxLineBytes = 2 << 20 // room for a zone that holds every node
-	// maxNodes bounds the time that generating zones can take.
-	maxNodes = 20_000
+	maxLines     = 500_000
+	maxNodes     = 20_000
 )
 
 // Read returns the graph in a file. If the file has a [zones] section, those
@@ -35,6 +35,9 @@ func Read(path string, order int) (*zones.Graph, error) {
 }
 
 func parse(lines []string, order int) (*zones.Graph, error) {
+	if len(lines) > maxLines {
+		return nil, fmt.Errorf("%d lines are too many: the limit for a topology file is %d", len(lines), maxLines)
+	}
 	file, err := splitSections(lines)
 	if err != nil {
 		return nil, err

@@ -26,8 +26,9 @@ func Write(w io.Writer, graph *zones.Graph) error {
 	for _, zone := range graph.Zones() {
 		fmt.Fprintln(&out, joinNames(graph, zone.Core), "|", joinNames(graph, zone.Border))
 	}
-	if graph.Nodes() > maxNodes || out.Len() > maxFileBytes {
-		return fmt.Errorf("a topology file holds at most %d nodes and %d bytes: use fewer nodes, shorter names or a lower order", maxNodes, maxFileBytes)
+	if graph.Nodes() > maxNodes || out.Len() > maxFileBytes || bytes.Count(out.Bytes(), []byte("\n")) > maxLines {
+		return fmt.Errorf("a topology file holds at most %d nodes, %d lines and %d bytes: use fewer nodes, shorter names or a lower order",
+			maxNodes, maxLines, maxFileBytes)
 	}
 	_, err := out.WriteTo(w)
 	return err
