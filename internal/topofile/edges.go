@@ -81,7 +81,7 @@ func (t layout) fields(l line) ([]string, error) {
 	switch fields := fieldsOf(l); {
 	case len(fields) < 2:
 		return nil, l.refuse("is not an edge: write two names with a space between, or begin a comment with #")
-	case len(fields) > 3, len(fields) == 3 && (!number.MatchString(fields[2]) || byArrow.MatchString(l.text)):
+	case len(fields) > 3, len(fields) == 3 && (!number.MatchString(fields[2]) || isChain(l)):
 		return nil, l.refuse("is more than two names and a weight: give each edge a line, head the ends' columns source and target, or begin a comment with #")
 	case len(fields) != t.columns:
 		// As in an adjacency list, or where a name holds a space.
@@ -89,6 +89,12 @@ func (t layout) fields(l line) ([]string, error) {
 	default:
 		return fields, nil
 	}
+}
+
+// isChain tells "1 -- 2 -- 3" from an edge with a weight.
+func isChain(l line) bool {
+	delimiter := delimiterOf(withoutAttributes(l.text))
+	return delimiter == byArrow || delimiter == byDashes
 }
 
 // mentions reports whether either name is the end of some link.

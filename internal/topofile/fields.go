@@ -9,6 +9,7 @@ import (
 // The ways in which a line may be divided into fields.
 var (
 	byArrow     = regexp.MustCompile(`\s(?:--?|–|—)\s|<?--?>`)
+	byDashes    = regexp.MustCompile(`--`) // which may also stand in a name
 	byTab       = regexp.MustCompile(`[,;]? *\t\s*`)
 	bySemicolon = regexp.MustCompile(`;`)
 	byComma     = regexp.MustCompile(`,`)
@@ -18,7 +19,7 @@ var (
 var (
 	enclosed   = regexp.MustCompile(`"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|\([^()]*\)`)
 	coordinate = regexp.MustCompile(`^\d+(?:,\d+)+$`)
-	number     = regexp.MustCompile(`^[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?$`)
+	number     = regexp.MustCompile(`^[-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?$`)
 )
 
 // delimiterOf picks the strongest delimiter in s, so that a name with a space
@@ -29,6 +30,9 @@ func delimiterOf(s string) *regexp.Regexp {
 		if delimiter.MatchString(s) {
 			return delimiter
 		}
+	}
+	if !strings.ContainsAny(s, " ,") {
+		return byDashes
 	}
 	if commasDivide(strings.Fields(s)) {
 		return byComma

@@ -21,6 +21,7 @@ type header struct {
 	layout
 	titles      [2]string
 	likelyNames bool
+	edgeShaped  bool
 }
 
 func parseHeader(l line) (header, bool) {
@@ -34,7 +35,8 @@ func parseHeader(l line) (header, bool) {
 			return header{
 				layout:      layout{l, len(fields), [2]int{from, to}, delimiterOf(withoutAttributes(l.text))},
 				titles:      [2]string{fields[from], fields[to]},
-				likelyNames: i >= len(titles) && (len(fields) == 2 || number.MatchString(fields[2])),
+				likelyNames: i >= len(titles),
+				edgeShaped:  len(fields) == 2 || number.MatchString(fields[2]),
 			}, true
 		}
 	}
@@ -47,11 +49,11 @@ func (h header) parseBelow(lines []line) (links []link, isHeader bool, err error
 	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return l.text == h.first.text })
 	links, err = h.parseAll(lines)
 	switch {
-	case h.likelyNames && (len(links) == 0 || mentions(links, h.titles)):
+	case h.edgeShaped && h.likelyNames && (len(links) == 0 || mentions(links, h.titles)):
 		return nil, false, nil
 	case len(lines) == 0:
 		return nil, true, errNoEdges
-	case h.columns == 2 && mentions(links, h.titles):
+	case h.edgeShaped && mentions(links, h.titles):
 		return nil, true, h.first.refuse("may be a header or an edge: begin a header with #, or move an edge further down")
 	}
 	return links, true, err

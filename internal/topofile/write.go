@@ -34,7 +34,7 @@ func Write(w io.Writer, graph *zones.Graph) error {
 	return err
 }
 
-func joinNames(graph *zones.Graph, nodes []zones.Node) string {
+func joinNames(graph zones.Names, nodes []zones.Node) string {
 	names := make([]string, len(nodes))
 	for i, n := range nodes {
 		names[i] = graph.Name(n)

@@ -1,6 +1,7 @@
 package topofile
 
 import (
+	"math/rand/v2"
 	"os"
 	"reflect"
 	"strings"
@@ -39,4 +40,28 @@ func written(t *testing.T, graph *zones.Graph) string {
 		t.Fatal(err)
 	}
 	return out.String()
+}
+
+func TestWhatIsWrittenReadsBackTheSame(t *testing.T) {
+	// In no natural order, and each apt to be taken for something else.
+	awkward := []string{"source", "target", "a,b", "1,2", "0.5", "7", "07", "x--y", "Küche", "u", "v"}
+	random := rand.New(rand.NewPCG(2, 0))
+	for trial := range 60 {
+		var edges [][2]zones.Node
+		for i := range 2 * (len(awkward) - 1) {
+			p := 1 + i/2
+			edges = append(edges, [2]zones.Node{zones.Node(p), zones.Node(random.IntN(p))})
+		}
+		graph, err := zones.NewGraph(awkward, edges, nil)
+		if order := trial % 4; err == nil && order > 0 {
+			graph, err = graph.WithOrder(order)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		if again := mustRead(t, written(t, graph), 0); !reflect.DeepEqual(again, graph) {
+			t.Fatalf("wrote\n%s\nand read\n%s", written(t, graph), written(t, again))
+		}
+		random.Shuffle(len(awkward), func(i, j int) { awkward[i], awkward[j] = awkward[j], awkward[i] })
+	}
 }
