@@ -1,0 +1,51 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// Lengths are whole centimetres, so that every processor gives the same file.
+const (
+	pitch   = 1000 // the side of the square of land that there is for each sensor
+	spacing = 700  // no sensor is put closer than this to another
+	reach   = 1600 // of a radio
+)
+
+type point struct{ x, y int }
+
+func (p point) within(distance int, q point) bool {
+	dx, dy := p.x-q.x, p.y-q.y
+	return dx*dx+dy*dy <= distance*distance
+}
+
+// sensorField is a random geometric graph: sensors scattered over a square,
+// and linked wherever they are within radio reach.
+func sensorField(file string, sensors int, seed uint64) example {
+	side := int(pitch * math.Sqrt(float64(sensors)))
+	points := scatter(sensors, side, rand.New(rand.NewPCG(seed, 0)))
+	var edges []edge
+	for i, p := range points {
+		for j := i + 1; j < len(points); j++ {
+			if p.within(reach, points[j]) {
+				edges = append(edges, edge{fmt.Sprint("s", i+1), fmt.Sprint("s", j+1)})
+			}
+		}
+	}
+	about := fmt.Sprintf("%d sensors at random (seed %d) in a %d m square, at least %d m apart, and linked within %d m.",
+		sensors, seed, side/100, spacing/100, reach/100)
+	return example{file, about, edges}
+}
+
+func scatter(sensors, side int, random *rand.Rand) []point {
+	var points []point
+	for len(points) < sensors {
+		p := point{random.IntN(side), random.IntN(side)}
+		if !slices.ContainsFunc(points, func(q point) bool { return p.within(spacing, q) }) {
+			points = append(points, p)
+		}
+	}
+	return points
+}
