@@ -16,7 +16,7 @@ const maxNameBytes = 64
 //
 // Names serve as folder names, MQTT topic levels and command-line arguments.
 // So a name is at most 64 bytes of letters, digits and underscores, in
-// Unicode's composed form, with any of "-.,:" between them; and two names must
+// the Unicode form NFKC, with any of "-.,:" between them; and two names must
 // differ by more than letter case, or a comma in place of a dash.
 type Roster struct {
 	names []string
@@ -54,8 +54,8 @@ func CheckName(name string) error {
 		return errors.New("a node's name is empty: give it one")
 	case len(name) > maxNameBytes:
 		return fmt.Errorf("name %.20q... is too long: the limit is %d bytes", name, maxNameBytes)
-	case !norm.NFC.IsNormalString(name):
-		return fmt.Errorf("name %+q has a loose accent: write it in Unicode's composed form (NFC)", name)
+	case !norm.NFKC.IsNormalString(name):
+		return fmt.Errorf("name %+q has a loose accent or a variant letter: write it in the Unicode form NFKC", name)
 	}
 	for i, r := range name {
 		separator := strings.ContainsRune(separators, r)
@@ -86,7 +86,7 @@ func (r *Roster) Parse(name string) (Node, error) {
 	for i, part := range parts {
 		parts[i] = strings.TrimSpace(part)
 	}
-	n, found := r.nodes[norm.NFC.String(strings.Join(parts, ","))]
+	n, found := r.nodes[norm.NFKC.String(strings.Join(parts, ","))]
 	if !found {
 		return 0, fmt.Errorf("no node is named %.*q: use a name from the topology, such as %s", maxNameBytes, name, r.names[0])
 	}

@@ -23,8 +23,8 @@ func TestRosterRefusesUnsafeNames(t *testing.T) {
 		"is empty":       {""},
 		"too long":       {strings.Repeat("n", maxNameBytes+1)},
 		"begins or ends": {".", "..", ".git", "-x", "a.", "a:", ",a"},
-		"loose accent":   {"Ku\u0308che"},
-		"use only":       {"a/b", `a\b`, "a=b", "a+b", "a#b", "$SYS", "a b", "a\nb", "a\x1b[2J", "a\xff", "a\u202eb", "a\u3164", "<a>", `a"b`},
+		"NFKC":           {"Ku\u0308che", "ｈｕｂ", "a\u3164"},
+		"use only":       {"a/b", `a\b`, "a=b", "a+b", "a#b", "$SYS", "a b", "a\nb", "a\x1b[2J", "a\xff", "a\u202eb", "a\ufe0f", "<a>", `a"b`},
 	} {
 		for _, name := range names {
 			_, err := NewRoster([]string{"ok", name})

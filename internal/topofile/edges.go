@@ -1,6 +1,7 @@
 package topofile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -40,9 +41,12 @@ func parseLinks(lines []line, nodesListed bool) ([]link, error) {
 	}
 	links, err := plain.parseAll(lines)
 	if err == nil && len(links) > 1 && !mentions(links[1:], links[0].ends) {
-		return nil, lines[0].refuse("is linked to nothing else: if it is a header, write source and target, or begin it with #")
+		err = lines[0].refuse("is linked to nothing else: if it is a header, write source and target, or begin it with #")
 	}
-	return links, err
+	if err != nil {
+		return nil, cmp.Or(checkNoCaption(lines), err)
+	}
+	return links, nil
 }
 
 func fieldsOf(l line) []string {

@@ -19,7 +19,7 @@ var (
 var (
 	enclosed   = regexp.MustCompile(`"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|\([^()]*\)`)
 	coordinate = regexp.MustCompile(`^\d+(?:,\d+)+$`)
-	number     = regexp.MustCompile(`^[-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?$`)
+	number     = regexp.MustCompile(`^[-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?$|^(?i:nan|inf)$`)
 )
 
 // delimiterOf picks the strongest delimiter in s, so that a name with a space

@@ -1,6 +1,7 @@
 package topofile
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -57,4 +58,15 @@ func (h header) parseBelow(lines []line) (links []link, isHeader bool, err error
 		return nil, true, h.first.refuse("may be a header or an edge: begin a header with #, or move an edge further down")
 	}
 	return links, true, err
+}
+
+// checkNoCaption explains a file whose header is not its first line.
+func checkNoCaption(lines []line) error {
+	const longestCaption = 5
+	for _, l := range lines[1:min(len(lines), 1+longestCaption)] {
+		if h, found := parseHeader(l); found && !h.likelyNames {
+			return lines[0].refuse(fmt.Sprintf("stands above the header on line %d: begin it with #", l.number))
+		}
+	}
+	return nil
 }

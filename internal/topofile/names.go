@@ -14,8 +14,9 @@ import (
 )
 
 var (
-	digits      = regexp.MustCompile(`[0-9]+`)
-	wholeNumber = regexp.MustCompile(`^0*([0-9]+)(?:\.0)?$`)
+	digits       = regexp.MustCompile(`[0-9]+`)
+	missingValue = regexp.MustCompile(`^(?:nan|NaN|NA|NULL)$`)
+	wholeNumber  = regexp.MustCompile(`^0*([0-9]+)(?:\.0)?$`)
 )
 
 // parseName reads a name, or a Python tuple: (0, 1) is the node 0,1.
@@ -23,7 +24,7 @@ func parseName(name string) (string, error) {
 	if strings.HasPrefix(name, "(") && strings.HasSuffix(name, ")") {
 		name = strings.Join(split(name[1:len(name)-1], byComma), ",")
 	}
-	name = norm.NFC.String(name)
+	name = norm.NFKC.String(name)
 	return name, zones.CheckName(name)
 }
 
@@ -64,12 +65,15 @@ func listedNames(lines []line) ([]string, error) {
 }
 
 // linkedNames returns the ends of the links, in an order that does not depend
-// on the lines'. It refuses 7 beside 07 or 7.0, which is what a spreadsheet
-// makes of one name.
+// on the lines'. It refuses what a spreadsheet makes of names: NaN for none,
+// and 7 beside 07 or 7.0.
 func linkedNames(links []link) ([]string, error) {
 	spellings := make(map[string]string)
 	for _, link := range links {
 		for _, name := range link.ends {
+			if missingValue.MatchString(name) {
+				return nil, link.blame(fmt.Errorf("%s looks like an empty cell: fill it in, or list all nodes under %s", name, nodesHeading))
+			}
 			key := wholeNumber.ReplaceAllString(name, "$1")
 			if other, seen := spellings[key]; seen && other != name {
 				return nil, link.blame(fmt.Errorf("%s and %s may be one node: spell it one way, or list all nodes under %s", other, name, nodesHeading))

@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/zonecast/zonecast/internal/text"
@@ -19,10 +21,15 @@ const (
 	maxNodes     = 20_000
 )
 
+var otherFormats = []string{".adjlist", ".dot", ".gexf", ".gml", ".graphml", ".gv", ".json", ".mtx", ".xlsx"}
+
 // Read returns the graph in a file. If the file has a [zones] section, those
 // are the zones. Otherwise they are generated up to order, where 0 stands for
 // the default.
 func Read(path string, order int) (*zones.Graph, error) {
+	if extension := strings.ToLower(filepath.Ext(path)); slices.Contains(otherFormats, extension) {
+		return nil, fmt.Errorf("%s: a %s file is not an edge list: convert it, as networkx.write_edgelist does", path, extension)
+	}
 	lines, err := text.ReadFile(path, maxFileBytes)
 	if err != nil {
 		return nil, err

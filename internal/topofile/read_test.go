@@ -46,6 +46,7 @@ func TestEdgeListsAsPeopleWriteThem(t *testing.T) {
 			"a -- b;\nb -> c",
 			"a - b\nb<->c",
 			"a--b\nb--c",
+			"a ｂ NaN\nb c 1",
 			"source,target\na,b\nsource,target\nb,c",
 			"From\tTo\na\tb\nb\tc",
 			"node_1 node_2\na b\nb c",
@@ -98,6 +99,9 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 		"Hall -- Room 2":                    `name "Room 2" holds ' '`,
 		"1,2 0.5":                           "holds ' '",
 		"hall room#1":                       "holds '#'",
+		"a,b\n#REF!,b":                      "line 2:",
+		"1,2\n2,NaN":                        "line 2: NaN looks like an empty cell",
+		"Site survey\nsource,target\na,b":   `line 1: "Site survey" stands above the header on line 2`,
 		"a,,1":                              "name is empty",
 		"a ../b":                            "begins or ends",
 		"a b\nb \x1b[2J":                    `holds '\x1b'`,
@@ -125,6 +129,12 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) || strings.ContainsAny(err.Error(), "\n\x1b") {
 			t.Errorf("%.60q: got error %v, want one line with %q", file, err, want)
 		}
+	}
+}
+
+func TestOtherGraphFormatsAreNamed(t *testing.T) {
+	if _, err := Read("net.GraphML", 0); err == nil || !strings.Contains(err.Error(), "not an edge list") {
+		t.Errorf("got error %v", err)
 	}
 }
 

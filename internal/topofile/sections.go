@@ -2,6 +2,7 @@ package topofile
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -16,6 +17,9 @@ const (
 
 // emptyCells is what a spreadsheet leaves at the end of a short row.
 const emptyCells = ",; \t"
+
+// A row that begins with one of these has lost a name, and is no comment.
+var spreadsheetError = regexp.MustCompile(`^#(?:N/A|NAME\?|[A-Z/0]+!)(?:[,;\t]|$)`)
 
 // A line has something on it, and no comment.
 type line struct {
@@ -64,6 +68,9 @@ func splitSections(lines []string) (sections, error) {
 func withoutComment(s string) string {
 	if strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "sep=") {
 		return ""
+	}
+	if spreadsheetError.MatchString(s) {
+		return s
 	}
 	for i := range len(s) {
 		if s[i] == '#' && (i == 0 || s[i-1] == ' ' || s[i-1] == '\t') {
