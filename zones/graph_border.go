@@ -22,7 +22,7 @@ func (s *surveyor) growBorder(core []Node) []Node {
 	border := s.rim(core)
 	for pieces := s.pieces(border); len(pieces) > 1; pieces = s.pieces(border) {
 		path := s.detour(pieces[0], minus(border, pieces[0]), core)
-		if path == nil {
+		if path == nil || s.exhausted() {
 			return border
 		}
 		border = setOf(border, path)
@@ -34,7 +34,7 @@ func (s *surveyor) growBorder(core []Node) []Node {
 // silent. It adds no more, since every node of a border can also let a lie out.
 func (s *surveyor) closeRing(core, border []Node) []Node {
 	var hopeless []Node
-	for cuts := s.cutNodes(border); len(cuts) > 0; cuts = minus(s.cutNodes(border), hopeless) {
+	for cuts := s.cutNodes(border); len(cuts) > 0 && !s.exhausted(); cuts = minus(s.cutNodes(border), hopeless) {
 		cut := cuts[:1]
 		rest := minus(border, cut)
 		piece := s.pieces(rest)[0]

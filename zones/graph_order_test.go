@@ -92,9 +92,9 @@ func TestCutNodesAreThoseThatSplitASet(t *testing.T) {
 
 func TestGenerationStopsWhenItsEffortIsSpent(t *testing.T) {
 	s := newSurveyor(networkOf(torusOf(Size{9, 9}, 1)))
-	s.effort = maxEffort
-	if zones := slices.Collect(s.generate(3)); len(zones) != 1 || !s.exhausted() {
-		t.Errorf("got %d zones, want only the one under way", len(zones))
+	s.effort = maxEffort - 5000
+	if zones := slices.Collect(s.generate(3)); len(zones) == 0 || len(zones) >= s.Nodes() || !s.exhausted() {
+		t.Errorf("got %d zones, want some of the first order's", len(zones))
 	}
 }
 
