@@ -14,6 +14,9 @@ const (
 	reach   = 1600 // of a radio
 )
 
+// fewestLinks leaves a sensor two correct neighbours beside a liar.
+const fewestLinks = 3
+
 type point struct{ x, y int }
 
 func (p point) within(distance int, q point) bool {
@@ -22,21 +25,33 @@ func (p point) within(distance int, q point) bool {
 }
 
 // sensorField is a random geometric graph: sensors scattered over a square,
-// and linked wherever they are within radio reach.
+// and linked wherever they are within radio reach. It is drawn again until
+// every sensor has enough links.
 func sensorField(file string, sensors int, seed uint64) example {
 	side := int(pitch * math.Sqrt(float64(sensors)))
-	points := scatter(sensors, side, rand.New(rand.NewPCG(seed, 0)))
-	var edges []edge
+	about := fmt.Sprintf("%d sensors at random (seed %d) in a %d m square, at least %d m apart, and linked within %d m.",
+		sensors, seed, side/100, spacing/100, reach/100)
+	random := rand.New(rand.NewPCG(seed, 0))
+	for {
+		if edges, links := link(scatter(sensors, side, random)); slices.Min(links) >= fewestLinks {
+			return example{file, about, edges}
+		}
+	}
+}
+
+// link also returns how many links each sensor has.
+func link(points []point) (edges []edge, links []int) {
+	links = make([]int, len(points))
 	for i, p := range points {
 		for j := i + 1; j < len(points); j++ {
 			if p.within(reach, points[j]) {
 				edges = append(edges, edge{fmt.Sprint("s", i+1), fmt.Sprint("s", j+1)})
+				links[i]++
+				links[j]++
 			}
 		}
 	}
-	about := fmt.Sprintf("%d sensors at random (seed %d) in a %d m square, at least %d m apart, and linked within %d m.",
-		sensors, seed, side/100, spacing/100, reach/100)
-	return example{file, about, edges}
+	return edges, links
 }
 
 func scatter(sensors, side int, random *rand.Rand) []point {
