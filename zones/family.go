@@ -2,11 +2,14 @@ package zones
 
 import "fmt"
 
-// A Shape is a rectangular core inside a border of one or more rings. A
-// lattice has a zone of each of its shapes at every position.
+// A Shape is a rectangular core inside a border of one or more rings.
 type Shape struct {
 	Rows, Columns int // of the core
 	Rings         int
+	// Stride spaces the zones out: the row and column of a core's top left
+	// node, counted from 0, are multiples of it. Zero stands for 1, which
+	// puts a zone at every position.
+	Stride int
 }
 
 // A Family is the shapes of a lattice's zones. With none, the protocol is
@@ -27,12 +30,16 @@ func Squares(size Size, order int) (Family, error) {
 }
 
 func (s Shape) fits(size Size) bool {
-	return min(s.Rows, s.Columns, s.Rings) >= 1 &&
+	return min(s.Rows, s.Columns, s.Rings) >= 1 && s.Stride >= 0 &&
 		s.Rows+2*s.Rings <= size.Rows && s.Columns+2*s.Rings <= size.Columns
 }
 
-// borderSize is also how many zones of this shape have a given node of a
-// torus on their border.
+func (s Shape) standsAt(at corner) bool {
+	return s.Stride == 0 || at.row%s.Stride == 0 && at.column%s.Stride == 0
+}
+
+// borderSize is also the most zones of this shape that can have one node on
+// their border.
 func (s Shape) borderSize() int {
 	return (s.Rows+2*s.Rings)*(s.Columns+2*s.Rings) - s.Rows*s.Columns
 }

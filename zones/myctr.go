@@ -29,8 +29,7 @@ func (l *Lattice) cornersAround(n Node, shape Shape) []corner {
 	row, column := l.Position(n)
 	var corners []corner
 	shape.each(func(down, right int, inCore bool) {
-		if !inCore {
-			r, c := l.wrap(row-down, column-right)
+		if r, c := l.wrap(row-down, column-right); !inCore && shape.standsAt(corner{r, c}) {
 			corners = append(corners, corner{r, c})
 		}
 	})

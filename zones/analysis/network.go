@@ -23,6 +23,8 @@ type link struct {
 type guards interface {
 	// authorise reports whether every zone that guards q→p lets the message out.
 	authorise(s *spread, q, p zones.Node) bool
+	// plainlyAuthorise is a quick authorise that says no when in doubt.
+	plainlyAuthorise(s *spread, q, p zones.Node) bool
 }
 
 func networkOf(t zones.Topology) *network {
@@ -74,3 +76,5 @@ func (listed listedZones) authorise(s *spread, q, p zones.Node) bool {
 	}
 	return true
 }
+
+func (listedZones) plainlyAuthorise(_ *spread, _, _ zones.Node) bool { return false }

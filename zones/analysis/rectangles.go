@@ -7,6 +7,7 @@ type rectangles struct {
 	size   zones.Size
 	wraps  bool
 	family zones.Family
+	widest int    // the longest side of any core
 	cells  []cell // by node, to spare two divisions at every step of a walk
 }
 
@@ -16,7 +17,10 @@ type cell struct{ row, column int32 }
 type box struct{ top, left, rows, columns int }
 
 func newRectangles(l *zones.Lattice) *rectangles {
-	r := &rectangles{l.Size(), l.IsTorus(), l.Family(), make([]cell, l.Nodes())}
+	r := &rectangles{l.Size(), l.IsTorus(), l.Family(), 0, make([]cell, l.Nodes())}
+	for _, shape := range r.family {
+		r.widest = max(r.widest, shape.Rows, shape.Columns)
+	}
 	for n := range r.cells {
 		row, column := l.Position(zones.Node(n))
 		r.cells[n] = cell{int32(row), int32(column)}
@@ -35,17 +39,57 @@ func (r *rectangles) axis(p, q zones.Node) mark {
 }
 
 func (r *rectangles) authorise(s *spread, q, p zones.Node) bool {
+	if r.plainlyAuthorise(s, q, p) {
+		return true
+	}
 	for _, shape := range r.family {
 		corners := r.corners(shape, q, p)
 		for top := corners.top; top < corners.top+corners.rows; top++ {
 			for left := corners.left; left < corners.left+corners.columns; left++ {
-				if !r.letsOut(s, box{top, left, shape.Rows, shape.Columns}, shape.Rings, p) {
+				core := box{top, left, shape.Rows, shape.Columns}
+				if r.onStride(core, shape.Stride) && !r.letsOut(s, core, shape.Rings, p) {
 					return false
 				}
 			}
 		}
 	}
 	return true
+}
+
+func (r *rectangles) plainlyAuthorise(s *spread, q, p zones.Node) bool {
+	return r.flanked(s, q, p, -1) || r.flanked(s, q, p, +1)
+}
+
+// flanked spots the usual case, a straight front, without looking at any zone.
+// Every guarding border runs sideways from p and then turns back into q's
+// line. So all authorise if, to one side and as far as the widest reaches, p's
+// line is clear and q's has accepted.
+func (r *rectangles) flanked(s *spread, q, p zones.Node, direction int) bool {
+	at, side, unit := int(r.cells[p].column), r.size.Columns, 1
+	if r.cells[p].row == r.cells[q].row {
+		at, side, unit = int(r.cells[p].row), r.size.Rows, r.size.Columns
+	}
+	for step := 1; step <= r.widest; step++ {
+		to := at + step*direction
+		if r.wraps && (to < 0 || to >= side) {
+			to = (to + side) % side
+		}
+		shift := zones.Node((to - at) * unit)
+		if to < 0 || to >= side || s.marks[p+shift]&silent != 0 || !s.has(q+shift) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *rectangles) onStride(core box, stride int) bool {
+	if r.wraps && core.top < 0 {
+		core.top += r.size.Rows
+	}
+	if r.wraps && core.left < 0 {
+		core.left += r.size.Columns
+	}
+	return stride == 0 || core.top%stride == 0 && core.left%stride == 0
 }
 
 func (r *rectangles) letsOut(s *spread, core box, rings int, p zones.Node) bool {

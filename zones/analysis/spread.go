@@ -25,7 +25,8 @@ type spread struct {
 	marks  []mark
 
 	fresh   []zones.Node // accepted, and not yet offered to their neighbours
-	waiting []zones.Node // offered the message; their borders are yet to be walked
+	offered []zones.Node // offered the message, and not yet tried
+	waiting []zones.Node // to be settled by walking their borders
 	refused []zones.Node // walked in vain, in this round
 	walk    walk
 }
@@ -44,22 +45,22 @@ func (s *spread) run(source zones.Node, start, mute []zones.Node) {
 	for _, n := range start {
 		s.accept(n)
 	}
-	s.offer()
+	s.advance()
 	for s.round() {
 		s.waiting = append(s.waiting, s.refused...)
 	}
 }
 
-// round tries EXIT at every waiting node, and reports whether any passed. Such
-// a node may sit on the border that an earlier one lacked, so rounds repeat.
+// round walks the borders of every waiting node, and reports whether any
+// accepted. It may sit on the border that an earlier one lacked, so rounds repeat.
 func (s *spread) round() (progress bool) {
 	s.refused = s.refused[:0]
 	for i := 0; i < len(s.waiting); i++ {
 		switch p := s.waiting[i]; {
 		case s.has(p):
-		case s.exits(p):
+		case s.exits(p, s.guards.authorise):
 			s.accept(p)
-			s.offer()
+			s.advance()
 			progress = true
 		default:
 			s.refused = append(s.refused, p)
@@ -69,7 +70,23 @@ func (s *spread) round() (progress bool) {
 	return progress
 }
 
-// offer passes the message on as far as it goes without a border walk.
+// advance takes the message as far as it goes without a walk.
+func (s *spread) advance() {
+	s.offer()
+	for i := 0; i < len(s.offered); i++ {
+		switch p := s.offered[i]; {
+		case s.has(p):
+		case s.exits(p, s.guards.plainlyAuthorise):
+			s.accept(p)
+			s.offer()
+		default:
+			s.waiting = append(s.waiting, p)
+		}
+	}
+	s.offered = s.offered[:0]
+}
+
+// offer passes the message from fresh nodes to their neighbours.
 func (s *spread) offer() {
 	for len(s.fresh) > 0 {
 		q := s.fresh[len(s.fresh)-1]
@@ -83,15 +100,15 @@ func (s *spread) offer() {
 			if before|l.axis == offeredTwice {
 				s.accept(l.to)
 			} else if before == 0 {
-				s.waiting = append(s.waiting, l.to)
+				s.offered = append(s.offered, l.to)
 			}
 		}
 	}
 }
 
-func (s *spread) exits(p zones.Node) bool {
+func (s *spread) exits(p zones.Node, authorise func(s *spread, q, p zones.Node) bool) bool {
 	for _, l := range s.linksOf(p) {
-		if s.has(l.to) && s.guards.authorise(s, l.to, p) {
+		if s.has(l.to) && authorise(s, l.to, p) {
 			return true
 		}
 	}
