@@ -1,6 +1,10 @@
 package analysis
 
-import "github.com/zonecast/zonecast/zones"
+import (
+	"iter"
+
+	"github.com/zonecast/zonecast/zones"
+)
 
 // A network is a topology laid out for speed. It never changes once built, so
 // goroutines share it.
@@ -25,6 +29,8 @@ type guards interface {
 	authorise(s *spread, q, p zones.Node) bool
 	// plainlyAuthorise is a quick authorise that says no when in doubt.
 	plainlyAuthorise(s *spread, q, p zones.Node) bool
+	// holding yields the zones that have n in their core, the smallest first.
+	holding(n zones.Node) iter.Seq[zones.Zone]
 }
 
 func networkOf(t zones.Topology) *network {
@@ -50,31 +56,3 @@ func newNetwork(t zones.Topology, g guards, axis func(p, q zones.Node) mark) *ne
 func (net *network) nodes() int { return len(net.first) - 1 }
 
 func (net *network) linksOf(n zones.Node) []link { return net.links[net.first[n]:net.first[n+1]] }
-
-// listedZones holds each node's myCtr, and so suits any topology.
-type listedZones [][]*zones.Zone
-
-func listZones(t zones.Topology) listedZones {
-	listed := make(listedZones, t.Nodes())
-	byName := map[string]*zones.Zone{}
-	for p := range listed {
-		for _, zone := range t.MyCtr(zones.Node(p)) {
-			if byName[zone.Name] == nil {
-				byName[zone.Name] = new(zone)
-			}
-			listed[p] = append(listed[p], byName[zone.Name])
-		}
-	}
-	return listed
-}
-
-func (listed listedZones) authorise(s *spread, q, p zones.Node) bool {
-	for _, zone := range listed[p] {
-		if zone.InCore(q) && !zone.InCore(s.source) && !s.authorised(p, zone.OnBorder) {
-			return false
-		}
-	}
-	return true
-}
-
-func (listedZones) plainlyAuthorise(_ *spread, _, _ zones.Node) bool { return false }

@@ -1,14 +1,20 @@
 package analysis
 
-import "github.com/zonecast/zonecast/zones"
+import (
+	"iter"
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+)
 
 // rectangles finds the zones of a lattice by arithmetic, and lists none.
 type rectangles struct {
-	size   zones.Size
-	wraps  bool
-	family zones.Family
-	widest int    // the longest side of any core
-	cells  []cell // by node, to spare two divisions at every step of a walk
+	lattice *zones.Lattice
+	size    zones.Size
+	wraps   bool
+	family  zones.Family
+	widest  int    // the longest side of any core
+	cells   []cell // by node, to spare two divisions at every step of a walk
 }
 
 type cell struct{ row, column int32 }
@@ -17,7 +23,7 @@ type cell struct{ row, column int32 }
 type box struct{ top, left, rows, columns int }
 
 func newRectangles(l *zones.Lattice) *rectangles {
-	r := &rectangles{l.Size(), l.IsTorus(), l.Family(), 0, make([]cell, l.Nodes())}
+	r := &rectangles{l, l.Size(), l.IsTorus(), l.Family(), 0, make([]cell, l.Nodes())}
 	for _, shape := range r.family {
 		r.widest = max(r.widest, shape.Rows, shape.Columns)
 	}
@@ -43,17 +49,52 @@ func (r *rectangles) authorise(s *spread, q, p zones.Node) bool {
 		return true
 	}
 	for _, shape := range r.family {
-		corners := r.corners(shape, q, p)
-		for top := corners.top; top < corners.top+corners.rows; top++ {
-			for left := corners.left; left < corners.left+corners.columns; left++ {
-				core := box{top, left, shape.Rows, shape.Columns}
-				if r.onStride(core, shape.Stride) && !r.letsOut(s, core, shape.Rings, p) {
-					return false
-				}
+		for core := range r.cores(shape, r.corners(shape, q, p)) {
+			if !r.letsOut(s, core, shape.Rings, p) {
+				return false
 			}
 		}
 	}
 	return true
+}
+
+// cores yields the cores of a shape whose top left lies among the corners.
+func (r *rectangles) cores(shape zones.Shape, corners box) iter.Seq[box] {
+	return func(yield func(box) bool) {
+		for top := corners.top; top < corners.top+corners.rows; top++ {
+			for left := corners.left; left < corners.left+corners.columns; left++ {
+				if core := (box{top, left, shape.Rows, shape.Columns}); r.onStride(core, shape.Stride) && !yield(core) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (r *rectangles) holding(n zones.Node) iter.Seq[zones.Zone] {
+	return func(yield func(zones.Zone) bool) {
+		for _, shape := range r.family {
+			for core := range r.cores(shape, r.corners(shape, n, n)) {
+				inner := r.nodesIn(core)
+				if !yield(zones.Zone{Core: inner, Border: without(r.nodesIn(core.grown(shape.Rings)), inner)}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (r *rectangles) nodesIn(b box) []zones.Node {
+	nodes := make([]zones.Node, 0, b.rows*b.columns)
+	for row := range b.rows {
+		for column := range b.columns {
+			if n, onMesh := r.lattice.At(b.top+row, b.left+column); onMesh {
+				nodes = append(nodes, n)
+			}
+		}
+	}
+	slices.Sort(nodes)
+	return nodes
 }
 
 func (r *rectangles) plainlyAuthorise(s *spread, q, p zones.Node) bool {
@@ -94,12 +135,13 @@ func (r *rectangles) onStride(core box, stride int) bool {
 
 func (r *rectangles) letsOut(s *spread, core box, rings int, p zones.Node) bool {
 	whole := core.grown(rings)
-	return r.inside(core, s.source) ||
+	return s.sourcedIn(func(n zones.Node) bool { return r.inside(core, n) }) ||
 		s.authorised(p, func(n zones.Node) bool { return r.inside(whole, n) && !r.inside(core, n) })
 }
 
 // corners returns where the top left of a core must be to hold q but not its
-// neighbour p: such a core has q anywhere on the side that faces p.
+// neighbour p: such a core has q anywhere on the side that faces p. Given the
+// same node twice, it returns the corners of all the cores that hold it.
 func (r *rectangles) corners(shape zones.Shape, q, p zones.Node) box {
 	from, to := r.cells[q], r.cells[p]
 	top, rows := starts(int(from.row), int(to.row), shape.Rows, r.size.Rows)

@@ -35,3 +35,10 @@ func union(set, others []zones.Node) []zones.Node {
 	}
 	return set
 }
+
+func meet(a, b []zones.Node) bool {
+	if len(a) == 0 || len(b) == 0 || a[len(a)-1] < b[0] || b[len(b)-1] < a[0] {
+		return false
+	}
+	return slices.ContainsFunc(a, func(n zones.Node) bool { return holds(b, n) })
+}

@@ -21,8 +21,11 @@ const (
 // the border leads from p to a node that has accepted it too.
 type spread struct {
 	*network
-	source zones.Node
-	marks  []mark
+	// A zone guards nothing if its core holds all the sources. There is one,
+	// except under Theorem 2, where every node that joins becomes another.
+	sources  []zones.Node
+	allToAll bool
+	marks    []mark
 
 	fresh   []zones.Node // accepted, and not yet offered to their neighbours
 	offered []zones.Node // offered the message, and not yet tried
@@ -37,7 +40,17 @@ func newSpread(net *network) *spread {
 
 // run spreads a message in the source's name from the start nodes.
 func (s *spread) run(source zones.Node, start, mute []zones.Node) {
-	s.source, s.waiting = source, s.waiting[:0]
+	s.sources, s.allToAll = append(s.sources[:0], source), false
+	s.settle(start, mute)
+}
+
+// grow builds the set of Theorem 2 from one node.
+func (s *spread) grow(root zones.Node, mute []zones.Node) {
+	s.sources, s.allToAll = s.sources[:0], true
+	s.settle([]zones.Node{root}, mute)
+}
+
+func (s *spread) settle(start, mute []zones.Node) {
 	clear(s.marks)
 	for _, n := range mute {
 		s.marks[n] = silent
@@ -118,6 +131,18 @@ func (s *spread) exits(p zones.Node, authorise func(s *spread, q, p zones.Node) 
 func (s *spread) accept(n zones.Node) {
 	s.marks[n] |= accepted
 	s.fresh = append(s.fresh, n)
+	if s.allToAll {
+		s.sources = append(s.sources, n)
+	}
+}
+
+func (s *spread) sourcedIn(core func(zones.Node) bool) bool {
+	for _, source := range s.sources {
+		if !core(source) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *spread) has(n zones.Node) bool { return s.marks[n]&accepted != 0 }

@@ -1,0 +1,59 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+)
+
+// A Probability is a share of trials, with its 95% Wilson interval.
+type Probability struct{ P, Low, High float64 }
+
+// An Estimate holds the paper's three measures at one number of faults.
+// [Explorer] has only the first.
+type Estimate struct {
+	// Reliable is P: how often two random correct nodes communicate reliably.
+	Reliable Probability
+	// Contained is how often a safe set exists. For [Exact] that is when a
+	// lie about a random source fools under half of the correct nodes.
+	Contained Probability
+	// Coverage is the mean share of correct nodes in the reliable set, or
+	// served for that source, in the contained trials. With none it is zero.
+	Coverage float64
+}
+
+// Estimate runs the experiment with the given number of Byzantine nodes.
+func (e Experiment) Estimate(ctx context.Context, faults int) (Estimate, error) {
+	if err := e.Check(faults); err != nil {
+		return Estimate{}, err
+	}
+	var reliable, contained, covered atomic.Int64 // integers add up alike in any order
+	err := e.share(ctx, e.analyzers(), 0, e.Trials, func(a *Analyzer, number int) {
+		v := e.trial(a, number, faults)
+		if v.reliable {
+			reliable.Add(1)
+		}
+		if v.contained {
+			contained.Add(1)
+			covered.Add(int64(v.covered))
+		}
+	})
+	if err != nil {
+		return Estimate{}, err
+	}
+	return Estimate{
+		Reliable:  wilson(int(reliable.Load()), e.Trials),
+		Contained: wilson(int(contained.Load()), e.Trials),
+		Coverage:  float64(covered.Load()) / float64(max(1, contained.Load())) / float64(e.Topology.Nodes()-faults),
+	}, nil
+}
+
+func wilson(successes, trials int) Probability {
+	const z = 1.959964 // leaves 2.5% of a normal distribution in each tail
+	n := float64(trials)
+	p := float64(successes) / n
+	centre := (p + z*z/(2*n)) / (1 + z*z/n)
+	radius := z * math.Sqrt(p*(1-p)/n+z*z/(4*n*n)) / (1 + z*z/n)
+	// At 0 and 1, rounding could put an end on the wrong side of p or out of range.
+	return Probability{P: p, Low: max(0, min(p, centre-radius)), High: min(1, max(p, centre+radius))}
+}

@@ -1,0 +1,81 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+const maxTrials = 100_000_000
+
+// An Experiment is a Monte Carlo study of a topology. Each trial picks two
+// correct nodes and scatters Byzantine ones. Trials run on every core, and the
+// result does not depend on how many there are.
+type Experiment struct {
+	Topology  zones.Topology
+	Method    Method    // Exact if empty
+	Placement Placement // Uniform if empty
+	Trials    int       // at most 100 million
+	Seed      uint64
+	// Progress, if set, is called after each trial, from several goroutines.
+	Progress func()
+}
+
+// Check reports what is wrong with running the experiment at so many faults.
+func (e Experiment) Check(faults int) error {
+	switch most := e.mostFaults(); {
+	case e.Trials < 1 || e.Trials > maxTrials:
+		return fmt.Errorf("cannot run %d trials: choose 1 to %d", e.Trials, maxTrials)
+	case faults < 0 || faults > most:
+		return fmt.Errorf("cannot place %d faults and keep two correct nodes: choose 0 to %d", faults, most)
+	case e.Placement != "" && e.Placement != Uniform && e.Placement != Clustered:
+		return fmt.Errorf("there is no placement %q: choose %s or %s", e.Placement, Uniform, Clustered)
+	case e.Method == Explorer:
+		return checkExplorer(e.Topology)
+	case e.Method != "" && e.Method != Exact && e.Method != Theorems:
+		return fmt.Errorf("there is no method %q: choose %s, %s or %s", e.Method, Exact, Theorems, Explorer)
+	}
+	return nil
+}
+
+func (e Experiment) mostFaults() int { return e.Topology.Nodes() - 2 }
+
+func (e Experiment) trial(a *Analyzer, number, faults int) verdict {
+	return a.judge(e.Method, a.spread.draw(e.Placement, faults, e.Seed, number))
+}
+
+// analyzers returns one for each core, all sharing a network.
+func (e Experiment) analyzers() []*Analyzer {
+	net := networkOf(e.Topology)
+	analyzers := make([]*Analyzer, min(runtime.GOMAXPROCS(0), e.Trials))
+	for i := range analyzers {
+		analyzers[i] = &Analyzer{e.Topology, newSpread(net)}
+	}
+	return analyzers
+}
+
+// share deals the trials numbered from first up to end among the analyzers.
+func (e Experiment) share(ctx context.Context, analyzers []*Analyzer, first, end int, run func(a *Analyzer, number int)) error {
+	var dealt atomic.Int64
+	var workers sync.WaitGroup
+	for _, a := range analyzers {
+		workers.Go(func() {
+			for ctx.Err() == nil {
+				number := first + int(dealt.Add(1)) - 1
+				if number >= end {
+					return
+				}
+				run(a, number)
+				if e.Progress != nil {
+					e.Progress()
+				}
+			}
+		})
+	}
+	workers.Wait()
+	return ctx.Err()
+}

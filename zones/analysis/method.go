@@ -1,0 +1,57 @@
+package analysis
+
+import "github.com/zonecast/zonecast/zones"
+
+// A Method decides whether two correct nodes communicate reliably.
+type Method string
+
+const (
+	// Exact asks whether each is served for the other, by [Analyzer.Exact].
+	Exact Method = "exact"
+	// Theorems asks whether the paper's sufficient conditions prove it.
+	Theorems Method = "theorems"
+	// Explorer is the paper's baseline, a vote among four fixed paths. It
+	// ignores zones, and needs a torus or grid of at least 5x5.
+	Explorer Method = "explorer"
+)
+
+// A verdict is what a method finds in one trial.
+type verdict struct {
+	reliable  bool // the pair communicates reliably
+	contained bool // a safe set exists
+	covered   int  // if so, the nodes in the reliable set
+}
+
+func (a *Analyzer) judge(method Method, d draw) verdict {
+	switch method {
+	case Theorems:
+		return a.judgeByTheorems(d)
+	case Explorer:
+		return verdict{reliable: explorerDelivers(a.topology.(*zones.Lattice), d.p, d.q, d.byzantine)}
+	}
+	return a.judgeExactly(d)
+}
+
+func (a *Analyzer) judgeExactly(d draw) verdict {
+	misled := a.misled(d.p, d.byzantine)
+	unserved := a.unserved(d.p, misled)
+	v := verdict{reliable: !holds(unserved, d.q) && !holds(a.unserved(d.q, a.misled(d.q, d.byzantine)), d.p)}
+	if fooled := len(misled) - len(d.byzantine); 2*fooled < a.topology.Nodes()-len(d.byzantine) {
+		v.contained, v.covered = true, a.topology.Nodes()-len(unserved)
+	}
+	return v
+}
+
+// judgeByTheorems is Theorem 3, with the communicating set grown from each end.
+func (a *Analyzer) judgeByTheorems(d draw) verdict {
+	cores, found := a.safeCores(d.byzantine)
+	if !found {
+		return verdict{}
+	}
+	outside := union(a.notCommunicating(d.p, d.byzantine), cores)
+	return verdict{
+		reliable:  !holds(outside, d.p) && !holds(outside, d.q) && !holds(a.notCommunicating(d.q, d.byzantine), d.p),
+		contained: true,
+		covered:   a.topology.Nodes() - len(outside),
+	}
+}
