@@ -10,6 +10,10 @@ type Shape struct {
 	// node, counted from 0, are multiples of it. Zero stands for 1, which
 	// puts a zone at every position.
 	Stride int
+	// Rim leaves out, on a grid, every zone whose core crosses a line drawn
+	// this many nodes in from an edge. A border that is clipped, or that hugs
+	// the edge, is easily cut, and such a cut strands whole strips of nodes.
+	Rim int
 }
 
 // A Family is the shapes of a lattice's zones. With none, the protocol is
@@ -30,12 +34,8 @@ func Squares(size Size, order int) (Family, error) {
 }
 
 func (s Shape) fits(size Size) bool {
-	return min(s.Rows, s.Columns, s.Rings) >= 1 && s.Stride >= 0 &&
+	return min(s.Rows, s.Columns, s.Rings) >= 1 && min(s.Stride, s.Rim) >= 0 &&
 		s.Rows+2*s.Rings <= size.Rows && s.Columns+2*s.Rings <= size.Columns
-}
-
-func (s Shape) standsAt(at corner) bool {
-	return s.Stride == 0 || at.row%s.Stride == 0 && at.column%s.Stride == 0
 }
 
 // borderSize is also the most zones of this shape that can have one node on

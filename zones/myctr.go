@@ -24,12 +24,29 @@ func (l *Lattice) MyCtr(n Node) []Zone {
 	return myCtr
 }
 
+// HasZone reports whether a shape's stride and rim allow a core whose top left
+// is at a position counted from 0. A torus wraps it.
+func (l *Lattice) HasZone(shape Shape, row, column int) bool {
+	if shape.Stride > 1 {
+		if r, c := l.wrap(row, column); r%shape.Stride != 0 || c%shape.Stride != 0 {
+			return false
+		}
+	}
+	return l.wraps || shape.Rim == 0 ||
+		!crossesRim(row, shape.Rows, shape.Rim, l.size.Rows) && !crossesRim(column, shape.Columns, shape.Rim, l.size.Columns)
+}
+
+func crossesRim(first, width, rim, side int) bool {
+	crosses := func(line int) bool { return first < line && line < first+width }
+	return crosses(rim) || crosses(side-rim)
+}
+
 // cornersAround lists where a shape must stand to have n on its border.
 func (l *Lattice) cornersAround(n Node, shape Shape) []corner {
 	row, column := l.Position(n)
 	var corners []corner
 	shape.each(func(down, right int, inCore bool) {
-		if r, c := l.wrap(row-down, column-right); !inCore && shape.standsAt(corner{r, c}) {
+		if r, c := l.wrap(row-down, column-right); !inCore && l.HasZone(shape, r, c) {
 			corners = append(corners, corner{r, c})
 		}
 	})

@@ -86,7 +86,7 @@ func randomLattice(rng *rand.Rand) *zones.Lattice {
 	var family zones.Family
 	for range rng.IntN(4) {
 		rings := 1 + rng.IntN(min(2, (min(size.Rows, size.Columns)-1)/2))
-		shape := zones.Shape{Rows: 1 + rng.IntN(size.Rows-2*rings), Columns: 1 + rng.IntN(size.Columns-2*rings), Rings: rings, Stride: rng.IntN(4)}
+		shape := zones.Shape{Rows: 1 + rng.IntN(size.Rows-2*rings), Columns: 1 + rng.IntN(size.Columns-2*rings), Rings: rings, Stride: rng.IntN(4), Rim: rng.IntN(3)}
 		family = append(family, shape)
 	}
 	if rng.IntN(2) == 0 {

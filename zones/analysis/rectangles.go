@@ -63,7 +63,7 @@ func (r *rectangles) cores(shape zones.Shape, corners box) iter.Seq[box] {
 	return func(yield func(box) bool) {
 		for top := corners.top; top < corners.top+corners.rows; top++ {
 			for left := corners.left; left < corners.left+corners.columns; left++ {
-				if core := (box{top, left, shape.Rows, shape.Columns}); r.onStride(core, shape.Stride) && !yield(core) {
+				if r.lattice.HasZone(shape, top, left) && !yield(box{top, left, shape.Rows, shape.Columns}) {
 					return
 				}
 			}
@@ -121,16 +121,6 @@ func (r *rectangles) flanked(s *spread, q, p zones.Node, direction int) bool {
 		}
 	}
 	return true
-}
-
-func (r *rectangles) onStride(core box, stride int) bool {
-	if r.wraps && core.top < 0 {
-		core.top += r.size.Rows
-	}
-	if r.wraps && core.left < 0 {
-		core.left += r.size.Columns
-	}
-	return stride == 0 || core.top%stride == 0 && core.left%stride == 0
 }
 
 func (r *rectangles) letsOut(s *spread, core box, rings int, p zones.Node) bool {
