@@ -38,26 +38,28 @@ func (m Map) WriteText(w io.Writer, coloured bool) error {
 		}
 		out.WriteByte('\n')
 	}
-	var legend []string
-	for _, entry := range m.legend() {
-		legend = append(legend, entry.text(coloured)+" "+entry.label())
+	var key []string
+	for _, entry := range legend(m.Lattice, m.Mark) {
+		key = append(key, entry.text(coloured)+" "+entry.label())
 	}
-	fmt.Fprintf(&out, "%*s %s\n", margin, "", strings.Join(legend, "   "))
+	fmt.Fprintf(&out, "%*s %s\n", margin, "", strings.Join(key, "   "))
 	_, err := io.WriteString(w, out.String())
 	return err
 }
 
-// ruler numbers columns that are two characters apart. Past nine there is no
-// room for all, so it numbers the first and every fifth.
+// ruler numbers columns that are two characters apart.
 func ruler(columns int) string {
 	var out strings.Builder
 	for column := 1; column <= columns; column++ {
-		if columns <= 9 || column == 1 || column%5 == 0 {
+		if numbered(column, columns) {
 			fmt.Fprintf(&out, "%*s%d", 2*(column-1)-out.Len(), "", column)
 		}
 	}
 	return out.String()
 }
+
+// numbered thins the numbers out once they have two digits and would touch.
+func numbered(i, of int) bool { return of <= 9 || i == 1 || i%5 == 0 }
 
 func (m Mark) text(coloured bool) string {
 	if !coloured || m.Colour == Plain {
@@ -74,10 +76,10 @@ type legendEntry struct {
 func (e legendEntry) label() string { return fmt.Sprintf("%s (%d)", e.Meaning, e.count) }
 
 // legend lists the marks in use, the rarest first.
-func (m Map) legend() []legendEntry {
+func legend(t zones.Names, markOf func(zones.Node) Mark) []legendEntry {
 	var entries []legendEntry
-	for n := range zones.Node(m.Lattice.Nodes()) {
-		mark := m.Mark(n)
+	for n := range zones.Node(t.Nodes()) {
+		mark := markOf(n)
 		if i := slices.IndexFunc(entries, func(e legendEntry) bool { return e.Mark == mark }); i >= 0 {
 			entries[i].count++
 		} else if mark.Meaning != "" {

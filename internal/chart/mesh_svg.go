@@ -1,0 +1,132 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+const (
+	tileSide = 18
+	pitch    = 20 // from one tile to the next
+	meshTop  = padding + 2*lineHeight
+)
+
+// WriteMeshSVG draws a topology with one mark on each node, above a legend.
+// A lattice is drawn as it lies, and any other graph in columns, by hops from root.
+func WriteMeshSVG(w io.Writer, title string, t zones.Topology, root zones.Node, mark func(zones.Node) Mark) error {
+	var d drawing
+	d.title(title)
+	entries := legend(t, mark)
+	var size point
+	if lattice, ok := t.(*zones.Lattice); ok {
+		size = d.lattice(lattice, mark, entries)
+	} else {
+		size = d.graph(t, root, mark)
+	}
+	size.x = max(size.x, padding+width(title))
+	for _, entry := range entries {
+		size.y += lineHeight
+		d.tile(point{padding + pitch/2, size.y}, entry.Mark)
+		d.text(point{padding + 1.5*pitch, size.y}, start, entry.label())
+		size.x = max(size.x, padding+1.5*pitch+width(entry.label()))
+	}
+	return d.write(w, point{size.x + padding, size.y + lineHeight/2 + padding})
+}
+
+// lattice lays the commonest mark as a pattern, so that a million nodes still
+// make a small file.
+func (d *drawing) lattice(l *zones.Lattice, mark func(zones.Node) Mark, entries []legendEntry) (size point) {
+	rows, columns := l.Size().Rows, l.Size().Columns
+	left := padding + width(fmt.Sprint(rows)) + 4
+	centre := func(row, column int) point {
+		return point{left + pitch*(float64(column)+0.5), meshTop + pitch*(float64(row)+0.5)}
+	}
+	var ground Mark
+	if len(entries) > 0 {
+		ground = entries[len(entries)-1].Mark
+	}
+	d.add(`<pattern id="ground" x="%.1f" y="%d" width="%d" height="%[3]d" patternUnits="userSpaceOnUse">`, left, meshTop, pitch)
+	d.tile(point{pitch / 2, pitch / 2}, ground)
+	d.add(`</pattern><rect x="%.1f" y="%d" width="%d" height="%d" fill="url(#ground)"/>`, left, meshTop, pitch*columns, pitch*rows)
+	for n := range zones.Node(l.Nodes()) {
+		row, column := l.Position(n)
+		at := centre(row, column)
+		if m := mark(n); m != ground {
+			d.tile(at, m)
+		}
+		if column == 0 && numbered(row+1, rows) {
+			d.text(point{left - 4, at.y}, end, fmt.Sprint(row+1))
+		}
+		if row == 0 && numbered(column+1, columns) {
+			d.text(point{at.x, meshTop - lineHeight/2}, middle, fmt.Sprint(column+1))
+		}
+	}
+	return centre(rows, columns)
+}
+
+func (d *drawing) graph(t zones.Topology, root zones.Node, mark func(zones.Node) Mark) (size point) {
+	const rowPitch = pitch + lineHeight
+	layers := layersFrom(t, root)
+	tallest := len(slices.MaxFunc(layers, func(a, b []zones.Node) int { return cmp.Compare(len(a), len(b)) }))
+	at := make([]point, t.Nodes())
+	size = point{padding, meshTop + rowPitch*float64(tallest)}
+	for _, layer := range layers {
+		room := 2.0 * pitch
+		for _, n := range layer {
+			room = max(room, width(t.Name(n))+padding)
+		}
+		for i, n := range layer {
+			at[n] = point{size.x + room/2, meshTop + rowPitch*(float64(i)+float64(tallest-len(layer))/2)}
+		}
+		size.x += room
+	}
+	for p := range zones.Node(t.Nodes()) {
+		for _, q := range t.Neighbours(p) {
+			if p < q {
+				d.rule(at[p], at[q])
+			}
+		}
+	}
+	for n := range zones.Node(t.Nodes()) {
+		d.tile(at[n], mark(n))
+		d.text(point{at[n].x, at[n].y + tileSide}, middle, t.Name(n))
+	}
+	return size
+}
+
+// layersFrom groups nodes by hops from root. The order of discovery keeps
+// each near the node that it hangs from.
+func layersFrom(t zones.Topology, root zones.Node) (layers [][]zones.Node) {
+	seen := make([]bool, t.Nodes())
+	seen[root] = true
+	for layer := []zones.Node{root}; len(layer) > 0; {
+		layers = append(layers, layer)
+		var next []zones.Node
+		for _, p := range layer {
+			for _, q := range t.Neighbours(p) {
+				if !seen[q] {
+					seen[q], next = true, append(next, q)
+				}
+			}
+		}
+		layer = next
+	}
+	return layers
+}
+
+// tile draws plain and grey marks pale and blank, so that the others stand out.
+func (d *drawing) tile(at point, m Mark) {
+	fill := palette[m.Colour].svg
+	pale := m.Colour == Plain || m.Colour == Grey
+	if pale {
+		fill = "#e4e4e4"
+	}
+	d.add(`<rect x="%.1f" y="%.1f" width="%d" height="%[3]d" rx="3" fill="%s"/>`, at.x-tileSide/2, at.y-tileSide/2, tileSide, fill)
+	if !pale {
+		d.add(`<text x="%.1f" y="%.1f" text-anchor="middle" font-weight="bold" fill="white">%s</text>`, at.x, at.y+fontSize/3, escape(string(m.Symbol)))
+	}
+}
