@@ -42,7 +42,7 @@ type measure struct {
 func measures() []measure {
 	return []measure{
 		{"safe", "A safe set exists", "probability", 0, readContained},
-		{"size", "Size of the reliable set, when it exists", "share of correct nodes", 0.95, readCoverage},
+		{"size", "Size of the reliable set, when it exists", "share of correct nodes", 0.9, readCoverage},
 		{"p", "Two correct nodes communicate reliably", "P", 0, readReliable},
 		{"p-close", "Two correct nodes communicate reliably, close up", "P", 0.95, readReliable},
 	}
