@@ -1,6 +1,11 @@
 package protocol
 
-import "github.com/zonecast/zonecast/zones"
+import (
+	"maps"
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+)
 
 // A Waiter is a value that a neighbour has offered for a source's next slot.
 type Waiter struct {
@@ -10,6 +15,9 @@ type Waiter struct {
 	// none, only the rate limit or a pause holds it back.
 	Missing []string
 }
+
+// Sources lists, in order, those that the node has heard of.
+func (n *Node) Sources() []zones.Node { return slices.Sorted(maps.Keys(n.streams)) }
 
 // Waiting says why a source has got no further: what waits in slot next, and
 // for which zones.

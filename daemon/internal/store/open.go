@@ -12,6 +12,8 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
+const repaired = "dropping a torn write from the end of %s"
+
 // Open recovers the store under root. It repairs a torn last write and refuses
 // any other damage that it sees: it reads the journal, all of the node's own
 // values, and each other source's last segment. The rest is checked when read.
@@ -60,7 +62,9 @@ func (s *Store) recoverShelf(sh *shelf) error {
 		last := len(sh.segments) - 1
 		whole, err := s.scanSegment(sh, sh.segments[last], nil)
 		if errors.Is(err, errTorn) || (err == nil && whole == 0) {
-			err = cutBack(s.segmentPath(sh.source, sh.segments[last]), int64(whole))
+			path := s.segmentPath(sh.source, sh.segments[last])
+			log.Warnf(repaired, path)
+			err = cutBack(path, int64(whole))
 		}
 		if err != nil {
 			return err
@@ -121,6 +125,7 @@ func (s *Store) recoverJournal() error {
 	}
 	whole, err := scan(image, s.replay)
 	if errors.Is(err, errTorn) {
+		log.Warnf(repaired, path)
 		err = os.Truncate(path, int64(whole))
 	} else if err != nil {
 		err = &DamageError{path, int64(whole), err}

@@ -15,8 +15,12 @@ import (
 	"maps"
 	"slices"
 
+	logging "github.com/ipfs/go-log/v2"
+
 	"github.com/zonecast/zonecast/zones"
 )
+
+var log = logging.Logger("store")
 
 // A Store implements the protocol's Log on disk.
 type Store struct {
@@ -30,6 +34,7 @@ type Store struct {
 	pages    pageCache
 	receipts receipts
 	damage   error
+	appended uint64
 }
 
 // A shelf is the values of one source.
@@ -77,6 +82,7 @@ func (s *Store) Append(source zones.Node, value []byte) {
 	sh := s.shelf(source)
 	sh.newest = append(sh.newest, s.journal.addValue(sh, value))
 	sh.next++
+	s.appended++
 	s.noteChange(sh)
 }
 
@@ -125,10 +131,16 @@ func (s *Store) Value(source zones.Node, seq uint64) ([]byte, bool) {
 	}
 	value, err := s.readBack(sh, seq)
 	if err != nil {
+		if s.damage == nil {
+			log.Error(err)
+		}
 		s.damage = err
 	}
 	return value, err == nil
 }
+
+// Appended counts the values since Open.
+func (s *Store) Appended() uint64 { return s.appended }
 
 // Damage returns the latest failure to read a value back, if there was one.
 func (s *Store) Damage() error { return s.damage }

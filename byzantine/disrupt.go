@@ -1,0 +1,65 @@
+package byzantine
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/zonecast/zonecast/wire"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// The strategies here attack the link itself.
+
+// stall stops reading, but keeps the link alive.
+func stall(l *liar, s *settings) tactic {
+	deaf := make([]bool, len(l.view.Neighbours))
+	return tactic{
+		open: func(q int) { deaf[q] = l.aimsAt(s, q) && l.lucky(s) },
+		deaf: func(q int) bool { return deaf[q] },
+	}
+}
+
+var errFlap = errors.New("dropped on purpose")
+
+func flap(l *liar, s *settings) tactic {
+	beat := l.metronome(s)
+	return tactic{open: beat.restart, spoil: func(q int, frame []byte) ([]byte, error) {
+		if beat.strikes(q) {
+			return nil, errFlap
+		}
+		return frame, nil
+	}}
+}
+
+func garbage(l *liar, s *settings) tactic {
+	beat := l.metronome(s)
+	return tactic{open: beat.restart, spoil: func(q int, frame []byte) ([]byte, error) {
+		if beat.strikes(q) {
+			return l.malformed(frame), nil
+		}
+		return frame, nil
+	}}
+}
+
+// malformed returns a frame that breaks the wire's rules in one of five ways.
+func (l *liar) malformed(buf []byte) []byte {
+	var w wire.Writer
+	w.Begin(buf)
+	switch l.random.IntN(5) {
+	case 0:
+		return binary.BigEndian.AppendUint32(buf[:0], l.random.Uint32()|1<<31)
+	case 1:
+		noise := binary.BigEndian.AppendUint32(buf[:0], 64)
+		for range 8 {
+			noise = binary.BigEndian.AppendUint64(noise, l.random.Uint64())
+		}
+		return noise
+	case 2:
+		w.Value(zones.Node(l.view.Nodes), 1, nil)
+	case 3:
+		w.Value(0, 1, make([]byte, l.limits.MaxValue+1))
+	default:
+		w.Have(0, 1, 2)
+	}
+	return w.End()
+}

@@ -1,0 +1,24 @@
+package byzantine
+
+// The strategies here say nothing false: they only keep things back.
+
+func drop(l *liar, s *settings) tactic {
+	return tactic{alter: func(q int, u *utterance) bool { return !l.covers(s, q, &u.Record) || !l.lucky(s) }}
+}
+
+// selective drops half of everything, unless it is told what to drop.
+func selective(l *liar, s *settings) tactic {
+	if len(s.victims)+len(s.neighbours) == 0 && s.chance == 1 {
+		s.chance = 0.5
+	}
+	return drop(l, s)
+}
+
+func delay(l *liar, s *settings) tactic {
+	return tactic{alter: func(q int, u *utterance) bool {
+		if l.covers(s, q, &u.Record) && l.lucky(s) {
+			u.due = l.now + s.delay
+		}
+		return true
+	}}
+}

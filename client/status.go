@@ -1,0 +1,97 @@
+package client
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+)
+
+// Status is how a node is doing.
+type Status struct {
+	Node    string `json:"node"`
+	Running bool   `json:"running"`
+	PID     int    `json:"pid"`
+	LinksUp int    `json:"links_up"`
+	Links   int    `json:"links"`
+	// Byzantine names the strategies that the node runs, if any.
+	Byzantine string `json:"byzantine"`
+
+	Mesh       string      `json:"mesh,omitempty"`
+	Epoch      uint64      `json:"epoch,omitempty"`
+	Limits     Limits      `json:"limits,omitzero"`
+	Neighbours []Neighbour `json:"neighbours,omitempty"`
+	Totals     Totals      `json:"totals,omitzero"`
+	// Refused says why a stranger was last turned away.
+	Refused string `json:"refused,omitempty"`
+	// Warnings are what an operator should know, each with what to do.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Limits is what a node takes from publishers, and keeps for subscribers.
+type Limits struct {
+	MaxValue      int `json:"max_value"`
+	MaxBatch      int `json:"max_batch"`
+	MaxBatchBytes int `json:"max_batch_bytes"`
+	History       int `json:"history"`
+	Rate          int `json:"rate"`
+}
+
+// A Neighbour is the state of one link.
+type Neighbour struct {
+	Node string `json:"node"`
+	Up   bool   `json:"up"`
+	// Opens counts the times that the link has come up.
+	Opens uint64 `json:"opens"`
+	// Problem says why it last went down, or failed to come up.
+	Problem string `json:"problem,omitempty"`
+	// Mismatch is set while the two ends disagree on the mesh or on a key.
+	Mismatch bool `json:"mismatch,omitempty"`
+}
+
+// Totals count from the start of the node's process.
+type Totals struct {
+	Published  uint64 `json:"published"`
+	Accepted   uint64 `json:"accepted"`
+	Refused    uint64 `json:"refused"`
+	ValuesSent uint64 `json:"values_sent"`
+	AuthsSent  uint64 `json:"auths_sent"`
+	HavesSent  uint64 `json:"haves_sent"`
+	FloorsSent uint64 `json:"floors_sent"`
+	FramesSent uint64 `json:"frames_sent"`
+	BytesSent  uint64 `json:"bytes_sent"`
+}
+
+// Progress is how far a node has got with one source.
+type Progress struct {
+	Source string `json:"source"`
+	// Floor is the oldest seq kept, and Next the first not yet accepted.
+	Floor uint64 `json:"floor"`
+	Next  uint64 `json:"next"`
+	// Waiting is what neighbours have offered for Next.
+	Waiting []Offer `json:"waiting,omitempty"`
+}
+
+// An Offer is a value that has not been accepted.
+type Offer struct {
+	From string `json:"from"`
+	// Preview is the start of the value, with control characters escaped.
+	Preview string `json:"preview"`
+	// Missing names the zones whose authorisation it lacks.
+	Missing []string `json:"missing,omitempty"`
+}
+
+// Status returns how the node is doing.
+func (c *Client) Status(ctx context.Context) (Status, error) {
+	return call[Status](ctx, c, http.MethodGet, "/v1/status", nil)
+}
+
+// Latest returns the last value of one source or, if source is "", of each.
+func (c *Client) Latest(ctx context.Context, source string) ([]Event, error) {
+	return call[[]Event](ctx, c, http.MethodGet, "/v1/latest?source="+url.QueryEscape(source), nil)
+}
+
+// Progress says how far the node has got with one source or, if source is "",
+// with each that it has heard of, and what holds it there.
+func (c *Client) Progress(ctx context.Context, source string) ([]Progress, error) {
+	return call[[]Progress](ctx, c, http.MethodGet, "/v1/progress?source="+url.QueryEscape(source), nil)
+}

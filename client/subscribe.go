@@ -1,0 +1,153 @@
+package client
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"iter"
+	"maps"
+	"net/http"
+)
+
+// maxLine holds the largest value, with every byte escaped.
+const maxLine = 6*64<<10 + 4096
+
+// A Selection says which values to follow. The zero value follows the new
+// values of every source.
+type Selection struct {
+	// Source, if set, is the only one followed.
+	Source string `json:"source,omitempty"`
+	// All starts at the oldest value kept.
+	All bool `json:"all,omitempty"`
+	// From, if set, starts at that seq, with a gap if it is no longer kept.
+	From uint64 `json:"from,omitempty"`
+	// Cursor, if set, carries on from an earlier subscription.
+	Cursor *Cursor `json:"cursor,omitempty"`
+}
+
+// A Cursor is a subscriber's place in every stream. It can be saved as JSON.
+type Cursor struct {
+	Mesh  string `json:"mesh"`
+	Epoch uint64 `json:"epoch"`
+	// Next is the first seq not yet seen. A source that it lacks is at its start.
+	Next map[string]uint64 `json:"next"`
+}
+
+// A Subscription is a stream of events. It is not safe for concurrent use:
+// cancel its context to stop it from another goroutine.
+type Subscription struct {
+	ctx       context.Context
+	client    *Client
+	selection Selection
+	body      io.ReadCloser
+	lines     *bufio.Reader
+}
+
+// Subscribe starts following. It returns once the starting point is fixed, so
+// no value accepted after that is missed. Close the subscription after use.
+func (c *Client) Subscribe(ctx context.Context, selection Selection) (*Subscription, error) {
+	s := &Subscription{ctx: ctx, client: c, selection: selection, lines: bufio.NewReaderSize(nil, maxLine)}
+	if err := s.connect(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Subscription) connect() error {
+	body, err := json.Marshal(s.selection)
+	if err != nil {
+		return err
+	}
+	response, err := s.client.do(s.ctx, http.MethodPost, "/v1/subscribe", body) //nolint:bodyclose // by Close
+	if err != nil {
+		return err
+	}
+	s.body = response.Body
+	s.lines.Reset(s.body)
+	var first line
+	if text, err := s.lines.ReadBytes('\n'); err != nil || json.Unmarshal(text, &first) != nil || first.Cursor == nil {
+		s.Close()
+		return s.client.lost(s.ctx, io.ErrUnexpectedEOF)
+	}
+	s.selection.Cursor = first.Cursor
+	return nil
+}
+
+// Events yields each source's values in order, each once. If the node goes
+// away, it waits for it and carries on where it was. An error, which may be
+// the context's, is the last thing yielded.
+func (s *Subscription) Events() iter.Seq2[Event, error] {
+	return func(yield func(Event, error) bool) {
+		for {
+			event, err := s.next()
+			if !yield(event, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (s *Subscription) next() (Event, error) {
+	for {
+		event, err := s.read()
+		if !errors.Is(err, ErrDown) {
+			return event, err
+		}
+		for s.Close(); errors.Is(err, ErrDown); {
+			if err = pause(s.ctx); err == nil {
+				err = s.connect()
+			}
+		}
+		if err != nil {
+			return Event{}, err
+		}
+	}
+}
+
+func (s *Subscription) read() (Event, error) {
+	if s.body == nil {
+		return Event{}, io.ErrClosedPipe
+	}
+	text, err := s.lines.ReadSlice('\n')
+	if err != nil {
+		return Event{}, s.client.lost(s.ctx, err)
+	}
+	var l line
+	if err := json.Unmarshal(text, &l); err != nil {
+		return Event{}, err
+	}
+	switch {
+	case l.Error != nil:
+		return Event{}, l.Error
+	case l.Gap != nil:
+		s.selection.Cursor.Next[l.Source] = l.Gap.To + 1
+	default:
+		s.selection.Cursor.Next[l.Source] = l.Seq + 1
+	}
+	return l.event(), nil
+}
+
+// Cursor returns the place just after the last event yielded.
+func (s *Subscription) Cursor() Cursor {
+	cursor := *s.selection.Cursor
+	cursor.Next = maps.Clone(cursor.Next)
+	return cursor
+}
+
+// Buffered reports whether the next event has already arrived. When it has
+// not, it is a good time to flush output or to save the cursor.
+func (s *Subscription) Buffered() bool {
+	arrived, _ := s.lines.Peek(s.lines.Buffered())
+	return bytes.IndexByte(arrived, '\n') >= 0
+}
+
+// Close ends the subscription.
+func (s *Subscription) Close() {
+	if s.body != nil {
+		_ = s.body.Close() // it was only read
+		s.body = nil
+	}
+}

@@ -1,0 +1,76 @@
+package api
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/zonecast/zonecast/client"
+)
+
+// Monitoring routes /metrics and /healthz, which show no values and need no
+// token. The few series are written out by hand, because every node would pay
+// for a metrics library's start-up, in use or not.
+func Monitoring(node Node) http.Handler {
+	mux := http.NewServeMux()
+	for path, write := range map[string]func(http.ResponseWriter, client.Status){"/metrics": metrics, "/healthz": health} {
+		mux.HandleFunc("GET "+path, func(w http.ResponseWriter, r *http.Request) {
+			if status, err := node.Status(r.Context()); err != nil {
+				refuse(w, err)
+			} else {
+				write(w, status)
+			}
+		})
+	}
+	return mux
+}
+
+func health(w http.ResponseWriter, s client.Status) {
+	switch {
+	case len(s.Warnings) > 0:
+		http.Error(w, strings.Join(s.Warnings, "\n"), http.StatusServiceUnavailable)
+	case s.LinksUp == 0:
+		http.Error(w, "no link is up", http.StatusServiceUnavailable)
+	default:
+		fmt.Fprintln(w, "ok")
+	}
+}
+
+func metrics(w http.ResponseWriter, s client.Status) {
+	w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
+	var opens uint64
+	for _, neighbour := range s.Neighbours {
+		opens += neighbour.Opens
+	}
+	for _, m := range []struct {
+		name, help string
+		value      uint64
+	}{
+		{"epoch", "The mesh's epoch.", s.Epoch},
+		{"links", "Neighbours that the node has.", uint64(s.Links)},
+		{"links_up", "Neighbours that the node is linked to.", uint64(s.LinksUp)},
+		{"warnings", "Conditions that need an operator.", uint64(len(s.Warnings))},
+		{"link_opens_total", "Times that a link has come up.", opens},
+		{"connections_refused_total", "Connections that were not from a neighbour.", s.Totals.Refused},
+		{"values_published_total", "Values published at this node.", s.Totals.Published},
+		{"values_accepted_total", "Values accepted, from any source.", s.Totals.Accepted},
+		{"frames_sent_total", "Frames of records sent to neighbours.", s.Totals.FramesSent},
+		{"sent_bytes_total", "Bytes in those frames.", s.Totals.BytesSent},
+	} {
+		describe(w, m.name, m.help)
+		fmt.Fprintf(w, "zonecast_%s %d\n", m.name, m.value)
+	}
+	describe(w, "records_sent_total", "Records sent to neighbours.")
+	for i, sent := range []uint64{s.Totals.ValuesSent, s.Totals.AuthsSent, s.Totals.HavesSent, s.Totals.FloorsSent} {
+		fmt.Fprintf(w, "zonecast_records_sent_total{kind=%q} %d\n", []string{"value", "auth", "have", "floor"}[i], sent)
+	}
+}
+
+func describe(w io.Writer, name, help string) {
+	kind := "gauge"
+	if strings.HasSuffix(name, "_total") {
+		kind = "counter"
+	}
+	fmt.Fprintf(w, "# HELP zonecast_%[1]s %[2]s\n# TYPE zonecast_%[1]s %[3]s\n", name, help, kind)
+}

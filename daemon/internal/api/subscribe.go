@@ -1,0 +1,78 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
+	"strconv"
+
+	"github.com/zonecast/zonecast/client"
+)
+
+// chunkSize bounds what is held for a subscriber, however far behind it is.
+const chunkSize = 32 << 10
+
+// A Feed is one subscriber's place in the store.
+type Feed interface {
+	// Start is where the feed begins.
+	Start() client.Cursor
+	// Next waits for events, and passes them to take until that returns
+	// false. An event's value is valid only during that call. Once the
+	// subscription's context has ended, take may still be running.
+	Next(take func(client.Event) (more bool)) error
+	Close()
+}
+
+func (s server) subscribe(w http.ResponseWriter, r *http.Request) {
+	selection, err := selectionOf(w, r)
+	if err != nil {
+		refuse(w, err)
+		return
+	}
+	feed, err := s.node.Subscribe(r.Context(), selection)
+	if err != nil {
+		refuse(w, err)
+		return
+	}
+	defer feed.Close()
+
+	w.Header().Set("Content-Type", "application/x-ndjson")
+	if r.Method == http.MethodPost {
+		_ = json.NewEncoder(w).Encode(map[string]client.Cursor{"cursor": feed.Start()}) // a failure shows in stream
+	}
+	if err := stream(r.Context(), w, feed); err != nil {
+		_ = json.NewEncoder(w).Encode(failureOf(err)) // the subscriber may have gone
+	}
+}
+
+func stream(ctx context.Context, w http.ResponseWriter, feed Feed) (err error) {
+	var chunk []byte
+	take := func(e client.Event) bool {
+		chunk = append(e.AppendJSON(chunk), '\n')
+		return len(chunk) < chunkSize
+	}
+	for connection := http.NewResponseController(w); err == nil && connection.Flush() == nil; chunk = chunk[:0] {
+		if err = feed.Next(take); ctx.Err() != nil {
+			break
+		}
+		_, _ = w.Write(chunk) // a failure shows in Flush
+	}
+	return err
+}
+
+func selectionOf(w http.ResponseWriter, r *http.Request) (client.Selection, error) {
+	if r.Method == http.MethodPost {
+		return readJSON[client.Selection](w, r)
+	}
+	query, err := parameters(r, "source", "all", "from")
+	if err != nil {
+		return client.Selection{}, err
+	}
+	all, allErr := strconv.ParseBool(cmp.Or(query.Get("all"), strconv.FormatBool(query.Has("all"))))
+	from, fromErr := strconv.ParseUint(cmp.Or(query.Get("from"), "0"), 10, 64)
+	if allErr != nil || fromErr != nil {
+		return client.Selection{}, Errorf(client.ErrInvalid, "all takes true or false, and from takes a seq")
+	}
+	return client.Selection{Source: query.Get("source"), All: all, From: from}, nil
+}

@@ -1,0 +1,122 @@
+package daemon
+
+import (
+	"context"
+	"runtime"
+	"time"
+
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/daemon/internal/link"
+	"github.com/zonecast/zonecast/daemon/internal/store"
+	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// maxGathered bounds the events of one turn, so that a neighbour that never
+// stops talking cannot keep the node from answering.
+const maxGathered = 64
+
+// A node is the state that the loop owns.
+type node struct {
+	settings config.Node
+	names    zones.Names
+	view     zones.View
+	label    string
+	started  time.Time
+
+	core     *protocol.Node
+	endpoint protocol.Endpoint // the core, or whatever wraps it
+	store    *store.Store
+	links    *link.Manager
+	ports    []port
+	calls    chan func()
+
+	publisher publisher
+	feeds     []*feed
+	diskError error
+}
+
+func newNode(loaded config.Loaded, values *store.Store, links *link.Manager, label string) *node {
+	view, limits := loaded.Position.View, loaded.Node.Mesh.Limits()
+	core := protocol.New(view, limits, values)
+	return &node{
+		settings: loaded.Node, names: loaded.Position.Names, view: view, label: label, started: time.Now(),
+		core: core, endpoint: core, store: values, links: links,
+		ports: make([]port, len(view.Neighbours)), calls: make(chan func()), publisher: newPublisher(limits),
+	}
+}
+
+// loop runs until the links have shut down. Each turn takes in all that is
+// ready, then writes once to the disk and once to each link and subscriber.
+// That is the only batching there is: nothing waits for a timer.
+func (n *node) loop() {
+	heartbeat, wake := time.NewTicker(heartbeatEvery), time.NewTimer(0)
+	defer heartbeat.Stop()
+	defer wake.Stop()
+	defer n.abandonPublishes()
+
+	for events := n.links.Events(); ; {
+		select {
+		case event, running := <-events:
+			if !running {
+				return
+			}
+			n.endpoint.Tick(time.Since(n.started))
+			n.onLink(event)
+			n.gather(events)
+		case call := <-n.calls:
+			call()
+		case err := <-n.publisher.written:
+			n.finishCommit(err)
+		case <-heartbeat.C:
+			n.checkPulses()
+		case <-wake.C:
+		}
+		n.endpoint.Tick(time.Since(n.started))
+		n.flushStore()
+		n.startCommit()
+		n.flushLinks()
+		n.flushFeeds()
+		if at, due := n.endpoint.Wake(); due {
+			wake.Reset(at - time.Since(n.started))
+		}
+	}
+}
+
+// gather takes in what the other links have ready. A value that is accepted in
+// the turn in which it arrives needs no authorisations passed on.
+func (n *node) gather(events <-chan link.Event) {
+	for range maxGathered {
+		if len(events) == 0 {
+			runtime.Gosched() // the links' readers may be next in line
+		}
+		if len(events) == 0 {
+			return
+		}
+		n.onLink(<-events)
+	}
+}
+
+// flushStore stops accepting while the disk refuses writes. The windows then
+// stop the neighbours, and the node catches up when there is room again.
+func (n *node) flushStore() {
+	err := n.store.Flush()
+	if err != nil && n.diskError == nil {
+		storeLog.Errorf("accepting nothing until the disk can be written: %v", err)
+	} else if err == nil && n.diskError != nil {
+		storeLog.Info("the disk can be written again")
+	}
+	n.diskError = err
+	n.core.Pause(err != nil)
+}
+
+// do runs f in the loop and waits for it. The context must end with the node.
+func (n *node) do(ctx context.Context, f func() error) error {
+	result := make(chan error, 1)
+	select {
+	case n.calls <- func() { result <- f() }:
+		return <-result
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,97 @@
+package daemon
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/zonecast/zonecast/daemon/internal/link"
+	"github.com/zonecast/zonecast/wire"
+)
+
+// Silence is counted in heartbeats, not by the clock, so that a node that was
+// itself paused does not blame its neighbours.
+const (
+	heartbeatEvery = 2 * time.Second
+	maxMissed      = 4
+)
+
+var errSilent = fmt.Errorf("it was silent for %v", (maxMissed-1)*heartbeatEvery)
+
+// A port is the loop's end of a link.
+type port struct {
+	session *link.Session // nil while the link is down
+	frame   []byte
+	reading bool
+	writing bool
+	beat    bool // a heartbeat is due
+	missed  int
+}
+
+func (n *node) onLink(event link.Event) {
+	q := event.Session.Link
+	p := &n.ports[q]
+	switch {
+	case event.Kind == link.Opened:
+		*p = port{session: event.Session}
+		n.endpoint.Open(q)
+	case p.session == nil: // the last words of a session that was dropped
+	case event.Kind == link.Closed:
+		n.drop(q, nil)
+	case event.Kind == link.Written:
+		p.writing = false
+	case event.Kind == link.Received:
+		p.reading, p.missed = false, 0
+		if err := n.endpoint.Receive(q, event.Body); err != nil {
+			n.drop(q, err)
+		}
+	}
+	n.readOn(q)
+}
+
+func (n *node) readOn(q int) {
+	if p := &n.ports[q]; p.session != nil && !p.reading && n.endpoint.Listening(q) {
+		p.reading = true
+		p.session.ReadOn()
+	}
+}
+
+func (n *node) drop(q int, why error) {
+	n.ports[q].session.Close(why)
+	n.ports[q] = port{}
+	n.endpoint.Close(q)
+}
+
+// flushLinks asks for a frame only when the link can take it, so a stalled
+// neighbour costs nothing.
+func (n *node) flushLinks() {
+	for q := range n.ports {
+		p := &n.ports[q]
+		if n.readOn(q); p.session == nil || p.writing {
+			continue
+		}
+		frame, err := n.endpoint.Send(q, p.frame)
+		if err != nil {
+			n.drop(q, err)
+			continue
+		}
+		if len(frame) == 0 && p.beat {
+			frame = append(frame, wire.Heartbeat()...)
+		}
+		if p.frame, p.beat = frame, false; len(frame) > 0 {
+			p.writing = true
+			p.session.Write(frame)
+		}
+	}
+}
+
+func (n *node) checkPulses() {
+	for q := range n.ports {
+		p := &n.ports[q]
+		if p.beat = true; p.reading {
+			p.missed++
+		}
+		if p.missed == maxMissed {
+			n.drop(q, errSilent)
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package daemon
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/daemon/internal/api"
+	"github.com/zonecast/zonecast/daemon/internal/store"
+)
+
+const (
+	maxBatch      = 4096
+	maxBatchBytes = 1 << 20
+)
+
+func limitsOf(mesh config.Mesh) client.Limits {
+	return client.Limits{
+		MaxValue: mesh.MaxValue, History: mesh.History, Rate: mesh.Rate,
+		MaxBatch: min(mesh.Limits().MaxBatch(), maxBatch), MaxBatchBytes: maxBatchBytes,
+	}
+}
+
+// Limits implements [api.Node].
+func (n *node) Limits() client.Limits { return limitsOf(n.settings.Mesh) }
+
+// Publish implements [api.Node]. It runs on the publisher's goroutine.
+func (n *node) Publish(ctx context.Context, key string, values [][]byte) (client.Receipt, error) {
+	if err := checkBatch(values, n.Limits()); err != nil {
+		return client.Receipt{}, err
+	}
+	if err := n.publisher.rate.WaitN(ctx, len(values)); err != nil {
+		return client.Receipt{}, err
+	}
+	r := &request{ctx: ctx, batch: store.Batch{Values: values, Key: keyOf(key, values)}, done: make(chan error, 1)}
+	select {
+	case n.calls <- func() { n.publisher.waiting = append(n.publisher.waiting, r) }:
+	case <-ctx.Done():
+		return client.Receipt{}, ctx.Err()
+	}
+	err := <-r.done
+	return r.receipt, err
+}
+
+func checkBatch(values [][]byte, limits client.Limits) error {
+	size := 0
+	for i, value := range values {
+		if size += len(value); len(value) > limits.MaxValue {
+			return api.Errorf(client.ErrTooLarge, "value %d is %d bytes, over this mesh's limit of %d", i+1, len(value), limits.MaxValue)
+		}
+	}
+	if len(values) > limits.MaxBatch || size > limits.MaxBatchBytes {
+		return api.Errorf(client.ErrTooLarge, "the batch is over the limit of %d values or %d bytes: split it", limits.MaxBatch, limits.MaxBatchBytes)
+	}
+	return nil
+}
+
+// keyOf covers the values too, so that a key used twice by mistake loses nothing.
+func keyOf(key string, values [][]byte) store.Key {
+	if key == "" {
+		return store.Key{}
+	}
+	hash := sha256.New()
+	var size [4]byte
+	for _, part := range append([][]byte{[]byte(key)}, values...) {
+		binary.BigEndian.PutUint32(size[:], uint32(len(part)))
+		hash.Write(size[:])
+		hash.Write(part)
+	}
+	return store.Key(hash.Sum(nil))
+}

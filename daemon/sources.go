@@ -1,0 +1,79 @@
+package daemon
+
+import (
+	"context"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/daemon/internal/api"
+	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/zones"
+)
+
+const previewSize = 48
+
+// parseSource returns nil, which stands for every source, if name is empty.
+func (n *node) parseSource(name string) (*zones.Node, error) {
+	if name == "" {
+		return nil, nil
+	}
+	source, err := n.names.Parse(name)
+	if err != nil {
+		return nil, api.Errorf(client.ErrInvalid, "%v", err)
+	}
+	return &source, nil
+}
+
+// eachSource runs visit in the loop, for the named source or for all.
+func (n *node) eachSource(ctx context.Context, name string, visit func(zones.Node) error) error {
+	only, err := n.parseSource(name)
+	if err != nil {
+		return err
+	}
+	return n.do(ctx, func() error {
+		if only != nil {
+			return visit(*only)
+		}
+		for _, source := range n.core.Sources() {
+			if err := visit(source); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Latest implements [api.Node].
+func (n *node) Latest(ctx context.Context, name string) ([]client.Event, error) {
+	latest := []client.Event{}
+	err := n.eachSource(ctx, name, func(source zones.Node) error {
+		floor, next := n.store.Range(source)
+		if floor == next {
+			return nil
+		}
+		value, readable := n.store.Value(source, next-1)
+		if !readable {
+			return api.Errorf(client.ErrStorage, "%v", n.store.Damage())
+		}
+		latest = append(latest, client.Event{
+			Epoch: n.settings.Mesh.Epoch, Source: n.names.Name(source), Seq: next - 1, Value: append([]byte{}, value...),
+		})
+		return nil
+	})
+	return latest, err
+}
+
+// Progress implements [api.Node].
+func (n *node) Progress(ctx context.Context, name string) ([]client.Progress, error) {
+	all := []client.Progress{}
+	err := n.eachSource(ctx, name, func(source zones.Node) error {
+		p := client.Progress{Source: n.names.Name(source)}
+		p.Floor, p.Next = n.store.Range(source)
+		for _, w := range n.core.Waiting(source) {
+			preview := text.Escape(string(w.Value[:min(len(w.Value), previewSize)]))
+			p.Waiting = append(p.Waiting, client.Offer{From: n.names.Name(w.From), Preview: preview, Missing: w.Missing})
+		}
+		all = append(all, p)
+		return nil
+	})
+	return all, err
+}
