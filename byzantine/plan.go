@@ -54,6 +54,7 @@ type settings struct {
 	victims    []zones.Node // sources; none means all
 	neighbours []zones.Node // none means all
 	chance     float64
+	aimed      bool // the user has said what to aim at
 	seed       uint64
 }
 
@@ -65,6 +66,17 @@ type Plan struct {
 }
 
 func (p Plan) String() string { return p.spec }
+
+// Against aims the strategies that name no victim at the given sources alone.
+func (p Plan) Against(sources []zones.Node) Plan {
+	p.parts = slices.Clone(p.parts)
+	for i := range p.parts {
+		if part := &p.parts[i]; len(part.victims) == 0 {
+			part.victims = sources
+		}
+	}
+	return p
+}
 
 // Parse reads strategies joined by "+", each followed by any parameters, as in
 // "forge/victim=1,1/lead=8+delay/delay=50ms".
@@ -105,7 +117,7 @@ func (s *settings) set(parameter string, names zones.Names) (err error) {
 		return fmt.Errorf("did you mean %q? It takes %s", text.Nearest(name, known), strings.Join(known, ", "))
 	}
 	var node zones.Node
-	switch name {
+	switch s.aimed = s.aimed || name != "seed"; name {
 	case "victim":
 		node, err = names.Parse(value)
 		s.victims = append(s.victims, node)

@@ -8,7 +8,7 @@ func drop(l *liar, s *settings) tactic {
 
 // selective drops half of everything, unless it is told what to drop.
 func selective(l *liar, s *settings) tactic {
-	if len(s.victims)+len(s.neighbours) == 0 && s.chance == 1 {
+	if !s.aimed {
 		s.chance = 0.5
 	}
 	return drop(l, s)

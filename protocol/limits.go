@@ -1,8 +1,10 @@
 package protocol
 
 import (
+	"fmt"
 	"unsafe"
 
+	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -18,6 +20,25 @@ type Limits struct {
 	// one source's name. Window is at most half of History, and WindowBytes
 	// holds two of the largest values, so that slot next always fits.
 	Window, WindowBytes int
+}
+
+// Check refuses limits that the protocol cannot run with.
+func (l Limits) Check() error {
+	for _, s := range []struct {
+		name                   string
+		value, lowest, highest int
+	}{
+		{"history", l.History, 4, 1 << 24},
+		{"max_value", l.MaxValue, 1, wire.MaxValue},
+		{"rate", l.Rate, 1, 100_000_000},
+		{"window", l.Window, 2, min(l.History/2, 4096)},
+		{"window_bytes", l.WindowBytes, 2 * l.MaxValue, 1 << 28},
+	} {
+		if s.value < s.lowest || s.value > s.highest {
+			return fmt.Errorf("%s is %d: it must be from %d to %d", s.name, s.value, s.lowest, s.highest)
+		}
+	}
+	return nil
 }
 
 // Stride is the step in which accepting raises a floor.

@@ -47,7 +47,7 @@ func CreateKey(path string) (Key, error) {
 		return Key{}, err
 	}
 	_, err = fmt.Fprintf(file, keyFormat+"\n", formatVersion, base64.StdEncoding.EncodeToString(seed))
-	if err = errors.Join(err, file.Close()); err != nil {
+	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
 		_ = os.Remove(path) // half a key would block the next attempt
 		return Key{}, err
 	}

@@ -3,6 +3,7 @@
 package config
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -123,21 +124,7 @@ func (m Mesh) Check() error {
 	if m.Epoch < 1 || m.Epoch > wire.MaxSeq {
 		return fmt.Errorf("epoch is %d: it counts from 1, up to %d", m.Epoch, uint64(wire.MaxSeq))
 	}
-	for _, s := range []struct {
-		name                   string
-		value, lowest, highest int
-	}{
-		{"history", m.History, 4, 1 << 24},
-		{"max_value", m.MaxValue, 1, wire.MaxValue},
-		{"rate", m.Rate, 1, 100_000_000},
-		{"window", m.Window, 2, min(m.History/2, 4096)},
-		{"window_bytes", m.WindowBytes, 2 * m.MaxValue, 1 << 28},
-	} {
-		if s.value < s.lowest || s.value > s.highest {
-			return fmt.Errorf("%s is %d: it must be from %d to %d", s.name, s.value, s.lowest, s.highest)
-		}
-	}
-	return m.Geometry.Check()
+	return cmp.Or(m.Limits().Check(), m.Geometry.Check())
 }
 
 type meshFile struct {

@@ -5,6 +5,8 @@ package sim
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -36,6 +38,35 @@ type Scenario struct {
 	Seed                 uint64
 }
 
+// Limits on a scenario, which keep it within a few gigabytes.
+const (
+	maxNodes  = 250_000
+	maxStored = 4 << 30
+	maxFaults = 100_000
+)
+
+// Check refuses a scenario that makes no sense, or is too large.
+func (s Scenario) Check() error {
+	const perValue, perStream = 64, 4096
+	stored := float64(s.Topology.Nodes()) * float64(len(s.Sources)) *
+		(perStream + float64(min(s.Values, s.Limits.History))*float64(s.ValueSize+perValue))
+	switch {
+	case s.Topology.Nodes() > maxNodes:
+		return fmt.Errorf("%d nodes are too many to simulate: the limit is %d", s.Topology.Nodes(), maxNodes)
+	case len(s.Sources) == 0 || s.Values < 1:
+		return errors.New("there must be a source, and a value to publish")
+	case s.ValueSize < 0 || s.ValueSize > s.Limits.MaxValue:
+		return fmt.Errorf("a value takes 0 to %d bytes", s.Limits.MaxValue)
+	case stored > maxStored:
+		return fmt.Errorf("the nodes would hold more than the limit of %d GiB: use fewer sources or values", maxStored>>30)
+	case s.MinDelay < 0 || s.MaxDelay < max(s.MinDelay, 1) || s.Interval < 0 || max(s.MaxDelay, s.Interval) > time.Hour:
+		return errors.New("the delay must be above 0, and neither it nor the interval over an hour")
+	case min(s.Restarts, s.Partitions) < 0 || max(s.Restarts, s.Partitions) > maxFaults:
+		return fmt.Errorf("there can be 0 to %d restarts, and as many partitions", maxFaults)
+	}
+	return s.Limits.Check()
+}
+
 // patience is how many link delays without progress end an execution that a
 // restless adversary would keep going.
 const patience = 200
@@ -53,6 +84,9 @@ type world struct {
 
 // Run plays a scenario out.
 func Run(ctx context.Context, s Scenario) (Result, error) {
+	if err := s.Check(); err != nil {
+		return Result{}, err
+	}
 	w := &world{Scenario: s, random: rand.New(rand.NewPCG(s.Seed, 0)), tallies: map[zones.Node]*tally{}}
 	w.build()
 	for _, source := range s.Sources {

@@ -1,0 +1,151 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/chart"
+	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/zones"
+)
+
+func auditCommand() *cli.Command {
+	return &cli.Command{
+		Name: "audit", Category: knowing, Usage: "check what running nodes accepted against what was published and promised",
+		Description: examples("zonecast audit", "zonecast audit --source 1,1"),
+		Flags: []cli.Flag{
+			sourceFlag("audit only this `SOURCE`"),
+			&cli.StringSliceFlag{Name: "byzantine", Usage: "count `NODE` as a liar too, as when it runs on another host; repeatable"},
+			&cli.DurationFlag{Name: "wait", Value: 10 * time.Second, Usage: "how long served nodes get to catch up"},
+			dirFlag(), jsonFlag(),
+		},
+		Action: audit,
+	}
+}
+
+type auditReport struct {
+	Violations int                 `json:"violations"`
+	Broken     []string            `json:"broken"`
+	Fooled     map[string][]string `json:"fooled"`
+	Behind     map[string][]string `json:"behind"`
+	Byzantine  []string            `json:"byzantine"`
+	Absent     []string            `json:"absent"`
+	Sources    int                 `json:"sources"`
+	Checked    uint64              `json:"checked"`
+}
+
+func audit(c *cli.Context) error {
+	m, err := mesh.Open(c.String("dir"))
+	if err != nil {
+		return err
+	}
+	liars, err := config.NodesOf(m.Names, c.StringSlice("byzantine"))
+	if err := cmp.Or(usage(err), checkSource(c, m)); err != nil {
+		return err
+	}
+	found, err := m.Audit(c.Context, mesh.AuditOptions{Source: c.String("source"), Byzantine: liars, Wait: c.Duration("wait")})
+	if err != nil {
+		return err
+	}
+	report := auditReportOf(found, m.Names)
+	if c.Bool("json") {
+		err = printJSON(report)
+	} else {
+		err = printAudit(m, found, report)
+	}
+	if err == nil && report.Violations > 0 {
+		return fmt.Errorf("%s of the guarantee, the first being that %s", counted(report.Violations, "violation"), report.Broken[0])
+	}
+	return err
+}
+
+func auditReportOf(a *mesh.Audit, names zones.Names) auditReport {
+	r := auditReport{
+		Broken: []string{}, Fooled: map[string][]string{}, Behind: map[string][]string{},
+		Byzantine: config.NamesOf(names, a.Byzantine), Absent: config.NamesOf(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
+	}
+	for source, f := range a.Sources {
+		addBySource(r.Fooled, names, source, f.Fooled)
+		addBySource(r.Behind, names, source, f.Behind)
+	}
+	for _, v := range a.Violations() {
+		r.Broken = append(r.Broken, v.Describe(names))
+	}
+	r.Violations = len(r.Broken)
+	return r
+}
+
+func printAudit(m *mesh.Mesh, a *mesh.Audit, r auditReport) error {
+	if lattice, ok := m.Names.(*zones.Lattice); ok {
+		marks := auditMarks(a)
+		mark := func(n zones.Node) chart.Mark {
+			if _, err := m.Member(lattice.Name(n)); err != nil {
+				return chart.Mark{Symbol: '?', Colour: chart.Grey, Meaning: "in another folder"}
+			}
+			return cmp.Or(marks[n], servedMark)
+		}
+		if err := (chart.Map{Lattice: lattice, Mark: mark}).WriteText(os.Stdout, coloured()); err != nil {
+			return err
+		}
+	}
+	fmt.Printf("Compared %s with what %s published.\n", counted(r.Checked, "accepted value"), counted(r.Sources, "source"))
+	printBySource("Fooled about", r.Fooled)
+	printBySource("Behind on", r.Behind)
+	fmt.Printf("Violations: %d\n", r.Violations)
+	return nil
+}
+
+func addBySource(to map[string][]string, names zones.Names, source zones.Node, nodes []zones.Node) {
+	if len(nodes) > 0 {
+		to[names.Name(source)] = config.NamesOf(names, nodes)
+	}
+}
+
+// printBySource gives one line to all the sources that fared alike.
+func printBySource(what string, nodes map[string][]string) {
+	alike := map[string][]string{}
+	for _, source := range slices.Sorted(maps.Keys(nodes)) {
+		alike[listed(nodes[source])] = append(alike[listed(nodes[source])], source)
+	}
+	for _, who := range slices.Sorted(maps.Keys(alike)) {
+		fmt.Printf("%s %s: %s\n", what, listed(alike[who]), who)
+	}
+}
+
+var servedMark = chart.Mark{Symbol: '.', Colour: chart.Green, Meaning: "every value and no lie"}
+
+// auditMarks shows the worst that befell each node.
+func auditMarks(a *mesh.Audit) map[zones.Node]chart.Mark {
+	marks, fooled := map[zones.Node]chart.Mark{}, map[zones.Node]int{}
+	set := func(mark chart.Mark, nodes ...zones.Node) {
+		for _, n := range nodes {
+			marks[n] = mark
+		}
+	}
+	for _, f := range a.Sources {
+		set(chart.Mark{Symbol: 's', Colour: chart.Blue, Meaning: "lacks values"}, f.Behind...)
+		for _, n := range f.Fooled {
+			fooled[n]++
+		}
+	}
+	for n, sources := range fooled {
+		if 2*sources > len(a.Sources) {
+			set(chart.Mark{Symbol: 'F', Colour: chart.Yellow, Meaning: "fooled"}, n)
+		} else {
+			set(chart.Mark{Symbol: 'f', Colour: chart.Cyan, Meaning: "fooled about a few sources"}, n)
+		}
+	}
+	set(chart.Mark{Symbol: '-', Colour: chart.Grey, Meaning: "not running"}, a.Absent...)
+	set(chart.Mark{Symbol: 'B', Colour: chart.Red, Meaning: "Byzantine"}, a.Byzantine...)
+	for _, v := range a.Violations() {
+		set(chart.Mark{Symbol: '!', Colour: chart.Magenta, Meaning: "violation"}, v.Node)
+	}
+	return marks
+}

@@ -1,0 +1,107 @@
+// Command zonecast runs nodes and meshes, publishes and follows values, and
+// says what a mesh guarantees. Each command has a file, of flags and printing.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/internal/text"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+func commands() []*cli.Command {
+	return []*cli.Command{
+		demoCommand(),
+		initCommand(),
+		upCommand(),
+		downCommand(),
+		statusCommand(),
+		nodeCommand(),
+		keyCommand(),
+		epochCommand(),
+
+		pubCommand(),
+		subCommand(),
+		latestCommand(),
+
+		simulateCommand(),
+		auditCommand(),
+
+		versionCommand(),
+		completionCommand(),
+	}
+}
+
+func main() { os.Exit(run(os.Args)) }
+
+func run(args []string) int {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	defer stop()
+
+	app := newApp()
+	args, err := normalise(app, args)
+	if err == nil {
+		err = app.RunContext(ctx, args)
+	}
+	if err == nil {
+		return 0
+	}
+	message := err.Error()
+	if errors.Is(err, context.Canceled) {
+		message = strings.Replace(message, context.Canceled.Error(), "interrupted", 1)
+	}
+	fmt.Fprintln(os.Stderr, "zonecast:", text.Escape(strings.ReplaceAll(message, "\n", "; ")))
+	if _, misused := errors.AsType[usageError](err); misused {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name:        "zonecast",
+		Usage:       "broadcast sensor values past nodes that lie, with no signatures",
+		Description: examples("zonecast demo", "zonecast up --size 8 --detach", "zonecast pub --node 1,1 21.5", "zonecast latest --node 5,5", "zonecast down"),
+		Commands:    commands(),
+		HideVersion: true,
+
+		DisableSliceFlagSeparator: true, // 3,4 is one coordinate
+		ExitErrHandler:            func(*cli.Context, error) {},
+	}
+	for _, command := range app.Commands {
+		command.HideHelpCommand = true // or "pub help" would not publish
+		command.OnUsageError = func(_ *cli.Context, err error, _ bool) error {
+			return usagef("%v: see `zonecast %s --help`", err, command.Name)
+		}
+	}
+	return app
+}
+
+// A usageError is a mistake on the command line.
+type usageError struct{ error }
+
+// usage marks an error, if there is one, as a mistake on the command line.
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }

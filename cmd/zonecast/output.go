@@ -1,0 +1,62 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/zonecast/zonecast/internal/text"
+)
+
+func printJSON[Report any](report Report) error { return json.NewEncoder(os.Stdout).Encode(report) }
+
+func warn(warning string) { fmt.Fprintln(os.Stderr, "warning:", text.Escape(warning)) }
+
+// coloured reports whether standard output should have colours.
+func coloured() bool { return term.IsTerminal(int(os.Stdout.Fd())) && os.Getenv("NO_COLOR") == "" }
+
+// progressBar draws on standard error, if that is a terminal. The first
+// function takes each step, and the second clears the bar.
+func progressBar(what string) (step func(done, total int), finish func()) {
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
+		return func(int, int) {}, func() {}
+	}
+	bar := progressbar.NewOptions(1, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
+		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+	return func(done, total int) {
+		if total != bar.GetMax() {
+			bar.ChangeMax(total)
+		}
+		_ = bar.Set(done) // a terminal that has gone is no reason to stop
+	}, func() { _ = bar.Clear() }
+}
+
+func byteSize(bytes int64) string {
+	size, units := float64(bytes)/(1<<20), []string{"MiB", "GiB", "TiB", "PiB"}
+	for ; size >= 1024 && len(units) > 1; units = units[1:] {
+		size /= 1024
+	}
+	return fmt.Sprintf("%.1f %s", size, units[0])
+}
+
+func counted[N int | uint64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// listed joins the first few of some names.
+func listed(names []string) string {
+	const most = 12
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], " "), len(names)-most)
+	}
+	return cmp.Or(strings.Join(names, " "), "none")
+}

@@ -1,0 +1,189 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/zones"
+	"github.com/zonecast/zonecast/zones/analysis"
+)
+
+func upCommand() *cli.Command {
+	return &cli.Command{
+		Name: "up", Category: running, Usage: "start a mesh's nodes, after init if the folder is new",
+		Description: examples("zonecast up --size 8", "zonecast up --size 10 --byzantine 5,5=forge --byzantine 6,6=forge+stall --detach",
+			"zonecast up --size 16 --random-byzantine 4 --seed 7"),
+		Flags: slices.Concat(initFlags(), placementFlags(), logFlags(), []cli.Flag{
+			&cli.BoolFlag{Name: "detach", Usage: "return once the mesh is ready, and leave it running"},
+			dirFlag(), nodeFlag(), jsonFlag(),
+		}),
+		Action: up,
+	}
+}
+
+func up(c *cli.Context) error {
+	if err := setUpLogging(c); err != nil {
+		return err
+	}
+	if err := initOrMatch(c); err != nil {
+		return err
+	}
+	m, members, err := openMembers(c)
+	if err != nil {
+		return err
+	}
+	placement, err := placementIn(c, m, members)
+	if err != nil {
+		return err
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	step, finish := progressBar("starting nodes")
+	fleet, err := m.Up(c.Context, members, mesh.UpOptions{Executable: self, Arguments: logArguments(c), Byzantine: placement, Progress: step})
+	if finish(); err != nil {
+		return err
+	}
+	if !c.Bool("detach") {
+		defer fleet.Stop()
+	}
+	if err := reportUp(c, m, len(members), fleet.Size(), placement); err != nil || c.Bool("detach") {
+		return err
+	}
+	return attend(c, fleet)
+}
+
+func placementIn(c *cli.Context, m *mesh.Mesh, members []mesh.Member) (byzantine.Placement, error) {
+	if !c.IsSet("byzantine") && !c.IsSet("random-byzantine") {
+		return byzantine.Placement{}, nil
+	}
+	topology, err := m.Topology()
+	if err != nil {
+		return nil, err
+	}
+	return placementOf(c, topology, mesh.Nodes(members))
+}
+
+// initOrMatch writes a new folder only once all of the command line is known
+// to be good. An old one must be what the command line describes.
+func initOrMatch(c *cli.Context) error {
+	if mesh.Exists(c.String("dir")) {
+		return matchExisting(c)
+	}
+	spec, err := specOf(c)
+	if err != nil {
+		return err
+	}
+	if err := mesh.CheckCapacity(spec.Topology.Nodes()); err != nil {
+		return err
+	}
+	if _, err := placementOf(c, spec.Topology, allNodes(spec.Topology)); err != nil {
+		return err
+	}
+	if c.IsSet("node") {
+		if _, err := spec.Topology.Parse(c.String("node")); err != nil {
+			return usage(err)
+		}
+	}
+	_, _, err = initMesh(c, spec)
+	return err
+}
+
+func matchExisting(c *cli.Context) error {
+	m, err := mesh.Open(c.String("dir"))
+	if err != nil {
+		return err
+	}
+	p := m.Parameters
+	size, _ := zones.ParseSize(c.String("size"))
+	same := map[string]bool{
+		"size": size.String() == p.Size, "grid": c.Bool("grid") == (p.Shape == config.ShapeGrid),
+		"order": c.Int("order") == p.Order, "zones": c.String("zones") == p.Zones, "protocol": c.String("protocol") == p.Protocol,
+		"history": c.Int("history") == p.History, "max-value": c.Int("max-value") == p.MaxValue, "rate": c.Int("rate") == p.Rate,
+	}
+	if c.IsSet("topology") {
+		layout, err := mesh.GraphLayout(c.String("topology"), p.Protocol, c.Int("order"))
+		if err != nil {
+			return usage(err)
+		}
+		same["topology"], same["order"] = layout.Geometry == p.Geometry, true
+	}
+	for _, flag := range initFlags() {
+		name := flag.Names()[0]
+		if matches, compared := same[name]; c.IsSet(name) && !compared {
+			warn(fmt.Sprintf("--%s has no effect, as %s is already written", name, m.Dir))
+		} else if c.IsSet(name) && !matches {
+			return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, name)
+		}
+	}
+	return nil
+}
+
+func reportUp(c *cli.Context, m *mesh.Mesh, nodes, started int, placement byzantine.Placement) error {
+	liars := map[string]string{}
+	var described []string
+	for _, node := range placement.Nodes() {
+		liars[m.Names.Name(node)] = placement[node].String()
+		described = append(described, m.Names.Name(node)+"="+placement[node].String())
+	}
+	if c.Bool("json") {
+		return printJSON(struct {
+			Nodes     int               `json:"nodes"`
+			Started   int               `json:"started"`
+			Byzantine map[string]string `json:"byzantine"`
+		}{nodes, started, liars})
+	}
+	fmt.Printf("Ready: %s running, %d of them just started.\n", counted(nodes, "node"), started)
+	if len(described) > 0 {
+		fmt.Println("Byzantine:", strings.Join(described, " "))
+	}
+	if guarantee, err := summarise(c, m); err != nil {
+		warn(err.Error()) // the mesh is up all the same
+	} else if guarantee != "" {
+		fmt.Println(guarantee)
+	}
+	return nil
+}
+
+// summarise says what is guaranteed, given all who have lied in this epoch.
+func summarise(c *cli.Context, m *mesh.Mesh) (string, error) {
+	liars, err := m.Liars(m.Parameters.Epoch)
+	if err != nil || len(liars) == 0 {
+		return "", err
+	}
+	topology, err := m.Topology()
+	if err != nil {
+		return "", err
+	}
+	summary, err := analysis.New(topology).Summarize(c.Context, liars)
+	if err != nil {
+		return "", err
+	}
+	return summary.Describe(topology), nil
+}
+
+// attend stays until Ctrl-C, or until no process is left.
+func attend(c *cli.Context, fleet *mesh.Fleet) error {
+	if fleet.Size() > 0 {
+		fmt.Fprintln(os.Stderr, "Ctrl-C stops the nodes that were just started.")
+	}
+	for range fleet.Size() {
+		select {
+		case <-c.Done():
+			return nil
+		case exit := <-fleet.Exits():
+			if exit.Err != nil {
+				warn(fmt.Sprintf("node %s has ended (%v): see %s", exit.Member.Name, exit.Err, exit.Member.Folder.Log()))
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,218 @@
+package mesh
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/zonecast/zonecast/zones"
+	"github.com/zonecast/zonecast/zones/analysis"
+)
+
+// AuditOptions say what to audit.
+type AuditOptions struct {
+	// Source, if set, is the only one looked at.
+	Source string
+	// Byzantine adds liars that this folder does not know of.
+	Byzantine []zones.Node
+	// Wait is how long served nodes get to catch up.
+	Wait time.Duration
+}
+
+// An Audit sets what running nodes accepted against what was published, and
+// against what the analysis promises.
+type Audit struct {
+	// Byzantine nodes have been so in this epoch. Absent members do not answer.
+	Byzantine, Absent []zones.Node
+	// Sources has an entry for each correct source that could be asked.
+	Sources map[zones.Node]*Findings
+	// Checked counts the accepted values that were compared.
+	Checked uint64
+}
+
+// Findings are how the correct, running nodes fared with one source.
+type Findings struct {
+	Published uint64
+	// Fooled nodes hold a value that the source did not publish, or have
+	// skipped one that it still offers. Behind nodes lack its last values.
+	Fooled, Behind []zones.Node
+	// Promised is the worst that the analysis allows.
+	Promised analysis.Outcome
+}
+
+// A Violation is a broken guarantee.
+type Violation struct {
+	Source, Node zones.Node
+	// Fooled is set if the node should be safe, and unset if it should be served.
+	Fooled bool
+}
+
+// Describe puts the violation into words.
+func (v Violation) Describe(names zones.Names) string {
+	if v.Fooled {
+		return fmt.Sprintf("%s should be safe, but was fooled about %s", names.Name(v.Node), names.Name(v.Source))
+	}
+	return fmt.Sprintf("%s should be served, but lacks values of %s", names.Name(v.Node), names.Name(v.Source))
+}
+
+// Violations lists the findings that the analysis rules out.
+func (a *Audit) Violations() (violations []Violation) {
+	for _, source := range slices.Sorted(maps.Keys(a.Sources)) {
+		f := a.Sources[source]
+		for _, node := range f.Fooled {
+			if !holds(f.Promised.Fooled, node) {
+				violations = append(violations, Violation{source, node, true})
+			}
+		}
+		for _, node := range f.Behind {
+			if !holds(f.Promised.Unserved, node) {
+				violations = append(violations, Violation{source, node, false})
+			}
+		}
+	}
+	return violations
+}
+
+func holds(ascending []zones.Node, node zones.Node) bool {
+	_, found := slices.BinarySearch(ascending, node)
+	return found
+}
+
+type auditor struct {
+	Audit
+	*Mesh
+	options   AuditOptions
+	witnesses []Member // the correct members that answer
+	mu        sync.Mutex
+}
+
+// Audit reads the running members. Sources may go on publishing meanwhile.
+func (m *Mesh) Audit(ctx context.Context, options AuditOptions) (*Audit, error) {
+	a := &auditor{Mesh: m, options: options}
+	if err := a.callRoll(ctx); err != nil {
+		return nil, err
+	}
+	if err := a.predict(ctx); err != nil {
+		return nil, err
+	}
+	// The witnesses' places are taken before the sources are read, so that
+	// every true value within them is known.
+	places, err := a.awaitServed(ctx)
+	if err != nil {
+		return nil, err
+	}
+	truth, err := a.readTruth(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := each(a.witnesses, func(i int, w Member) error { return a.examine(ctx, w, places[i], truth) }); err != nil {
+		return nil, err
+	}
+	for _, f := range a.Sources {
+		slices.Sort(f.Fooled)
+		slices.Sort(f.Behind)
+	}
+	return &a.Audit, nil
+}
+
+func (a *auditor) callRoll(ctx context.Context) error {
+	statuses, epoch := Statuses(ctx, a.Members), uint64(0)
+	for _, status := range statuses {
+		epoch = max(epoch, status.Epoch)
+	}
+	if epoch == 0 {
+		return errors.New("no node is running: start the mesh with `zonecast up`")
+	}
+	liars, err := a.Liars(epoch)
+	a.Byzantine = slices.Compact(slices.Sorted(slices.Values(append(liars, a.options.Byzantine...))))
+	for i, member := range a.Members {
+		switch {
+		case holds(a.Byzantine, member.Node):
+		case statuses[i].Epoch == epoch:
+			a.witnesses = append(a.witnesses, member)
+		default:
+			a.Absent = append(a.Absent, member.Node)
+		}
+	}
+	return err
+}
+
+// predict counts an absent node as one that may keep values from others, but
+// not as one that lies.
+func (a *auditor) predict(ctx context.Context) error {
+	topology, err := a.Topology()
+	if err != nil {
+		return err
+	}
+	sources := a.witnesses
+	if a.options.Source != "" {
+		only, err := a.Member(a.options.Source)
+		if sources = []Member{only}; err != nil {
+			return err
+		} else if !slices.Contains(a.witnesses, only) {
+			return fmt.Errorf("source %s is Byzantine or not running, so there is no truth to compare with", only.Name)
+		}
+	}
+	analyzer, faulty := analysis.New(topology), slices.Concat(a.Byzantine, a.Absent)
+	a.Sources = map[zones.Node]*Findings{}
+	for _, source := range sources {
+		own, err := a.placesOf(ctx, source, source.Name)
+		if err != nil {
+			return err
+		}
+		f := &Findings{Published: own.of(source.Node).next - 1, Promised: analyzer.Exact(source.Node, a.Byzantine)}
+		if a.Sources[source.Node] = f; len(a.Absent) > 0 {
+			f.Promised.Unserved = analyzer.Exact(source.Node, faulty).Unserved
+		}
+	}
+	return nil
+}
+
+func (a *auditor) awaitServed(ctx context.Context) ([]places, error) {
+	patience, cancel := context.WithTimeout(ctx, a.options.Wait)
+	defer cancel()
+	all := make([]places, len(a.witnesses))
+	return all, each(a.witnesses, func(i int, w Member) (err error) {
+		for {
+			all[i], err = a.placesOf(ctx, w, a.options.Source)
+			if err != nil || !a.isOwed(w.Node, all[i]) || !pause(patience) {
+				return err
+			}
+		}
+	})
+}
+
+func (a *auditor) isOwed(node zones.Node, reached places) bool {
+	for source, f := range a.Sources {
+		if reached.of(source).next <= f.Published && !holds(f.Promised.Unserved, node) {
+			return true
+		}
+	}
+	return false
+}
+
+func (a *auditor) examine(ctx context.Context, w Member, reached places, truth map[zones.Node]*record) error {
+	lied, checked := map[zones.Node]bool{}, uint64(0)
+	err := a.readValues(ctx, w, a.options.Source, reached, func(source zones.Node, seq uint64, value []byte) {
+		if r := truth[source]; r != nil && seq >= r.floor {
+			lied[source] = lied[source] || !r.holds(seq, value)
+			checked++
+		}
+	})
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.Checked += checked
+	for source, f := range a.Sources {
+		if lied[source] || reached.of(source).floor > truth[source].floor {
+			f.Fooled = append(f.Fooled, w.Node)
+		}
+		if reached.of(source).next <= f.Published {
+			f.Behind = append(f.Behind, w.Node)
+		}
+	}
+	return err
+}

@@ -1,0 +1,122 @@
+package mesh
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/maphash"
+	"time"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// silenceLimit is how long a node may say nothing while it is being read.
+const silenceLimit = 30 * time.Second
+
+// places are how far one node has got with each source.
+type places map[zones.Node]place
+
+type place struct{ floor, next uint64 }
+
+func (p places) of(source zones.Node) place { return cmp.Or(p[source], place{1, 1}) }
+
+func (m *Mesh) placesOf(ctx context.Context, member Member, source string) (places, error) {
+	ctx, cancel := context.WithTimeout(ctx, silenceLimit)
+	defer cancel()
+	c := member.Client()
+	defer c.Close()
+	progress, err := c.Progress(ctx, source)
+	if err != nil {
+		return nil, fmt.Errorf("node %s: %w", member.Name, err)
+	}
+	reached := places{}
+	for _, p := range progress {
+		source, err := m.Names.Parse(p.Source)
+		if err != nil {
+			return nil, err
+		}
+		reached[source] = place{p.Floor, p.Next}
+	}
+	return reached, nil
+}
+
+// readValues visits the values that a member keeps below the given places.
+func (m *Mesh) readValues(ctx context.Context, member Member, only string, upTo places, visit func(zones.Node, uint64, []byte)) error {
+	unread, cursor := map[string]zones.Node{}, client.Cursor{Next: map[string]uint64{}}
+	for source, p := range upTo {
+		if cursor.Next[m.Names.Name(source)] = p.floor; p.floor < p.next {
+			unread[m.Names.Name(source)] = source
+		}
+	}
+	if len(unread) == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	silence := time.AfterFunc(silenceLimit, cancel)
+	defer silence.Stop()
+
+	cursor.Epoch = member.Status(ctx).Epoch
+	subscription, err := member.Client().Subscribe(ctx, client.Selection{Source: only, Cursor: &cursor})
+	if err != nil {
+		return fmt.Errorf("node %s: %w", member.Name, err)
+	}
+	defer subscription.Close()
+	for event, err := range subscription.Events() {
+		if err != nil {
+			return fmt.Errorf("reading node %s: %w", member.Name, err)
+		}
+		source, wanted := unread[event.Source]
+		if event.Gap != nil {
+			event.Seq = event.Gap.To
+		} else if wanted {
+			visit(source, event.Seq, event.Value)
+		}
+		if event.Seq+1 >= upTo[source].next {
+			delete(unread, event.Source)
+		}
+		if silence.Reset(silenceLimit); len(unread) == 0 {
+			break
+		}
+	}
+	return nil
+}
+
+// A record is what a source published, from floor on. Hashes under a secret
+// seed stand for the values.
+type record struct {
+	floor  uint64
+	seed   maphash.Seed
+	hashes []uint64
+}
+
+func (r *record) add(seq uint64, value []byte) {
+	if seq != r.floor+uint64(len(r.hashes)) { // the floor rose meanwhile
+		r.floor, r.hashes = seq, nil
+	}
+	r.hashes = append(r.hashes, maphash.Bytes(r.seed, value))
+}
+
+func (r *record) holds(seq uint64, value []byte) bool {
+	return seq-r.floor < uint64(len(r.hashes)) && r.hashes[seq-r.floor] == maphash.Bytes(r.seed, value)
+}
+
+func (a *auditor) readTruth(ctx context.Context) (map[zones.Node]*record, error) {
+	truth := map[zones.Node]*record{}
+	for source := range a.Sources {
+		truth[source] = &record{seed: maphash.MakeSeed()}
+	}
+	return truth, each(a.witnesses, func(_ int, source Member) error {
+		r := truth[source.Node]
+		if r == nil {
+			return nil
+		}
+		own, err := a.placesOf(ctx, source, source.Name)
+		if err != nil {
+			return err
+		}
+		r.floor = own.of(source.Node).floor
+		return a.readValues(ctx, source, source.Name, own, func(_ zones.Node, seq uint64, value []byte) { r.add(seq, value) })
+	})
+}

@@ -1,0 +1,152 @@
+// Package mesh looks after many nodes: it writes their folders, starts and
+// stops their processes, and audits what they accepted.
+package mesh
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/topofile"
+	"github.com/zonecast/zonecast/zones"
+)
+
+const (
+	meshFile     = "mesh.toml"
+	topologyFile = "topology.txt"
+)
+
+// A Mesh is a folder with some or all of a mesh's nodes, or one node's own.
+type Mesh struct {
+	Dir        string
+	Parameters config.Mesh
+	Names      zones.Names
+	// Members are the nodes that the folder holds, in ascending order.
+	Members []Member
+}
+
+// A Member is a node whose folder is at hand.
+type Member struct {
+	Node   zones.Node
+	Name   string
+	Folder config.Folder
+}
+
+// Client returns a new client of the member's API.
+func (m Member) Client() *client.Client { return client.New(string(m.Folder)) }
+
+// FolderName is what a node's folder is called: "3-4" for node "3,4".
+func FolderName(node string) string { return strings.ReplaceAll(node, ",", "-") }
+
+// Exists reports whether dir is a mesh's folder or a node's.
+func Exists(dir string) bool {
+	return exists(filepath.Join(dir, meshFile)) || exists(config.Folder(dir).Settings())
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// Open reads a mesh's folder or a node's.
+func Open(dir string) (*Mesh, error) {
+	switch {
+	case exists(filepath.Join(dir, meshFile)):
+		return openMesh(dir)
+	case Exists(dir):
+		return openNode(config.Folder(dir))
+	}
+	return nil, fmt.Errorf("%s holds no mesh: make one with `zonecast up` or `zonecast init`, or give --dir", dir)
+}
+
+func openNode(folder config.Folder) (*Mesh, error) {
+	node, err := config.ReadNode(folder.Settings())
+	if err != nil {
+		return nil, err
+	}
+	position, err := node.Position()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", folder.Settings(), err)
+	}
+	self := position.View.Self
+	return &Mesh{string(folder), node.Mesh, position.Names, []Member{{self, position.Names.Name(self), folder}}}, nil
+}
+
+func openMesh(dir string) (m *Mesh, err error) {
+	m = &Mesh{Dir: dir}
+	if m.Parameters, err = config.ReadMesh(filepath.Join(dir, meshFile)); err != nil {
+		return nil, err
+	}
+	if m.Names, err = m.Topology(); err != nil {
+		return nil, err
+	}
+	byFolder := map[string]zones.Node{}
+	for node := range zones.Node(m.Names.Nodes()) {
+		byFolder[FolderName(m.Names.Name(node))] = node
+	}
+	if err := m.findMembers(dir, byFolder); err != nil {
+		return nil, err
+	}
+	slices.SortFunc(m.Members, func(a, b Member) int { return cmp.Compare(a.Node, b.Node) })
+	return m, nil
+}
+
+// findMembers also looks into the folders that init makes for hosts.
+func (m *Mesh) findMembers(dir string, byFolder map[string]zones.Node) error {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		path := filepath.Join(dir, entry.Name())
+		if host, err := config.ReadMesh(filepath.Join(path, meshFile)); err == nil && dir == m.Dir && host.ID == m.Parameters.ID {
+			if err := m.findMembers(path, byFolder); err != nil {
+				return err
+			}
+		} else if node, named := byFolder[entry.Name()]; named {
+			m.Members = append(m.Members, Member{node, m.Names.Name(node), config.Folder(path)})
+		}
+	}
+	return err
+}
+
+// Topology returns the whole network with its zones.
+func (m *Mesh) Topology() (zones.Topology, error) {
+	if t, whole := m.Names.(zones.Topology); whole {
+		return t, nil
+	}
+	if m.Parameters.Shape == config.ShapeGraph {
+		return topofile.Read(filepath.Join(m.Dir, topologyFile), 0)
+	}
+	lattice, err := m.Parameters.Lattice()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", filepath.Join(m.Dir, meshFile), err)
+	}
+	return lattice, nil
+}
+
+// Member finds a node by name. A folder with a single node needs none.
+func (m *Mesh) Member(name string) (Member, error) {
+	if name == "" && len(m.Members) == 1 {
+		return m.Members[0], nil
+	} else if name == "" {
+		return Member{}, fmt.Errorf("%s holds %d nodes: pick one, as in --node %s", m.Dir, len(m.Members), m.Names.Name(0))
+	}
+	node, err := m.Names.Parse(name)
+	if err != nil {
+		return Member{}, err
+	}
+	return m.member(node)
+}
+
+func (m *Mesh) member(node zones.Node) (Member, error) {
+	i, found := slices.BinarySearchFunc(m.Members, node, func(member Member, n zones.Node) int { return cmp.Compare(member.Node, n) })
+	if !found {
+		return Member{}, fmt.Errorf("%s does not hold node %s: use the folder that does", m.Dir, m.Names.Name(node))
+	}
+	return m.Members[i], nil
+}
