@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,6 +58,18 @@ func TestToleranceIsTheLastEstimateOnTarget(t *testing.T) {
 		at, past := must(e.Estimate(t.Context(), faults)).Reliable, must(e.Estimate(t.Context(), faults+1)).Reliable
 		if err != nil || p != at || at.P < target || past.P >= target {
 			t.Errorf("got %d faults, %v, %v; the estimates there and after are %v and %v", faults, p, err, at, past)
+		}
+	}
+}
+
+func TestQuantileOwnsUpToALowGuess(t *testing.T) {
+	unlucky, rest := []int{2, 2, 2, 2, 2, 2, 2, 2}, slices.Repeat([]int{50}, 992)
+	for caution, want := range map[float64]quantile{3: {limit: 1, guessed: true}, 12: {limit: 49}} {
+		q := quantile{limit: 98, rank: 10, trials: 1000, caution: caution}
+		q.add(slices.Clone(unlucky))
+		q.add(slices.Clone(rest))
+		if q.limit != want.limit || q.guessed != want.guessed {
+			t.Errorf("with caution %v: got %+v", caution, q)
 		}
 	}
 }

@@ -3,13 +3,10 @@ package analysis
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 )
-
-// batchSize is fixed, so that what each trial is asked does not depend on
-// which others happen to have finished.
-const batchSize = 64
 
 // Tolerance returns the most faults at which P is at least the target, and P there.
 //
@@ -24,24 +21,57 @@ func (e Experiment) Tolerance(ctx context.Context, target float64) (faults int, 
 	}
 	mayFail := e.Trials - sort.Search(e.Trials, func(n int) bool { return float64(n)/float64(e.Trials) >= target })
 	analyzers := e.analyzers()
-	faults = e.mostFaults()
-	var breaks []int // ascending; only those that are at most faults
-	for first := 0; first < e.Trials; first += batchSize {
-		batch := make([]int, min(batchSize, e.Trials-first))
-		err := e.share(ctx, analyzers, first, first+len(batch), func(a *Analyzer, number int) {
-			batch[number-first] = breakingPoint(faults, func(k int) bool { return ctx.Err() != nil || !e.trial(a, number, k).reliable })
-		})
-		if err != nil {
+	for caution := 3.0; ; caution *= 4 {
+		q := quantile{limit: e.mostFaults(), rank: mayFail, trials: e.Trials, caution: caution}
+		if err := e.scan(ctx, analyzers, &q); err != nil {
 			return 0, p, err
 		}
-		breaks = append(breaks, batch...)
-		slices.Sort(breaks)
-		if len(breaks) > mayFail {
-			faults = min(faults, breaks[mayFail]-1)
+		if !q.guessed {
+			return q.limit, wilson(e.Trials-len(q.breaks), e.Trials), nil
 		}
-		breaks = breaks[:sort.SearchInts(breaks, faults+1)]
 	}
-	return faults, wilson(e.Trials-len(breaks), e.Trials), nil
+}
+
+// scan finds the breaking points in batches of fixed sizes, so that what a
+// trial is asked does not depend on which others happen to have finished.
+func (e Experiment) scan(ctx context.Context, analyzers []*Analyzer, q *quantile) error {
+	const smallestBatch, largestBatch = 8, 256
+	for q.seen < e.Trials {
+		batch := make([]int, min(max(q.seen, smallestBatch), largestBatch, e.Trials-q.seen))
+		err := e.share(ctx, analyzers, q.seen, q.seen+len(batch), func(a *Analyzer, number int) {
+			fails := func(faults int) bool { return ctx.Err() != nil || !e.trial(a, number, faults).reliable }
+			batch[number-q.seen] = breakingPoint(q.limit, fails)
+		})
+		if err != nil {
+			return err
+		}
+		q.add(batch)
+	}
+	return nil
+}
+
+// A quantile closes in on the most faults that break at most rank trials.
+// Trials are slow near collapse, so it does not wait for that many to break: it
+// guesses from the share that has, and the guess must be borne out by the end.
+type quantile struct {
+	rank, trials int
+	caution      float64 // standard deviations by which a guess errs upwards
+
+	seen    int
+	limit   int
+	guessed bool  // the limit may be too low
+	breaks  []int // the breaking points up to the limit, ascending
+}
+
+func (q *quantile) add(batch []int) {
+	q.seen += len(batch)
+	q.breaks = append(q.breaks, slices.DeleteFunc(batch, func(point int) bool { return point > q.limit })...)
+	slices.Sort(q.breaks)
+	expected := float64(q.rank) * float64(q.seen) / float64(q.trials)
+	if rank := min(q.rank, int(expected+q.caution*(math.Sqrt(expected)+1))); len(q.breaks) > rank {
+		q.limit, q.guessed = q.breaks[rank]-1, rank < q.rank
+		q.breaks = q.breaks[:sort.SearchInts(q.breaks, q.limit+1)]
+	}
 }
 
 // CheckTarget reports what is wrong with asking for the tolerance at a target.
