@@ -5,7 +5,6 @@ package study
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -13,6 +12,9 @@ import (
 
 // highestOrder is as far as the paper goes. Higher orders only do worse.
 const highestOrder = 4
+
+// Thick is the name of the candidate with [zones.Thick].
+const Thick = "thick"
 
 // A Candidate is a mesh with one choice of zones.
 type Candidate struct {
@@ -28,7 +30,7 @@ func Candidates(l *zones.Lattice) ([]Candidate, error) {
 		return nil, err
 	}
 	thick, err := relaid(l, zones.Thick(l.Size()))
-	return append(candidates, Candidate{"thick", thick}), err
+	return append(candidates, Candidate{Thick, thick}), err
 }
 
 func orders(l *zones.Lattice) (candidates []Candidate, err error) {
@@ -41,9 +43,14 @@ func orders(l *zones.Lattice) (candidates []Candidate, err error) {
 		if err != nil {
 			return nil, err
 		}
-		candidates = append(candidates, Candidate{fmt.Sprint("order ", order), lattice})
+		candidates = append(candidates, OrderCandidate(lattice))
 	}
 	return candidates, nil
+}
+
+// OrderCandidate names a lattice of the paper's squares after its order.
+func OrderCandidate(l *zones.Lattice) Candidate {
+	return Candidate{fmt.Sprint("order ", len(l.Family())), l}
 }
 
 func relaid(l *zones.Lattice, family zones.Family) (*zones.Lattice, error) {
@@ -73,7 +80,13 @@ func Tolerances(ctx context.Context, e analysis.Experiment, candidates []Candida
 	return all, nil
 }
 
-// Best returns the first, and so the cheapest, of those that tolerate the most.
-func Best(all []Tolerance) Tolerance {
-	return slices.MaxFunc(all, func(a, b Tolerance) int { return a.Faults - b.Faults })
+// Best returns the index of the first, and so the cheapest, of those that
+// tolerate the most.
+func Best(all []Tolerance) (best int) {
+	for i, t := range all {
+		if t.Faults > all[best].Faults {
+			best = i
+		}
+	}
+	return best
 }

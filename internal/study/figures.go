@@ -99,7 +99,7 @@ func (f *Figures) Curves() int { return len(f.sheets) * len(f.sheets[0].series) 
 // Write measures every curve, and writes each plot into dir as SVG and CSV.
 func (f *Figures) Write(ctx context.Context, dir string, progress func()) (files []string, err error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: choose a folder that can be written", err)
 	}
 	for _, sheet := range f.sheets {
 		for _, s := range sheet.series {
