@@ -36,6 +36,9 @@ func commands() []*cli.Command {
 		subCommand(),
 		latestCommand(),
 
+		analyzeCommand(),
+		estimateCommand(),
+		figuresCommand(),
 		simulateCommand(),
 		auditCommand(),
 

@@ -38,13 +38,25 @@ func (m Map) WriteText(w io.Writer, coloured bool) error {
 		}
 		out.WriteByte('\n')
 	}
-	var key []string
-	for _, entry := range legend(m.Lattice, m.Mark) {
-		key = append(key, entry.text(coloured)+" "+entry.label())
+	for _, line := range legendLines(legend(m.Lattice, m.Mark), coloured) {
+		fmt.Fprintf(&out, "%*s %s\n", margin, "", line)
 	}
-	fmt.Fprintf(&out, "%*s %s\n", margin, "", strings.Join(key, "   "))
 	_, err := io.WriteString(w, out.String())
 	return err
+}
+
+func legendLines(entries []legendEntry, coloured bool) (lines []string) {
+	const widest, gap = 76, "   "
+	used := widest
+	for _, entry := range entries {
+		words, length := entry.text(coloured)+" "+entry.label(), len(gap)+2+len(entry.label())
+		if used += length; used > widest {
+			lines, used = append(lines, words), length
+		} else {
+			lines[len(lines)-1] += gap + words
+		}
+	}
+	return lines
 }
 
 // ruler numbers columns that are two characters apart.

@@ -75,7 +75,7 @@ func (d *drawing) graph(t zones.Topology, root zones.Node, mark func(zones.Node)
 	at := make([]point, t.Nodes())
 	size = point{padding, meshTop + rowPitch*float64(tallest)}
 	for _, layer := range layers {
-		room := 2.0 * pitch
+		room := 5.0 * pitch
 		for _, n := range layer {
 			room = max(room, width(t.Name(n))+padding)
 		}

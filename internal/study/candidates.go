@@ -1,10 +1,11 @@
-// Package study compares zone families on a lattice: which tolerates the most
-// faults, and the figures that set them beside the paper's.
+// Package study compares zone families: which tolerates the most faults, and
+// the figures that set them beside the paper's.
 package study
 
 import (
 	"context"
 	"fmt"
+	"reflect"
 
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -13,27 +14,27 @@ import (
 // highestOrder is as far as the paper goes. Higher orders only do worse.
 const highestOrder = 4
 
-// Thick is the name of the candidate with [zones.Thick].
-const Thick = "thick"
-
 // A Candidate is a mesh with one choice of zones.
 type Candidate struct {
 	Name     string
 	Topology zones.Topology
 }
 
-// Candidates lays each family that is worth trying over the lattice, the
-// cheapest first.
-func Candidates(l *zones.Lattice) ([]Candidate, error) {
-	candidates, err := orders(l)
-	if err != nil {
-		return nil, err
+// AsGiven is the choice of zones that t already has.
+func AsGiven(t zones.Topology) []Candidate { return []Candidate{{"as given", t}} }
+
+// Candidates lays each family that is worth trying over t, the cheapest first.
+func Candidates(t zones.Topology) ([]Candidate, error) {
+	switch t := t.(type) {
+	case *zones.Lattice:
+		return latticeCandidates(t)
+	case *zones.Graph:
+		return graphCandidates(t), nil
 	}
-	thick, err := relaid(l, zones.Thick(l.Size()))
-	return append(candidates, Candidate{Thick, thick}), err
+	return AsGiven(t), nil
 }
 
-func orders(l *zones.Lattice) (candidates []Candidate, err error) {
+func latticeCandidates(l *zones.Lattice) (candidates []Candidate, err error) {
 	for order := 1; order <= min(highestOrder, l.Size().MaxOrder()); order++ {
 		family, err := zones.Squares(l.Size(), order)
 		if err != nil {
@@ -43,14 +44,28 @@ func orders(l *zones.Lattice) (candidates []Candidate, err error) {
 		if err != nil {
 			return nil, err
 		}
-		candidates = append(candidates, OrderCandidate(lattice))
+		candidates = append(candidates, Candidate{fmt.Sprint("order ", order), lattice})
 	}
-	return candidates, nil
+	thick, err := relaid(l, zones.Thick(l.Size()))
+	return append(candidates, Candidate{"thick", thick}), err
 }
 
-// OrderCandidate names a lattice of the paper's squares after its order.
-func OrderCandidate(l *zones.Lattice) Candidate {
-	return Candidate{fmt.Sprint("order ", len(l.Family())), l}
+// graphCandidates offers no orders for a graph whose file lists its own zones,
+// since an order would not replace them.
+func graphCandidates(g *zones.Graph) (candidates []Candidate) {
+	generated := false
+	for order := 1; order <= highestOrder; order++ {
+		laid, err := g.WithOrder(order)
+		if err != nil {
+			break // too dense for this order, and so for any higher
+		}
+		candidates = append(candidates, Candidate{fmt.Sprint("order ", order), laid})
+		generated = generated || reflect.DeepEqual(laid.Zones(), g.Zones())
+	}
+	if !generated {
+		return AsGiven(g)
+	}
+	return candidates
 }
 
 func relaid(l *zones.Lattice, family zones.Family) (*zones.Lattice, error) {

@@ -20,7 +20,7 @@ type series struct {
 
 // seriesOn lists the paper's curves, dashed, and then the exact ones.
 func seriesOn(l *zones.Lattice) ([]*series, error) {
-	candidates, err := Candidates(l)
+	candidates, err := latticeCandidates(l)
 	if err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ func (s Summary) Describe(names zones.Names) string {
 	}
 	list("exposed sources, which most nodes cannot rely on", s.Exposed)
 	list("can be fooled about a source that is not exposed", s.Fooled)
-	list("never fooled about such a source, but can miss its values", without(s.Unserved, s.Fooled))
+	list("can miss the values of a source that is not exposed", without(s.Unserved, s.Fooled))
 	return strings.Join(lines, "\n")
 }
 

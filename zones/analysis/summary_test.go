@@ -30,7 +30,7 @@ func TestSummaryInWords(t *testing.T) {
 	for byzantine, want := range map[string]string{
 		"5,5":     "All 99 correct nodes get every value",
 		"5,5 6,6": "can be fooled about a source that is not exposed (2): 5,6 6,5",
-		"5,5 5,7": "can miss its values",
+		"5,5 5,7": "can miss the values of a source that is not exposed (1): 5,6",
 	} {
 		got := must(New(mesh).Summarize(t.Context(), parse(mesh, byzantine))).Describe(mesh)
 		if !strings.Contains(got, want) {

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/chart"
+	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/zones"
+	"github.com/zonecast/zonecast/zones/analysis"
+)
+
+// widestMap is the most rows or columns that are worth drawing in a terminal.
+const widestMap = 100
+
+func analyzeCommand() *cli.Command {
+	return &cli.Command{
+		Name: "analyze", Category: knowing, Usage: "show whom some Byzantine nodes can fool or starve, whatever they do",
+		Description: examples("zonecast analyze --size 10 --source 1,1 --byzantine 5,5 --byzantine 6,6",
+			"zonecast analyze --size 32 --random-byzantine 8 --seed 1 --svg map.svg"),
+		Flags: slices.Concat(geometryFlags(), []cli.Flag{
+			sourceFlag("the `NODE` whose values are at stake; without it, a summary over all"),
+			&cli.StringSliceFlag{Name: "byzantine", Usage: "a Byzantine `NODE`; repeatable"},
+			&cli.IntFlag{Name: "random-byzantine", Usage: "make `K` more nodes Byzantine, the same that `up` would"},
+			&cli.StringFlag{Name: "strategy", Value: "forge", Hidden: true}, // so that the flags of `up` can be pasted
+			seedFlag(),
+			&cli.StringFlag{Name: "svg", Usage: "also draw the map into `FILE`"},
+			jsonFlag(),
+		}),
+		Action: analyze,
+	}
+}
+
+type analysisReport struct {
+	Source    string   `json:"source,omitempty"`
+	Byzantine []string `json:"byzantine"`
+	Fooled    []string `json:"fooled"`
+	Starved   []string `json:"starved"`
+	Unserved  []string `json:"unserved"`
+	// Only in a summary.
+	Exposed  []string `json:"exposed,omitzero"`
+	Reliable *float64 `json:"reliable,omitempty"`
+}
+
+// A finding is the analysis of one source, or of all, ready to be shown.
+type finding struct {
+	title  string
+	root   zones.Node
+	marks  map[zones.Node]chart.Mark
+	words  string
+	report analysisReport
+}
+
+func analyze(c *cli.Context) error {
+	layout, err := layoutOf(c)
+	if err != nil {
+		return err
+	}
+	placement, err := placementOf(c, layout.Topology, allNodes(layout.Topology))
+	if err != nil {
+		return err
+	}
+	if uncovered := layout.Uncovered(); len(uncovered) > 0 {
+		warn("no zone can contain the lies of " + listed(uncovered))
+	}
+	find := analyzeAllSources
+	if c.IsSet("source") {
+		find = analyzeOneSource
+	}
+	f, err := find(c, layout, placement.Nodes())
+	if err != nil {
+		return err
+	}
+	if c.IsSet("svg") {
+		if err := f.saveSVG(c.String("svg"), layout.Topology); err != nil {
+			return fmt.Errorf("%w: give --svg a file that can be written", err)
+		}
+	}
+	if c.Bool("json") {
+		return printJSON(f.report)
+	}
+	return f.print(layout.Topology)
+}
+
+func analyzeOneSource(c *cli.Context, layout mesh.Layout, liars []zones.Node) (finding, error) {
+	t := layout.Topology
+	source, err := t.Parse(c.String("source"))
+	if err != nil {
+		return finding{}, usage(err)
+	}
+	if slices.Contains(liars, source) {
+		return finding{}, usagef("source %s is Byzantine, so nothing is promised about it: choose a correct one", t.Name(source))
+	}
+	f := findingOf(t, liars, analysis.New(t).Exact(source, liars))
+	f.title, f.root, f.report.Source = fmt.Sprintf("%v, source %s", layout, t.Name(source)), source, t.Name(source)
+	f.mark(chart.Mark{Symbol: 'S', Colour: chart.Green, Meaning: "source"}, source)
+	f.words = fmt.Sprintf("Fooled: %s\nStarved: %s\nUnserved: %s", listed(f.report.Fooled), listed(f.report.Starved), listed(f.report.Unserved))
+	return f, nil
+}
+
+func analyzeAllSources(c *cli.Context, layout mesh.Layout, liars []zones.Node) (finding, error) {
+	t := layout.Topology
+	summary, err := analysis.New(t).Summarize(c.Context, liars)
+	if err != nil {
+		return finding{}, cmp.Or(c.Err(), usagef("%v with --source", err))
+	}
+	f := findingOf(t, liars, summary.Outcome)
+	f.title, f.words = fmt.Sprintf("%v, all sources", layout), summary.Describe(t)
+	f.report.Exposed, f.report.Reliable = config.NamesOf(t, summary.Exposed), &summary.Reliable
+	f.mark(chart.Mark{Symbol: 'X', Colour: chart.Magenta, Meaning: "exposed source"}, summary.Exposed...)
+	return f, nil
+}
+
+func findingOf(names zones.Names, liars []zones.Node, o analysis.Outcome) finding {
+	f := finding{marks: map[zones.Node]chart.Mark{}, report: analysisReport{
+		Byzantine: config.NamesOf(names, liars), Fooled: config.NamesOf(names, o.Fooled),
+		Starved: config.NamesOf(names, o.Starved), Unserved: config.NamesOf(names, o.Unserved),
+	}}
+	f.mark(chart.Mark{Symbol: 'u', Colour: chart.Cyan, Meaning: "otherwise unserved"}, o.Unserved...)
+	f.mark(chart.Mark{Symbol: 's', Colour: chart.Blue, Meaning: "starved"}, o.Starved...)
+	f.mark(chart.Mark{Symbol: 'F', Colour: chart.Yellow, Meaning: "fooled"}, o.Fooled...)
+	f.mark(chart.Mark{Symbol: 'B', Colour: chart.Red, Meaning: "Byzantine"}, liars...)
+	return f
+}
+
+// mark paints over any earlier mark.
+func (f finding) mark(mark chart.Mark, nodes ...zones.Node) {
+	for _, n := range nodes {
+		f.marks[n] = mark
+	}
+}
+
+func (f finding) markOf(n zones.Node) chart.Mark {
+	return cmp.Or(f.marks[n], chart.Mark{Symbol: '.', Colour: chart.Grey, Meaning: "served"})
+}
+
+func (f finding) print(t zones.Topology) error {
+	fmt.Println(f.title)
+	if lattice, ok := t.(*zones.Lattice); ok {
+		if size := lattice.Size(); max(size.Rows, size.Columns) > widestMap {
+			fmt.Printf("(No map above %dx%[1]d: use --svg.)\n", widestMap)
+		} else if err := (chart.Map{Lattice: lattice, Mark: f.markOf}).WriteText(os.Stdout, coloured()); err != nil {
+			return err
+		}
+	}
+	_, err := fmt.Println(f.words)
+	return err
+}
+
+func (f finding) saveSVG(path string, t zones.Topology) error {
+	var svg bytes.Buffer
+	if err := chart.WriteMeshSVG(&svg, f.title, t, f.root, f.markOf); err != nil {
+		return err
+	}
+	return os.WriteFile(path, svg.Bytes(), 0o644)
+}

@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/study"
+	"github.com/zonecast/zonecast/zones/analysis"
+)
+
+const (
+	defaultTrials = 10_000
+	// A target is tried on five families, so each gets fewer.
+	defaultTargetTrials = 2000
+)
+
+func estimateCommand() *cli.Command {
+	return &cli.Command{
+		Name: "estimate", Category: knowing, Usage: "estimate P, the chance that two correct nodes communicate reliably among random faults",
+		Description: examples("zonecast estimate --size 100 --faults 80", "zonecast estimate --size 32 --grid --target 0.99"),
+		Flags: slices.Concat(geometryFlags(), []cli.Flag{
+			&cli.IntFlag{Name: "faults", Usage: "the number `K` of Byzantine nodes", DefaultText: "none"},
+			&cli.Float64Flag{Name: "target", Usage: "in place of --faults, find the most faults that keep P at this `PROBABILITY`, and the best zones unless you name some", DefaultText: "none"},
+			&cli.IntFlag{Name: "trials", Usage: "the number `N` of random placements", DefaultText: fmt.Sprintf("%d, or %d with --target", defaultTrials, defaultTargetTrials)},
+			&cli.StringFlag{Name: "method", Value: string(analysis.Exact), Usage: "exact, the paper's theorems, or its baseline, explorer"},
+			&cli.StringFlag{Name: "placement", Value: string(analysis.Uniform), Usage: "uniform, or clustered in fours"},
+			seedFlag(),
+			jsonFlag(),
+		}),
+		Action: estimate,
+	}
+}
+
+type estimateReport struct {
+	Zones  string  `json:"zones,omitempty"`
+	Faults int     `json:"faults"`
+	P      float64 `json:"p"`
+	Low    float64 `json:"low"`
+	High   float64 `json:"high"`
+	Trials int     `json:"trials"`
+}
+
+func estimateReportOf(family string, faults int, p analysis.Probability, trials int) estimateReport {
+	return estimateReport{family, faults, p.P, p.Low, p.High, trials}
+}
+
+func (r estimateReport) String() string {
+	return fmt.Sprintf("P = %.4f (95%% interval %.4f to %.4f) with %s", r.P, r.Low, r.High, counted(r.Faults, "Byzantine node"))
+}
+
+func estimate(c *cli.Context) error {
+	if c.IsSet("faults") == c.IsSet("target") {
+		return usagef("give either --faults, such as --faults 4, or --target, such as --target 0.99")
+	}
+	layout, err := layoutOf(c)
+	if err != nil {
+		return err
+	}
+	e := analysis.Experiment{
+		Topology: layout.Topology, Method: analysis.Method(c.String("method")), Placement: analysis.Placement(c.String("placement")),
+		Trials: c.Int("trials"), Seed: c.Uint64("seed"),
+	}
+	run, trials := estimateAtFaults, defaultTrials
+	if c.IsSet("target") {
+		run, trials = estimateForTarget, defaultTargetTrials
+	}
+	if !c.IsSet("trials") {
+		e.Trials = trials
+	}
+	return run(c, e)
+}
+
+func estimateAtFaults(c *cli.Context, e analysis.Experiment) error {
+	faults := c.Int("faults")
+	if err := e.Check(faults); err != nil {
+		return usage(err)
+	}
+	var finish func()
+	e.Progress, finish = countingBar("trials", e.Trials)
+	result, err := e.Estimate(c.Context, faults)
+	finish()
+	if err != nil {
+		return err
+	}
+	report := estimateReportOf("", faults, result.Reliable, e.Trials)
+	if c.Bool("json") {
+		return printJSON(report)
+	}
+	fmt.Printf("%v; %s.\n", report, describeExperiment(e))
+	return nil
+}
+
+type targetReport struct {
+	estimateReport                  // of the best candidate
+	Target         float64          `json:"target"`
+	Candidates     []estimateReport `json:"candidates"`
+}
+
+func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
+	report := targetReport{Target: c.Float64("target")}
+	if err := e.CheckTarget(report.Target); err != nil {
+		return usage(err)
+	}
+	candidates, err := candidatesOf(c, e)
+	if err != nil {
+		return err
+	}
+	var finish func()
+	e.Progress, finish = countingBar("trials", e.Trials*len(candidates))
+	all, err := study.Tolerances(c.Context, e, candidates, report.Target)
+	finish()
+	if err != nil {
+		return err
+	}
+	for _, t := range all {
+		report.Candidates = append(report.Candidates, estimateReportOf(t.Name, t.Faults, t.Probability, e.Trials))
+	}
+	report.estimateReport = report.Candidates[study.Best(all)]
+	if c.Bool("json") {
+		return printJSON(report)
+	}
+	fmt.Printf("The most faults that keep P at %v; %s:\n", report.Target, describeExperiment(e))
+	for _, candidate := range report.Candidates {
+		fmt.Printf("  %-9s %v\n", candidate.Zones+":", candidate)
+	}
+	if len(candidates) > 1 {
+		fmt.Printf("Best: %s, which tolerates %d.\n", report.Zones, report.Faults)
+	}
+	return nil
+}
+
+// candidatesOf compares zones only where the user left the choice open.
+func candidatesOf(c *cli.Context, e analysis.Experiment) ([]study.Candidate, error) {
+	if c.IsSet("order") || c.IsSet("zones") || c.String("protocol") == config.ProtocolFlood || e.Method == analysis.Explorer {
+		return study.AsGiven(e.Topology), nil
+	}
+	return study.Candidates(e.Topology)
+}
+
+func describeExperiment(e analysis.Experiment) string {
+	return fmt.Sprintf("%s, %s placement, method %s", counted(e.Trials, "trial"), e.Placement, e.Method)
+}
+
+// countingBar is a progressBar that any goroutine can advance by one.
+func countingBar(what string, total int) (advance, finish func()) {
+	step, finish := progressBar(what)
+	var mu sync.Mutex
+	done := 0
+	return func() {
+		mu.Lock()
+		defer mu.Unlock()
+		done = min(done+1, total)
+		step(done, total)
+	}, finish
+}
