@@ -106,7 +106,7 @@ func analyzeOneSource(c *cli.Context, layout mesh.Layout, liars []zones.Node) (f
 
 func analyzeAllSources(c *cli.Context, layout mesh.Layout, liars []zones.Node) (finding, error) {
 	t := layout.Topology
-	summary, err := analysis.New(t).Summarize(c.Context, liars)
+	summary, err := analysis.New(t).Summarise(c.Context, liars)
 	if err != nil {
 		return finding{}, cmp.Or(c.Err(), usagef("%v with --source", err))
 	}

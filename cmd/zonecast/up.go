@@ -163,7 +163,7 @@ func summarise(c *cli.Context, m *mesh.Mesh) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	summary, err := analysis.New(topology).Summarize(c.Context, liars)
+	summary, err := analysis.New(topology).Summarise(c.Context, liars)
 	if err != nil {
 		return "", err
 	}

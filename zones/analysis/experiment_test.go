@@ -17,7 +17,7 @@ func TestEstimateAgreesWithEnumeration(t *testing.T) {
 	mesh := torus(7, 2)
 	a, want := New(mesh), 0.0
 	for second := zones.Node(1); second < 49; second++ {
-		want += must(a.Summarize(t.Context(), []zones.Node{0, second})).Reliable / 48
+		want += must(a.Summarise(t.Context(), []zones.Node{0, second})).Reliable / 48
 	}
 	got := must(Experiment{Topology: mesh, Trials: 20_000, Seed: 1}.Estimate(t.Context(), 2)).Reliable
 	if want < got.Low || want > got.High {

@@ -68,7 +68,7 @@ func (s *spread) settle(start, mute []zones.Node) {
 // accepted. It may sit on the border that an earlier one lacked, so rounds repeat.
 func (s *spread) round() (progress bool) {
 	s.refused = s.refused[:0]
-	for i := 0; i < len(s.waiting); i++ {
+	for i := 0; i < len(s.waiting); i++ { //nolint:intrange // it grows meanwhile
 		switch p := s.waiting[i]; {
 		case s.has(p):
 		case s.exits(p, s.guards.authorise):
@@ -86,7 +86,7 @@ func (s *spread) round() (progress bool) {
 // advance takes the message as far as it goes without a walk.
 func (s *spread) advance() {
 	s.offer()
-	for i := 0; i < len(s.offered); i++ {
+	for i := 0; i < len(s.offered); i++ { //nolint:intrange // it grows meanwhile
 		switch p := s.offered[i]; {
 		case s.has(p):
 		case s.exits(p, s.guards.plainlyAuthorise):

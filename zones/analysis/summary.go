@@ -28,9 +28,9 @@ type Summary struct {
 	Outcome
 }
 
-// Summarize runs [Analyzer.Exact] for every correct source, on a mesh of at
+// Summarise runs [Analyzer.Exact] for every correct source, on a mesh of at
 // most 16,384 nodes.
-func (a *Analyzer) Summarize(ctx context.Context, byzantine []zones.Node) (Summary, error) {
+func (a *Analyzer) Summarise(ctx context.Context, byzantine []zones.Node) (Summary, error) {
 	if nodes := a.topology.Nodes(); nodes > maxSummaryNodes {
 		return Summary{}, fmt.Errorf("%d nodes are too many for a summary over all sources, whose limit is %d: name one source", nodes, maxSummaryNodes)
 	}

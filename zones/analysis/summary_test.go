@@ -19,7 +19,7 @@ func TestSummaryCountsPairsInBothDirections(t *testing.T) {
 			}
 		}
 	}
-	got := must(a.Summarize(t.Context(), byzantine)).Reliable
+	got := must(a.Summarise(t.Context(), byzantine)).Reliable
 	if want := float64(reliable) / float64(pairsAmong(len(correct))); math.Abs(got-want) > 1e-12 || want == 1 {
 		t.Errorf("reliable share is %v, want %v", got, want)
 	}
@@ -32,7 +32,7 @@ func TestSummaryInWords(t *testing.T) {
 		"5,5 6,6": "can be fooled about a source that is not exposed (2): 5,6 6,5",
 		"5,5 5,7": "can miss the values of a source that is not exposed (1): 5,6",
 	} {
-		got := must(New(mesh).Summarize(t.Context(), parse(mesh, byzantine))).Describe(mesh)
+		got := must(New(mesh).Summarise(t.Context(), parse(mesh, byzantine))).Describe(mesh)
 		if !strings.Contains(got, want) {
 			t.Errorf("with %s Byzantine:\n%s\nwant %q in it", byzantine, got, want)
 		}
@@ -42,7 +42,7 @@ func TestSummaryInWords(t *testing.T) {
 func TestSummaryStopsWhenAsked(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := New(torus(10, 3)).Summarize(ctx, nil); !errors.Is(err, context.Canceled) {
+	if _, err := New(torus(10, 3)).Summarise(ctx, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want a cancellation", err)
 	}
 }
@@ -51,6 +51,6 @@ func BenchmarkSummary32x32(b *testing.B) {
 	mesh := torus(32, 3)
 	byzantine := parse(mesh, "3,3 4,4 9,20 9,22 15,7 21,30 27,12 30,25")
 	for b.Loop() {
-		must(New(mesh).Summarize(b.Context(), byzantine))
+		must(New(mesh).Summarise(b.Context(), byzantine))
 	}
 }

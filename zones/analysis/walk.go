@@ -16,7 +16,7 @@ func (s *spread) authorised(p zones.Node, onBorder func(zones.Node) bool) bool {
 	w := &s.walk
 	defer w.forget()
 	w.visit(p)
-	for i := 0; i < len(w.trail); i++ {
+	for i := 0; i < len(w.trail); i++ { //nolint:intrange // it grows meanwhile
 		for _, l := range s.linksOf(w.trail[i]) {
 			if w.seen[l.to] || s.marks[l.to]&silent != 0 || !onBorder(l.to) {
 				continue
