@@ -35,6 +35,7 @@ func commands() []*cli.Command {
 		pubCommand(),
 		subCommand(),
 		latestCommand(),
+		mqttCommand(),
 
 		analyzeCommand(),
 		estimateCommand(),

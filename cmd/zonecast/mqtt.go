@@ -1,0 +1,71 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/internal/bridge"
+	"github.com/zonecast/zonecast/internal/text"
+)
+
+// passwordVariable has no flag, since every user can read a command line.
+const passwordVariable = "ZONECAST_MQTT_PASSWORD"
+
+func mqttCommand() *cli.Command {
+	return &cli.Command{
+		Name: "mqtt", Category: values, Usage: "bridge a node and an MQTT broker",
+		Description: examples(
+			"zonecast mqtt --node 1,1 --broker mqtt://127.0.0.1 --in 'sensors/#'",
+			"zonecast mqtt --node 5,5 --broker mqtt://127.0.0.1 --out zonecast",
+			"zonecast mqtt --node 5,5 --broker mqtts://broker.example --ca ca.pem --username lab --password-file secret --out zonecast"),
+		Flags: append([]cli.Flag{
+			&cli.StringFlag{Name: "broker", EnvVars: []string{"ZONECAST_MQTT_BROKER"}, Usage: "the broker's `URL`: mqtt, mqtts, ws or wss"},
+			&cli.StringFlag{Name: "in", Usage: "publish the messages of `TOPIC`, which may hold + and #"},
+			&cli.StringFlag{Name: "out", Usage: "send accepted values to `PREFIX`/row/column, or on a graph PREFIX/name"},
+			&cli.BoolFlag{Name: "all", Usage: "if there is no cursor yet, start --out at the oldest values kept"},
+			&cli.StringFlag{Name: "cursor", Usage: "the `FILE` in which --out keeps its place", DefaultText: "mqtt-cursor.json in the node's folder"},
+			&cli.StringFlag{Name: "client-id", Usage: "connect as `ID`in and IDout", DefaultText: "derived from the node and the topic"},
+			&cli.StringFlag{Name: "username", EnvVars: []string{"ZONECAST_MQTT_USERNAME"}, Usage: "log in as `NAME`"},
+			&cli.StringFlag{Name: "password-file", Usage: "read the password from `FILE`", DefaultText: "$" + passwordVariable},
+			&cli.StringFlag{Name: "ca", Usage: "trust the authorities in this PEM `FILE`", DefaultText: "the system's"},
+			&cli.StringFlag{Name: "cert", Usage: "show the client certificate in this PEM `FILE`"},
+			&cli.StringFlag{Name: "key", Usage: "the PEM `FILE` with that certificate's key"},
+			dirFlag(), nodeFlag(),
+		}, logFlags()...),
+		Action: mqtt,
+	}
+}
+
+func mqtt(c *cli.Context) error {
+	if err := setUpLogging(c); err != nil {
+		return err
+	}
+	options, err := bridgeOptions(c)
+	if err != nil {
+		return usage(err)
+	}
+	m, member, err := openMember(c)
+	if err != nil {
+		return err
+	}
+	return explain(member, bridge.Run(c.Context, m, member, options, func() {
+		fmt.Printf("Ready: node %s is bridged to %s. Ctrl-C stops.\n", member.Name, text.Escape(options.Broker.String()))
+	}))
+}
+
+func bridgeOptions(c *cli.Context) (o bridge.Options, err error) {
+	o = bridge.Options{In: c.String("in"), Out: c.String("out"), ClientID: c.String("client-id"), Cursor: c.String("cursor"), All: c.Bool("all")}
+	if err := bridge.CheckTopics(o.In, o.Out); err != nil {
+		return o, err
+	}
+	if o.Out == "" && (o.All || o.Cursor != "") {
+		return o, usagef("--all and --cursor are about values going out: give --out too")
+	}
+	o.Broker, err = bridge.Access{
+		URL: c.String("broker"), Username: c.String("username"), Password: os.Getenv(passwordVariable),
+		PasswordFile: c.String("password-file"), CA: c.String("ca"), Certificate: c.String("cert"), Key: c.String("key"),
+	}.Broker()
+	return o, err
+}

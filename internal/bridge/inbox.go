@@ -1,0 +1,53 @@
+package bridge
+
+import (
+	"context"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+	"golang.org/x/sync/semaphore"
+)
+
+const (
+	inboxMessages = 1024
+	inboxBytes    = 16 << 20
+)
+
+// An inbox holds the messages that wait for the node. When it is full the
+// connection goes unread, and the rest wait at the broker.
+type inbox struct {
+	messages chan paho.Message
+	room     *semaphore.Weighted
+}
+
+func newInbox() inbox {
+	return inbox{make(chan paho.Message, inboxMessages), semaphore.NewWeighted(inboxBytes)}
+}
+
+func weight(m paho.Message) int64 { return int64(min(len(m.Topic())+len(m.Payload()), inboxBytes)) }
+
+func (b inbox) put(ctx context.Context, m paho.Message) {
+	if b.room.Acquire(ctx, weight(m)) == nil {
+		select {
+		case b.messages <- m:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// take waits for a message, and adds those behind it until there are most, or
+// they fill so many bytes. It returns none if the inbox is empty when ctx ends.
+func (b inbox) take(ctx context.Context, most, bytes int) (batch []paho.Message) {
+	add := func(m paho.Message) {
+		batch, bytes = append(batch, m), bytes-int(weight(m))
+		b.room.Release(weight(m))
+	}
+	select {
+	case m := <-b.messages:
+		add(m)
+	case <-ctx.Done():
+	}
+	for len(b.messages) > 0 && len(batch) < most && bytes > 0 {
+		add(<-b.messages)
+	}
+	return batch
+}

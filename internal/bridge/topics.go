@@ -1,0 +1,76 @@
+package bridge
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+const (
+	// gapsLevel cannot be a source, since no name begins with a dot.
+	gapsLevel     = ".gaps"
+	maxTopicBytes = 1024
+)
+
+// topics are where a bridge's output goes.
+type topics struct {
+	prefix  string
+	names   zones.Names
+	lattice bool
+}
+
+func (t topics) of(source string) string {
+	if t.lattice {
+		source = strings.ReplaceAll(source, ",", "/")
+	}
+	return t.prefix + "/" + source
+}
+
+func (t topics) gaps() string { return t.prefix + "/" + gapsLevel }
+
+// isOutput is exact, so that a sensor may share the prefix.
+func (t topics) isOutput(topic string) bool {
+	rest, under := strings.CutPrefix(topic, t.prefix+"/")
+	if t.prefix == "" || !under {
+		return false
+	}
+	source, err := t.names.Parse(strings.ReplaceAll(rest, "/", ","))
+	return rest == gapsLevel || err == nil && t.of(t.names.Name(source)) == topic
+}
+
+// CheckTopics refuses what a broker would answer by hanging up.
+func CheckTopics(in, out string) error {
+	if in == "" && out == "" {
+		return errors.New("there is nothing to bridge: give --in TOPIC, --out PREFIX or both")
+	}
+	return cmp.Or(checkText("--in", in), checkText("--out", out), checkFilter(in), checkPrefix(out))
+}
+
+func checkText(flag, topic string) error {
+	if len(topic) > maxTopicBytes || !utf8.ValidString(topic) || strings.ContainsFunc(topic, unicode.IsControl) {
+		return fmt.Errorf("%s takes up to %d bytes of UTF-8, without control characters", flag, maxTopicBytes)
+	}
+	return nil
+}
+
+func checkFilter(filter string) error {
+	levels := strings.Split(filter, "/")
+	for i, level := range levels {
+		if strings.ContainsAny(level, "+#") && level != "+" && (level != "#" || i < len(levels)-1) {
+			return fmt.Errorf("--in %q: + must be a whole level, and # the whole last level, as in sensors/+/#", filter)
+		}
+	}
+	return nil
+}
+
+func checkPrefix(prefix string) error {
+	if strings.ContainsAny(prefix, "+#") || strings.HasPrefix(prefix, "$") || strings.HasSuffix(prefix, "/") {
+		return fmt.Errorf("--out %q: give a plain prefix such as zonecast, without +, #, a first $ or a last /", prefix)
+	}
+	return nil
+}

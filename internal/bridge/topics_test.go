@@ -1,0 +1,29 @@
+package bridge
+
+import (
+	"testing"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+func TestOnlyTheBridgesOwnTopicsCountAsOutput(t *testing.T) {
+	torus, err := zones.NewTorus(zones.Size{Rows: 4, Columns: 4}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	roster, err := zones.NewRoster([]string{"0,1", "gaps", "roof"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for own, cases := range map[topics]map[string]bool{
+		{"a/b", torus, true}:  {"a/b/3/4": true, "a/b/.gaps": true, "a/b/3,4": false, "a/b/5/1": false, "a/b/03/4": false, "a/bc/3/4": false, "a/b/kitchen": false},
+		{"zc", roster, false}: {"zc/roof": true, "zc/0,1": true, "zc/0/1": false, "zc/roof/wind": false},
+		{"", torus, true}:     {"/3/4": false},
+	} {
+		for topic, want := range cases {
+			if own.isOutput(topic) != want {
+				t.Errorf("under %q, %q: want %v", own.prefix, topic, want)
+			}
+		}
+	}
+}
