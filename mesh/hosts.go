@@ -19,6 +19,8 @@ const (
 	loopback    = "127.0.0.1"
 	defaultPort = 7400
 	maxListSize = 8 << 20
+
+	inventoryFile = "inventory.ini"
 )
 
 // A host is a machine. Its nodes are reached at address, from port upwards.
@@ -44,13 +46,13 @@ func eachEntry(path string, visit func(fields []string) error) error {
 }
 
 func readHosts(path string, port int) (hosts []host, err error) {
-	folders := map[string]bool{}
+	folders := map[string]bool{meshFile: true, topologyFile: true, inventoryFile: true}
 	err = eachEntry(path, func(fields []string) error {
 		h, err := parseHost(fields, port)
 		if err != nil {
 			return err
 		}
-		if h.folder = strings.NewReplacer(":", "_", "%", "_").Replace(h.address); folders[h.folder] {
+		for h.folder = strings.NewReplacer(":", "_", "%", "_").Replace(h.address); folders[h.folder]; {
 			h.folder += "_" + strconv.Itoa(h.port)
 		}
 		if slices.ContainsFunc(hosts, func(other host) bool { return other.address == h.address && other.port == h.port }) {
@@ -101,15 +103,16 @@ func parseEndpoint(s string) (address string, port int, err error) {
 	if ipErr == nil && (ip.Zone() == "" || isHostName(ip.Zone())) {
 		return ip.String(), port, err
 	}
-	if !isHostName(address) || strings.Trim(address, "0123456789.") == "" {
-		return "", 0, fmt.Errorf("%.60q is not a host name or an IP address", s)
+	// A name in brackets is the heading of somebody's inventory.
+	if !isHostName(address) || strings.Trim(address, "0123456789.") == "" || strings.ContainsAny(s, "[]") {
+		return "", 0, fmt.Errorf("%.60q is not a host name or an IP address: write one on each line, as in pi4.lab or [2001:db8::4]:7400", s)
 	}
 	return strings.ToLower(address), port, err
 }
 
 func isHostName(s string) bool {
-	matched, _ := regexp.MatchString(`^\w[\w.-]{0,252}$`, s)
-	return matched
+	matched, _ := regexp.MatchString(`^\w[\w-]*(\.\w[\w-]*)*\.?$`, s)
+	return matched && len(s) <= 253
 }
 
 func parsePort(s string) (int, error) {
@@ -122,7 +125,7 @@ func parsePort(s string) (int, error) {
 
 // inventory lists the hosts for scripts/testbed.yml.
 func inventory(hosts []host) []byte {
-	out := bytes.NewBufferString("[zonecast]\n")
+	out := bytes.NewBufferString("[zonecast_hosts]\n")
 	for _, h := range hosts {
 		fmt.Fprintf(out, "%s ansible_host=%s\n", h.folder, h.address)
 	}

@@ -59,7 +59,7 @@ func (w *builder) build() error {
 		}
 	}
 	if w.spec.HostsFile != "" {
-		if err := w.write(filepath.Join(w.dir, "inventory.ini"), inventory(w.hosts)); err != nil {
+		if err := w.write(filepath.Join(w.dir, inventoryFile), inventory(w.hosts)); err != nil {
 			return err
 		}
 	}
@@ -77,10 +77,8 @@ func (w *builder) makeKeys() (peers []string, err error) {
 		if err := os.MkdirAll(string(folder), 0o700); err != nil {
 			return nil, err
 		}
-		peer := ""
-		if w.peers != nil {
-			peer = w.peers[node]
-		} else if peer, err = PeerOf(folder); err != nil {
+		peer, err := w.peerAt(node, folder)
+		if err != nil {
 			return nil, err
 		}
 		peers = append(peers, peer)

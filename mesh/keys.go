@@ -27,6 +27,19 @@ func PeerOf(folder config.Folder) (string, error) {
 	return key.Peer.String(), err
 }
 
+// peerAt takes a node's peer id from the peers file if there is one, and
+// otherwise from its key.
+func (b *Blueprint) peerAt(node zones.Node, folder config.Folder) (string, error) {
+	if b.peers != nil && !exists(folder.Key()) {
+		return b.peers[node], nil
+	}
+	id, err := PeerOf(folder)
+	if err == nil && b.peers != nil && id != b.peers[node] {
+		err = fmt.Errorf("%s is the key of %s, which is not what %s says: correct the list, or move the key away", folder.Key(), id, b.spec.PeersFile)
+	}
+	return id, err
+}
+
 // readPeers reads lines of a node and its peer id.
 func readPeers(path string, names zones.Names) ([]string, error) {
 	peers, owners := make([]string, names.Nodes()), map[peer.ID]bool{}
@@ -37,11 +50,14 @@ func readPeers(path string, names zones.Names) ([]string, error) {
 			return errors.New("write a node and its peer id, as `zonecast key` prints them")
 		}
 		node, err := names.Parse(strings.Join(fields[:last], " "))
-		if err == nil && (peers[node] != "" || owners[id]) {
-			err = errors.New("that node or peer id is already listed: each node needs one key of its own")
+		if err != nil || peers[node] == id.String() { // `key >> FILE` may be run twice
+			return err
+		}
+		if peers[node] != "" || owners[id] {
+			return errors.New("that node or peer id is already listed: each node needs one key of its own")
 		}
 		peers[node], owners[id] = id.String(), true
-		return err
+		return nil
 	})
 	if missing := slices.Index(peers, ""); err == nil && missing >= 0 {
 		err = fmt.Errorf("%s lacks node %s: list every node", path, names.Name(zones.Node(missing)))

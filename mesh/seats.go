@@ -4,13 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"net"
-	"slices"
 	"strconv"
-
-	"github.com/zonecast/zonecast/zones"
 )
 
 // A seat is a node's host, and its rank among that host's nodes.
@@ -31,7 +27,7 @@ func (b *Blueprint) seatNodes() (err error) {
 	if b.spec.HostsFile != "" {
 		b.hosts, err = readHosts(b.spec.HostsFile, cmp.Or(b.spec.Port, defaultPort))
 	} else if b.spec.Scatter {
-		err = errors.New("scattering needs a hosts file")
+		err = errors.New("there are no hosts to scatter over: give --hosts too")
 	} else {
 		b.hosts = []host{{address: loopback, listen: loopback, port: b.spec.Port, listenPort: b.spec.Port}}
 	}
@@ -56,91 +52,29 @@ func (b *Blueprint) seatNodes() (err error) {
 func (b *Blueprint) checkPorts() error {
 	taken := map[string]bool{}
 	for _, s := range b.seats {
-		for _, first := range []int{s.host.listenPort, b.spec.APIPort, b.spec.MetricsPort} {
-			address := s.at(s.host.address, first)
-			if first < 0 || max(first, s.host.port)+s.host.nodes > math.MaxUint16+1 {
-				return fmt.Errorf("the %d nodes on %s need as many ports in a row, within 1 to 65535", s.host.nodes, s.host.address)
+		h := s.host
+		// Forwarded ports lead to a machine of their own, behind the address.
+		machine, ranges := h.address, []portRange{{h.address, h.port}}
+		if h.listenPort != h.port {
+			machine = "behind " + h.folder
+			ranges = append(ranges, portRange{machine, h.listenPort})
+		}
+		for _, r := range append(ranges, portRange{machine, b.spec.APIPort}, portRange{machine, b.spec.MetricsPort}) {
+			if r.first < 0 || r.first > math.MaxUint16+1-h.nodes {
+				return fmt.Errorf("the %d nodes on %s need as many ports in a row, within 1 to 65535", h.nodes, h.address)
 			}
-			if taken[address] {
-				return fmt.Errorf("%s would be used twice: each range there takes %d ports in a row", address, s.host.nodes)
+			endpoint := s.at(r.machine, r.first)
+			if taken[endpoint] {
+				return fmt.Errorf("%s would be used twice: each range there takes %d ports in a row", s.at(h.address, r.first), h.nodes)
 			}
-			taken[address] = address != ""
+			taken[endpoint] = endpoint != ""
 		}
 	}
 	return nil
 }
 
-// inBlocks gives each host a rectangle of a lattice where the count allows it,
-// and otherwise a run of nodes that lie together.
-func inBlocks(t zones.Topology, hosts int) []int {
-	owners := make([]int, t.Nodes())
-	lattice, ok := t.(*zones.Lattice)
-	if !ok {
-		rank := 0
-		for node := range outwardsFrom(t, 0) {
-			owners[node], rank = rank*hosts/len(owners), rank+1
-		}
-		return owners
-	}
-	size := lattice.Size()
-	down, across, tiled := tiling(size, hosts)
-	for node := range owners {
-		row, column := lattice.Position(zones.Node(node))
-		if owners[node] = node * hosts / len(owners); tiled {
-			owners[node] = row*down/size.Rows*across + column*across/size.Columns
-		}
-	}
-	return owners
-}
-
-// tiling is the division of a lattice that cuts the fewest links.
-func tiling(size zones.Size, hosts int) (down, across int, found bool) {
-	shortest := math.MaxInt
-	for d := 1; d <= min(hosts, size.Rows); d++ {
-		a := hosts / d
-		if cut := d*size.Columns + a*size.Rows; d*a == hosts && a <= size.Columns && cut < shortest {
-			down, across, found, shortest = d, a, true, cut
-		}
-	}
-	return down, across, found
-}
-
-// scattered gives each node to the host, of those with room, whose nearest
-// node is farthest away.
-func scattered(t zones.Topology, hosts int) []int {
-	const horizon = 512 // nodes looked at; farther ones share no zone
-	owners, load := make([]int, t.Nodes()), make([]int, hosts)
-	for node := range owners {
-		var choice []int
-		for h := range hosts {
-			if load[h] < (len(owners)+hosts-1-h)/hosts {
-				choice = append(choice, h)
-			}
-		}
-		looked := 0
-		for near := range outwardsFrom(t, zones.Node(node)) {
-			if looked++; looked > horizon || len(choice) == 1 {
-				break
-			}
-			if int(near) < node {
-				choice = slices.DeleteFunc(choice, func(h int) bool { return h == owners[near] })
-			}
-		}
-		owners[node] = slices.MinFunc(choice, func(a, b int) int { return load[a] - load[b] })
-		load[owners[node]]++
-	}
-	return owners
-}
-
-func outwardsFrom(t zones.Topology, start zones.Node) iter.Seq[zones.Node] {
-	return func(yield func(zones.Node) bool) {
-		seen := map[zones.Node]bool{start: true}
-		for queue := []zones.Node{start}; len(queue) > 0 && yield(queue[0]); queue = queue[1:] {
-			for _, q := range t.Neighbours(queue[0]) {
-				if !seen[q] {
-					seen[q], queue = true, append(queue, q)
-				}
-			}
-		}
-	}
+// A portRange has a port for each of a host's nodes, or none if first is 0.
+type portRange struct {
+	machine string
+	first   int
 }

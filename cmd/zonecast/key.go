@@ -46,6 +46,9 @@ func keyFolder(c *cli.Context) (name string, folder config.Folder, err error) {
 		_, member, err := openMember(c)
 		return member.Name, member.Folder, err
 	}
+	if !c.IsSet("node") && !c.IsSet("dir") {
+		return "", "", usagef("whose key? Give --node, or --dir with a node's folder")
+	}
 	if !c.IsSet("node") {
 		return "", config.Folder(c.String("dir")), nil
 	}
