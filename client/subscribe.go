@@ -12,8 +12,12 @@ import (
 	"net/http"
 )
 
-// maxLine holds the largest value, with every byte escaped.
-const maxLine = 6*64<<10 + 4096
+const (
+	// maxLine holds the largest value, with every byte escaped.
+	maxLine = 6*64<<10 + 4096
+	// readSize is far less, as one process may follow a thousand nodes.
+	readSize = 32 << 10
+)
 
 // A Selection says which values to follow. The zero value follows the new
 // values of every source.
@@ -49,7 +53,7 @@ type Subscription struct {
 // Subscribe starts following. It returns once the starting point is fixed, so
 // no value accepted after that is missed. Close the subscription after use.
 func (c *Client) Subscribe(ctx context.Context, selection Selection) (*Subscription, error) {
-	s := &Subscription{ctx: ctx, client: c, selection: selection, lines: bufio.NewReaderSize(nil, maxLine)}
+	s := &Subscription{ctx: ctx, client: c, selection: selection, lines: bufio.NewReaderSize(nil, readSize)}
 	if err := s.connect(); err != nil {
 		return nil, err
 	}
@@ -111,7 +115,7 @@ func (s *Subscription) read() (Event, error) {
 	if s.body == nil {
 		return Event{}, io.ErrClosedPipe
 	}
-	text, err := s.lines.ReadSlice('\n')
+	text, err := s.readLine()
 	if err != nil {
 		return Event{}, s.client.lost(s.ctx, err)
 	}
@@ -128,6 +132,20 @@ func (s *Subscription) read() (Event, error) {
 		s.selection.Cursor.Next[l.Source] = l.Seq + 1
 	}
 	return l.event(), nil
+}
+
+// readLine copies only a line that is longer than the buffer.
+func (s *Subscription) readLine() ([]byte, error) {
+	text, err := s.lines.ReadSlice('\n')
+	var start []byte
+	for errors.Is(err, bufio.ErrBufferFull) && len(start) < maxLine {
+		start = append(start, text...)
+		text, err = s.lines.ReadSlice('\n')
+	}
+	if start != nil {
+		text = append(start, text...)
+	}
+	return text, err
 }
 
 // Cursor returns the place just after the last event yielded.
