@@ -8,6 +8,7 @@ linters:
     misspell:
       locale: UK
       mode: restricted
+      ignore-rules: [mosquitto]
     errcheck:
       # Each of these is deferred on something that was only read, or whose
       # writes were already checked.
