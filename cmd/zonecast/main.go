@@ -42,6 +42,7 @@ func commands() []*cli.Command {
 		figuresCommand(),
 		simulateCommand(),
 		auditCommand(),
+		watchCommand(),
 
 		versionCommand(),
 		completionCommand(),

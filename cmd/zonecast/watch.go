@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"net"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/watch"
+	"github.com/zonecast/zonecast/mesh"
+)
+
+func watchCommand() *cli.Command {
+	return &cli.Command{
+		Name: "watch", Category: knowing, Usage: "serve a live page of the mesh, and print its address",
+		Description: examples("zonecast watch", "zonecast watch --http 127.0.0.1:8080 --byzantine 5,5"),
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "http", Value: "127.0.0.1:0", Usage: "the loopback `ADDRESS` to listen on; port 0 picks a free one"},
+			&cli.StringSliceFlag{Name: "byzantine", Usage: "a Byzantine `NODE` that this folder does not know of, repeatable"},
+			dirFlag(), jsonFlag(),
+		},
+		Action: serveWatch,
+	}
+}
+
+func serveWatch(c *cli.Context) error {
+	if err := watch.CheckAddress(c.String("http")); err != nil {
+		return usage(err)
+	}
+	m, err := mesh.Open(c.String("dir"))
+	if err != nil {
+		return err
+	}
+	liars, err := config.NodesOf(m.Names, c.StringSlice("byzantine"))
+	if err != nil {
+		return usage(err)
+	}
+	watcher, err := watch.New(m, liars)
+	if err != nil {
+		return err
+	}
+	listener, err := net.Listen("tcp", c.String("http"))
+	if err != nil {
+		return fmt.Errorf("%w: give --http another port, or port 0", err)
+	}
+	if url := fmt.Sprintf("http://%s/", listener.Addr()); !c.Bool("json") {
+		fmt.Println(url)
+	} else if err := printJSON(map[string]string{"url": url}); err != nil {
+		return err
+	}
+	return watcher.Serve(c.Context, listener)
+}
