@@ -1,0 +1,63 @@
+//go:build outside
+
+package outside
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/zonecast/zonecast/test/rig"
+)
+
+// A service is a program that runs until it is stopped, or the test ends.
+type service struct {
+	tb      testing.TB
+	command *exec.Cmd
+	output  string
+	ended   chan struct{}
+}
+
+func startService(tb testing.TB, program string, args ...string) *service {
+	tb.Helper()
+	s := &service{tb, exec.Command(program, args...), filepath.Join(tb.TempDir(), "output"), make(chan struct{})}
+	output, err := os.Create(s.output)
+	rig.Check(tb, err)
+	defer output.Close()
+	s.command.Stdout, s.command.Stderr = output, output
+	rig.Check(tb, s.command.Start())
+	go func() {
+		_ = s.command.Wait() // stop returns the code
+		close(s.ended)
+	}()
+	tb.Cleanup(func() { s.stop(syscall.SIGKILL) })
+	return s
+}
+
+func (s *service) said() string {
+	text, _ := os.ReadFile(s.output)
+	return string(text)
+}
+
+// await waits until the program has printed some text.
+func (s *service) await(text string) *service {
+	s.tb.Helper()
+	rig.Eventually(s.tb, func() error {
+		select {
+		case <-s.ended:
+			rig.Check(s.tb, rig.Unless(strings.Contains(s.said(), text), "%v ended without %q:\n%s", s.command.Args, text, s.said()))
+		default:
+		}
+		return rig.Unless(strings.Contains(s.said(), text), "no %q from %v:\n%s", text, s.command.Args, s.said())
+	})
+	return s
+}
+
+func (s *service) stop(signal syscall.Signal) (code int) {
+	_ = s.command.Process.Signal(signal) // it may have ended
+	<-s.ended
+	return s.command.ProcessState.ExitCode()
+}
