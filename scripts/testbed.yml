@@ -1,0 +1,142 @@
+# Runs a mesh on the hosts that `zonecast init --hosts` was given:
+#
+#   ansible-playbook -i mesh/inventory.ini scripts/testbed.yml [--tags TAG]
+#
+# With no tag it does deploy, start and check. The others are logs, stop and
+# keys. docs/testbed.md lists the variables.
+- name: Run a zonecast mesh
+  hosts: zonecast_hosts
+  gather_facts: false
+  vars:
+    ansible_pipelining: true
+    binary: "{{ zonecast_binary | default(lookup('pipe', 'command -v zonecast || true'), true) }}"
+    here: "{{ inventory_dir }}/{{ inventory_hostname }}"
+    there: "{{ zonecast_dir | default('~/zonecast/' ~ inventory_hostname) }}"
+  module_defaults:
+    ansible.builtin.command:
+      chdir: "{{ there }}"
+
+  tasks:
+    - name: Install the binary
+      tags: [deploy, keys]
+      block:
+        - name: Find the binary
+          ansible.builtin.assert:
+            that: binary is abs and binary is file
+            fail_msg: Put zonecast on PATH, or set zonecast_binary to its absolute path.
+            quiet: true
+
+        - name: Make the host's folder
+          ansible.builtin.file:
+            path: "{{ there }}"
+            state: directory
+            mode: "0700"
+
+        - name: Copy the binary, if it runs on the host
+          ansible.builtin.copy:
+            src: "{{ binary }}"
+            dest: "{{ there }}/zonecast"
+            mode: "0755"
+            validate: "%s version"
+
+    # One archive, as copying takes several round trips for each file.
+    - name: Deploy the nodes
+      tags: [deploy]
+      block:
+        - name: Pack the nodes' folders
+          delegate_to: localhost
+          become: false
+          ansible.builtin.command:
+            argv: [tar, -cf, .incoming.tar, --exclude, .incoming.tar, .]
+            chdir: "{{ here }}"
+          changed_when: false
+
+        - name: Send them
+          ansible.builtin.copy:
+            src: "{{ here }}/.incoming.tar"
+            dest: "{{ there }}/incoming.tar"
+            mode: "0600"
+          changed_when: false
+
+        - name: Merge them with what the host has
+          ansible.builtin.command:
+            argv: [bash, -c, "{{ lookup('file', 'testbed-install') }}", testbed-install, "{{ 'again' if (here ~ '/deployed') is exists else 'first' }}"]
+          register: merged
+          changed_when: merged.stdout == 'changed'
+
+        # It is kept here because a host that is wiped forgets.
+        - name: Record that the host has had its empty stores
+          delegate_to: localhost
+          become: false
+          ansible.builtin.command:
+            argv: [touch, deployed]
+            chdir: "{{ here }}"
+            creates: deployed
+      always:
+        - name: Remove the archive
+          delegate_to: localhost
+          become: false
+          ansible.builtin.file:
+            path: "{{ here }}/.incoming.tar"
+            state: absent
+          changed_when: false
+
+    - name: Start the nodes that are not running
+      tags: [start]
+      ansible.builtin.command:
+        argv: "{{ ['./zonecast', 'up', '--dir', 'mesh', '--detach', '--json'] + zonecast_up_flags | default([]) }}"
+      register: up
+      changed_when: up.rc == 0 and (up.stdout | from_json).started > 0
+
+    - name: Wait until every link is up
+      tags: [check]
+      ansible.builtin.command:
+        argv: [./zonecast, status, --dir, mesh, --json]
+      register: status
+      vars:
+        nodes: "{{ (status.stdout | from_json).nodes }}"
+      until: status.rc != 0 or nodes | sum(attribute='links_up') == nodes | sum(attribute='links')
+      retries: "{{ zonecast_check_retries | default(60) }}"
+      delay: 1
+      changed_when: false
+
+    - name: Stop the nodes
+      tags: [never, stop]
+      ansible.builtin.command:
+        argv: [./zonecast, down, --dir, mesh, --json]
+      register: down
+      changed_when: down.rc == 0 and (down.stdout | from_json).stopped > 0
+
+    # As plain text: an archive from a compromised host is not one to unpack.
+    - name: Collect the logs
+      tags: [never, logs]
+      block:
+        - name: Join the nodes' logs
+          ansible.builtin.command:
+            argv: [sh, -c, "cd mesh && grep -aH '' -- */node.log* >../nodes.log; [ $? -le 1 ]"]
+          changed_when: false
+
+        - name: Fetch them
+          ansible.builtin.fetch:
+            src: "{{ there }}/nodes.log"
+            dest: "{{ inventory_dir }}/logs/{{ inventory_hostname }}.log"
+            flat: true
+
+    - name: Make keys on the hosts
+      tags: [never, keys]
+      block:
+        - name: Make a key for each node that lacks one
+          ansible.builtin.command:
+            argv: "{{ ['sh', '-ec', 'for node; do ./zonecast key --dir mesh --node \"$node\"; done', 'sh'] + names }}"
+          vars:
+            names: "{{ lookup('pipe', 'cat ' ~ here | quote ~ '/*/node.toml') | regex_findall('(?m)^version = .*\\nnode = .(.*).$') }}"
+          register: made
+
+        - name: Write their peer ids to peers.txt
+          delegate_to: localhost
+          become: false
+          run_once: true
+          ansible.builtin.copy:
+            content: "{{ ansible_play_hosts | map('extract', hostvars, ['made', 'stdout']) | join('\n') }}\n"
+            dest: "{{ inventory_dir }}/peers.txt"
+            mode: "0644"
