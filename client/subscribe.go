@@ -43,11 +43,12 @@ type Cursor struct {
 // A Subscription is a stream of events. It is not safe for concurrent use:
 // cancel its context to stop it from another goroutine.
 type Subscription struct {
-	ctx       context.Context
-	client    *Client
-	selection Selection
-	body      io.ReadCloser
-	lines     *bufio.Reader
+	ctx        context.Context
+	client     *Client
+	selection  Selection
+	body       io.ReadCloser
+	lines      *bufio.Reader
+	lastSource string
 }
 
 // Subscribe starts following. It returns once the starting point is fixed, so
@@ -119,19 +120,22 @@ func (s *Subscription) read() (Event, error) {
 	if err != nil {
 		return Event{}, s.client.lost(s.ctx, err)
 	}
-	var l line
-	if err := json.Unmarshal(text, &l); err != nil {
-		return Event{}, err
+	event, plain := parsePlain(text, s.lastSource)
+	if !plain {
+		var l line
+		if err := json.Unmarshal(text, &l); err != nil {
+			return Event{}, err
+		} else if l.Error != nil {
+			return Event{}, l.Error
+		}
+		event = l.event()
 	}
-	switch {
-	case l.Error != nil:
-		return Event{}, l.Error
-	case l.Gap != nil:
-		s.selection.Cursor.Next[l.Source] = l.Gap.To + 1
-	default:
-		s.selection.Cursor.Next[l.Source] = l.Seq + 1
+	last := event.Seq
+	if event.Gap != nil {
+		last = event.Gap.To
 	}
-	return l.event(), nil
+	s.lastSource, s.selection.Cursor.Next[event.Source] = event.Source, last+1
+	return event, nil
 }
 
 // readLine copies only a line that is longer than the buffer.
