@@ -24,11 +24,12 @@ func (s seat) at(address string, firstPort int) string {
 
 func (b *Blueprint) seatNodes() (err error) {
 	t := b.spec.Topology
-	if b.spec.HostsFile != "" {
+	switch {
+	case b.spec.HostsFile != "":
 		b.hosts, err = readHosts(b.spec.HostsFile, cmp.Or(b.spec.Port, defaultPort))
-	} else if b.spec.Scatter {
+	case b.spec.Scatter:
 		err = errors.New("there are no hosts to scatter over: give --hosts too")
-	} else {
+	default:
 		b.hosts = []host{{address: loopback, listen: loopback, port: b.spec.Port, listenPort: b.spec.Port}}
 	}
 	if err != nil {
