@@ -61,9 +61,7 @@ func (n *node) loop() {
 			if !running {
 				return
 			}
-			n.endpoint.Tick(time.Since(n.started))
 			n.onLink(event)
-			n.gather(events)
 		case call := <-n.calls:
 			call()
 		case err := <-n.publisher.written:
@@ -72,6 +70,7 @@ func (n *node) loop() {
 			n.checkPulses()
 		case <-wake.C:
 		}
+		n.gather(events)
 		n.endpoint.Tick(time.Since(n.started))
 		n.flushStore()
 		n.startCommit()
@@ -79,6 +78,8 @@ func (n *node) loop() {
 		n.flushFeeds()
 		if at, due := n.endpoint.Wake(); due {
 			wake.Reset(at - time.Since(n.started))
+		} else {
+			wake.Stop()
 		}
 	}
 }

@@ -33,6 +33,7 @@ func (n *node) onLink(event link.Event) {
 	switch {
 	case event.Kind == link.Opened:
 		*p = port{session: event.Session}
+		n.endpoint.Tick(time.Since(n.started))
 		n.endpoint.Open(q)
 	case p.session == nil: // the last words of a session that was dropped
 	case event.Kind == link.Closed:

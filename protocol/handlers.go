@@ -42,11 +42,15 @@ func (n *Node) diff(st *stream, q int, seq uint64, ticket *wire.Ticket, zoneBits
 	if !st.inWindow(seq) {
 		return
 	}
+	s, zones := n.openSlot(st, seq), n.links[q].fromWire(zoneBits)
+	if s.noteOffRoute(zones, st.peers[q].routeIn) {
+		st.changed.cover(span{seq, seq + 1})
+	}
 	var c *claim // nil stands for any value
-	if s := n.openSlot(st, seq); !ticket.IsAny() {
+	if !ticket.IsAny() {
 		c = s.claim(ticket)
 	}
-	n.authorise(st, q, seq, c, n.links[q].fromWire(zoneBits))
+	n.authorise(st, q, seq, c, zones)
 }
 
 func (n *Node) authorise(st *stream, q int, seq uint64, c *claim, zones zoneSet) {

@@ -29,7 +29,8 @@ type Endpoint interface {
 	// Send builds the link's next frame in buf; no bytes means that there is
 	// nothing to say. After an error the link must be closed.
 	Send(link int, buf []byte) ([]byte, error)
-	// Tick tells the time, as measured from any fixed start.
+	// Tick tells the time, as measured from any fixed start. It is due after
+	// the frames at hand have been received, and before Send.
 	Tick(now time.Duration)
 	// Wake says when Tick and Send are next due, if nothing happens before.
 	Wake() (at time.Duration, due bool)
@@ -64,11 +65,13 @@ type Node struct {
 	recent  *stream   // records come in runs from one source
 	touched []*stream // changed since the links were last told
 
-	pace    pace
-	spare   []*slot
-	scratch zoneSet
-	writer  wire.Writer
-	sent    Counts
+	pace     pace
+	patience patience
+	spare    []*slot
+	scratch  zoneSet
+	unsent   zoneSet
+	writer   wire.Writer
+	sent     Counts
 }
 
 // Counts says how much a node has sent.
@@ -77,7 +80,7 @@ type Counts struct{ Values, Auths, Haves, Floors, Frames, Bytes uint64 }
 // New returns a node that carries on from what its log holds.
 func New(view zones.View, limits Limits, log Log) *Node {
 	n := &Node{view: view, limits: limits, log: log, streams: map[zones.Node]*stream{}, pace: newPace(limits)}
-	n.scratch = n.noZones()
+	n.scratch, n.unsent = n.noZones(), n.noZones()
 	for _, neighbour := range view.Neighbours {
 		n.links = append(n.links, n.newLink(neighbour))
 	}

@@ -6,8 +6,8 @@ const (
 	// relaySlack is how many times a source's rate a relay allows, so that it
 	// can catch up while a Byzantine source stays bounded.
 	relaySlack = 4
-	// retryHeldBack lets allowance build up, so that it is spent in batches.
-	retryHeldBack = 10 * time.Millisecond
+	// minRetry lets allowance build up, so that it is spent in batches.
+	minRetry = 10 * time.Millisecond
 )
 
 // pace limits how fast each source's values are accepted. What it holds back
@@ -32,7 +32,7 @@ func (n *Node) afford(st *stream) bool {
 		return true
 	}
 	if len(p.heldBack) == 0 {
-		p.retry = p.now + max(p.cost, retryHeldBack)
+		p.retry = p.now + max(p.cost, minRetry)
 	}
 	if !st.heldBack {
 		st.heldBack, p.heldBack = true, append(p.heldBack, st)
@@ -44,10 +44,10 @@ func (n *Node) afford(st *stream) bool {
 // that can take no more. Authorisations are still passed on.
 func (n *Node) Pause(paused bool) { n.pace.paused = paused }
 
-// Tick implements [Endpoint].
-func (n *Node) Tick(now time.Duration) {
-	n.pace.now = now
-	if at, due := n.Wake(); !due || now < at {
+func (p *pace) retrying() bool { return len(p.heldBack) > 0 && !p.paused }
+
+func (n *Node) retryHeldBack() {
+	if !n.pace.retrying() || n.pace.now < n.pace.retry {
 		return
 	}
 	held := n.pace.heldBack
@@ -58,9 +58,4 @@ func (n *Node) Tick(now time.Duration) {
 		}
 		n.exit(st)
 	}
-}
-
-// Wake implements [Endpoint].
-func (n *Node) Wake() (at time.Duration, due bool) {
-	return n.pace.retry, len(n.pace.heldBack) > 0 && !n.pace.paused
 }

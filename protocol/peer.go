@@ -1,10 +1,18 @@
 package protocol
 
-// A peer is what a node knows of one neighbour, for one source.
-type peer struct {
+// A bearing is where a neighbour stands with respect to one source.
+type bearing struct {
 	// guards are the zones that have the neighbour in their core, and not
 	// the source: what it sends must be authorised by each.
 	guards zoneSet
+	// routeIn and routeOut are the zones whose authorisation goes from it,
+	// and to it, when nothing fails.
+	routeIn, routeOut zoneSet
+}
+
+// A peer is what a node knows of one neighbour, for one source.
+type peer struct {
+	bearing
 
 	next, floor         uint64 // as it claims
 	toldNext, toldFloor uint64 // ours, as far as it knows
@@ -23,8 +31,8 @@ type peer struct {
 	owedFigures zoneSet
 }
 
-func newPeer(guards zoneSet) peer {
-	return peer{guards: guards, next: 1, floor: 1, toldNext: 1, toldFloor: 1, unsent: 1}
+func newPeer(b bearing) peer {
+	return peer{bearing: b, next: 1, floor: 1, toldNext: 1, toldFloor: 1, unsent: 1}
 }
 
 // reach notes that the neighbour has accepted all below next, which gives

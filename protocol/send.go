@@ -87,6 +87,9 @@ func (n *Node) sendAuths(st *stream, q int) {
 var anyTicket = wire.AnyTicket()
 
 func (n *Node) sendSlot(st *stream, q int, seq uint64, s *slot) (whole bool) {
+	if !n.findUnsent(s, q, st.peers[q].routeOut) {
+		return true
+	}
 	for c := s.claims; c != nil && !n.writer.Full(); c = c.other {
 		n.sendAuth(st, q, seq, &c.ticket, c.zones, s.known(q))
 	}
@@ -97,15 +100,29 @@ func (n *Node) sendSlot(st *stream, q int, seq uint64, s *slot) (whole bool) {
 	return true
 }
 
+// findUnsent sets n.unsent to the zones that neighbour q should hear of now,
+// and reports whether there are any.
+func (n *Node) findUnsent(s *slot, q int, route zoneSet) (due bool) {
+	spoken, known, offRoute := s.spoken(), s.known(q), s.offRoute()
+	for i, shared := range n.links[q].shared {
+		n.unsent[i] = spoken[i] & shared &^ known[i]
+		if !s.overdue {
+			n.unsent[i] &= route[i] | offRoute[i]
+		}
+		due = due || n.unsent[i] != 0
+	}
+	return due
+}
+
 func (n *Node) sendAuth(st *stream, q int, seq uint64, ticket *wire.Ticket, zones, known zoneSet) {
-	l, news := &n.links[q], uint64(0)
+	news := uint64(0)
 	for i := range zones {
-		n.scratch[i] = zones[i] & l.shared[i] &^ known[i]
+		n.scratch[i] = zones[i] & n.unsent[i]
 		known[i] |= n.scratch[i]
 		news |= n.scratch[i]
 	}
 	if news != 0 {
-		n.writer.Auth(st.source, seq, ticket, l.toWire(n.scratch))
+		n.writer.Auth(st.source, seq, ticket, n.links[q].toWire(n.scratch))
 		n.sent.Auths++
 	}
 }

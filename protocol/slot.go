@@ -14,11 +14,15 @@ type slot struct {
 	heard  uint64 // the links whose value is waiting
 
 	// sets holds, back to back, the zones that have authorised something,
-	// those that authorise any value, and for each link the zones whose
-	// state its neighbour knows.
+	// those that authorise any value, those heard off the route, and for
+	// each link the zones whose state its neighbour knows.
 	sets  []uint64
 	words int
+
+	overdue bool // all of its authorisations are passed on
 }
+
+const setsBeforeKnown = 3
 
 // A claim is one candidate for a slot's value.
 type claim struct {
@@ -32,7 +36,8 @@ type claim struct {
 func (s *slot) set(i int) zoneSet     { return s.sets[i*s.words:][:s.words] }
 func (s *slot) spoken() zoneSet       { return s.set(0) }
 func (s *slot) anyValue() zoneSet     { return s.set(1) }
-func (s *slot) known(q int) zoneSet   { return s.set(2 + q) }
+func (s *slot) known(q int) zoneSet   { return s.set(setsBeforeKnown + q) }
+func (s *slot) offRoute() zoneSet     { return s.set(2) }
 func (s *slot) hasHeard(q int) bool   { return s.heard&(1<<q) != 0 }
 func (c *claim) unused() bool         { return c.from == 0 && c.zones.empty() }
 func (c *claim) waitsFrom(q int) bool { return c.from&(1<<q) != 0 }
@@ -120,9 +125,20 @@ func (s *slot) widen(i int, zones uint64) {
 	for c := s.claims; c != nil; c = c.other {
 		c.zones[i] &^= zones
 	}
-	for known := 2*s.words + i; known < len(s.sets); known += s.words {
+	for known := setsBeforeKnown*s.words + i; known < len(s.sets); known += s.words {
 		s.sets[known] &^= zones
 	}
+}
+
+// noteOffRoute marks the zones that a neighbour did not send as a matter of
+// course, and reports whether any is new.
+func (s *slot) noteOffRoute(zones, route zoneSet) (news bool) {
+	offRoute := s.offRoute()
+	for i, said := range zones {
+		news = news || said&^route[i]&^offRoute[i] != 0
+		offRoute[i] |= said &^ route[i]
+	}
+	return news
 }
 
 // lacks returns the word of the guards that have not authorised c.

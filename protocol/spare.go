@@ -13,10 +13,11 @@ func (n *Node) openSlot(st *stream, seq uint64) *slot {
 	}
 	if last := len(n.spare) - 1; last >= 0 {
 		*at, n.spare = n.spare[last], n.spare[:last]
-		return *at
+	} else {
+		words := len(n.scratch)
+		*at = &slot{words: words, sets: make([]uint64, (setsBeforeKnown+len(n.links))*words)}
 	}
-	words := len(n.scratch)
-	*at = &slot{words: words, sets: make([]uint64, (2+len(n.links))*words)}
+	n.watchSlot(st, seq, *at)
 	return *at
 }
 
@@ -26,6 +27,9 @@ func (n *Node) freeSlot(st *stream, seq uint64) {
 	s := *at
 	if *at = nil; s == nil {
 		return
+	}
+	if !s.overdue {
+		n.patience.waiting--
 	}
 	for c := s.claims; c != nil; c = c.other {
 		for from, size := c.from, len(c.value()); from != 0; from &= from - 1 {

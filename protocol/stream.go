@@ -23,6 +23,7 @@ type stream struct {
 	touched bool
 	changed span // the slots with authorisations that the links have not seen
 
+	watch     watch
 	paidUntil time.Duration
 	heldBack  bool
 }
@@ -51,10 +52,13 @@ func (n *Node) newStream(source zones.Node) *stream {
 	st := &stream{source: source, window: uint64(n.limits.Window), peers: make([]peer, len(n.links))}
 	st.floor, st.next = n.log.Range(source)
 	st.slots = make([]*slot, ringSize(st.window))
-	for q, l := range n.links {
-		st.peers[q] = newPeer(n.zonesWhere(func(z zones.Zone) bool {
-			return z.InCore(l.neighbour) && !z.InCore(source)
-		}))
+	for q := range n.links {
+		l := &n.links[q]
+		st.peers[q] = newPeer(bearing{
+			guards:   n.zonesWhere(func(z zones.Zone) bool { return z.InCore(l.neighbour) && !z.InCore(source) }),
+			routeIn:  n.route(source, l.neighbour, n.view.Self, l),
+			routeOut: n.route(source, n.view.Self, l.neighbour, l),
+		})
 	}
 	n.streams[source], n.inOrder = st, append(n.inOrder, st)
 	return st
@@ -78,7 +82,7 @@ func (st *stream) forget(q int) {
 			s.forget(q)
 		}
 	}
-	st.peers[q] = newPeer(st.peers[q].guards)
+	st.peers[q] = newPeer(st.peers[q].bearing)
 	st.peers[q].owed = st.windowFrom(st.next)
 	st.peers[q].owedFigures = st.zonesWithFigures(len(st.peers[q].guards))
 }

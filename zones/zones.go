@@ -66,9 +66,15 @@ type View struct {
 	Nodes      int
 	Neighbours []Node
 	MyCtr      []Zone
+	// Route is nil where the node cannot know one.
+	Route Route
 }
 
 // ViewOf returns what n knows of t.
 func ViewOf(t Topology, n Node) View {
-	return View{Self: n, Nodes: t.Nodes(), Neighbours: t.Neighbours(n), MyCtr: t.MyCtr(n)}
+	view := View{Self: n, Nodes: t.Nodes(), Neighbours: t.Neighbours(n), MyCtr: t.MyCtr(n)}
+	if lattice, ok := t.(*Lattice); ok {
+		view.Route = lattice.route
+	}
+	return view
 }

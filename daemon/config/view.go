@@ -32,7 +32,7 @@ func (n Node) Position() (Position, error) {
 	if want := lattice.Neighbours(p.View.Self); !slices.Equal(p.View.Neighbours, want) {
 		return Position{}, fmt.Errorf("node %s must list exactly the neighbours %v", n.Name, NamesOf(lattice, want))
 	}
-	p.View.MyCtr = lattice.MyCtr(p.View.Self)
+	p.View = zones.ViewOf(lattice, p.View.Self)
 	return p, nil
 }
 

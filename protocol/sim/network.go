@@ -107,7 +107,9 @@ func (w *world) flush(n *node) {
 			}
 		}
 		if at, due := n.endpoint.Wake(); due && at != n.wake {
-			n.wake = at
+			if n.wake = at; w.correct(n.view.Self) {
+				w.lastWake = max(w.lastWake, at)
+			}
 			w.agenda.add(at, func() { w.flush(n) })
 		}
 	})
@@ -138,7 +140,6 @@ func (w *world) receive(e *end, frame []byte) {
 	}
 	body, err := wire.ReadFrame(bytes.NewReader(frame), w.scratch)
 	if err == nil {
-		e.node.endpoint.Tick(w.agenda.now)
 		err = e.node.endpoint.Receive(e.link, body)
 	}
 	if err != nil {

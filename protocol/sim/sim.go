@@ -78,6 +78,7 @@ type world struct {
 	nodes    []*node
 	tallies  map[zones.Node]*tally
 	progress time.Duration // when something last happened that counts, or will
+	lastWake time.Duration // the latest that a correct node has asked for
 	result   Result
 	scratch  []byte
 }
@@ -96,12 +97,18 @@ func Run(ctx context.Context, s Scenario) (Result, error) {
 		}
 	}
 	w.planFaults()
-	for w.agenda.step(w.progress + patience*s.MaxDelay) {
+	for w.agenda.step(w.horizon()) {
 		if err := ctx.Err(); err != nil {
 			return Result{}, err
 		}
 	}
 	return w.conclude(), nil
+}
+
+// horizon lets the correct nodes' timers run out, but not for ever: those of
+// fooled nodes may never stop.
+func (w *world) horizon() time.Duration {
+	return max(w.progress, min(w.lastWake, w.progress+3*protocol.MaxPatience)) + patience*w.MaxDelay
 }
 
 // expect schedules something that the execution must wait for.
