@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -22,6 +23,7 @@ const (
 	behind    state = 'b'
 	idle      state = 'i'
 	down      state = 'd'
+	unasked   state = '?'
 	elsewhere state = 'e'
 
 	// Only predicted.
@@ -70,10 +72,13 @@ func (t *tracer) draw(r *roll, h *holding) frame {
 func (t *tracer) observe(r *roll, head uint64, now time.Time) []state {
 	states := slices.Repeat([]state{elsewhere}, t.watcher.topology.Nodes())
 	states[t.source] = origin
-	for _, member := range t.watcher.mesh.Members {
-		if node := member.Node; !r.present[node] {
+	for i, member := range t.watcher.mesh.Members {
+		switch node := member.Node; {
+		case i >= r.asked:
+			states[node] = unasked
+		case !r.present[node]:
 			states[node], t.ledger.accounts[node].lacking = down, time.Time{}
-		} else if node != t.source {
+		case node != t.source:
 			states[node] = t.ledger.stateOf(node, head, now)
 		}
 	}
@@ -85,6 +90,8 @@ func (t *tracer) notice(r *roll, h *holding) string {
 	switch {
 	case r.problem != "":
 		return r.problem
+	case r.asked < len(t.watcher.mesh.Members):
+		return fmt.Sprintf("Asking the nodes: %d of %d so far.", r.asked, len(t.watcher.mesh.Members))
 	case len(r.present) == 0:
 		return "No node is running: start them with zonecast up."
 	case r.isLiar(t.source):

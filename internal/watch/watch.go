@@ -52,7 +52,7 @@ func New(m *mesh.Mesh, byzantine []zones.Node) (*Watcher, error) {
 	}
 	return &Watcher{
 		mesh: m, topology: topology, plan: planOf(m, topology),
-		roll: &rollCall{mesh: m, declared: byzantine}, tracers: map[zones.Node]*tracer{},
+		roll: newRollCall(m, byzantine), tracers: map[zones.Node]*tracer{},
 	}, nil
 }
 

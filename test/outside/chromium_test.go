@@ -21,10 +21,10 @@ type tab struct {
 	ctx context.Context
 }
 
-func openWatch(tb testing.TB, dir, fragment string, flags ...string) (tab, *service) {
+func openWatch(tb testing.TB, dir, fragment string, flags ...string) tab {
 	tb.Helper()
 	server := startService(tb, rig.Binary, append([]string{"watch", "--dir", dir}, flags...)...).await("/\n")
-	return openTab(tb, strings.TrimSpace(server.said())+fragment), server
+	return openTab(tb, strings.TrimSpace(server.said())+fragment)
 }
 
 // openTab starts a browser. Anything that the page writes to the console fails

@@ -3,14 +3,10 @@
 package outside
 
 import (
-	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/zonecast/zonecast/test/rig"
 )
@@ -27,7 +23,7 @@ func TestWatchShowsTheFooledAndStarvedBesideThePrediction(t *testing.T) {
 		fmt.Fprintln(&readings, temperature(i))
 	}
 	m.Pipe(strings.NewReader(readings.String()), "pub", "--node", "3,3", "--lines", "-")
-	page, _ := openWatch(t, m.Dir, "")
+	page := openWatch(t, m.Dir, "")
 	for _, side := range []string{"#observed .legend", "#predicted .legend"} {
 		page.await(side, "1 source 3,3", "4 Byzantine 4,7 5,8 9,2 9,4", "2 fooled 4,8 5,7", "1 starved 9,3")
 	}
@@ -45,7 +41,7 @@ func TestWatchShowsTheFooledAndStarvedBesideThePrediction(t *testing.T) {
 
 func TestWatchKeepsValuesAsTextAndOutlastsItsNodes(t *testing.T) {
 	m := rig.Init(t, "--size", "3")
-	page, _ := openWatch(t, m.Dir, "#source=1,1&node=2,2")
+	page := openWatch(t, m.Dir, "#source=1,1&node=2,2")
 	page.await("body", "No node is running", "9 down", "Not running.")
 	m.Start()
 	const markup = `<script>window.ran=1</script><img src=x onerror="window.ran=1">`
@@ -72,46 +68,19 @@ func TestWatchKeepsValuesAsTextAndOutlastsItsNodes(t *testing.T) {
 func TestWatchSaysWhatOneNodesFolderCannotKnow(t *testing.T) {
 	m := rig.Up(t, "--size", "4")
 	m.Publish("1,1", 1, 3)
-	page, _ := openWatch(t, m.Path("2,2"), "#source=1,1&node=3,3", "--byzantine", "4,4")
+	page := openWatch(t, m.Path("2,2"), "#source=1,1&node=3,3", "--byzantine", "4,4")
 	page.await("body", "not checked against it", "1 up to date", "13 in another folder", "1 Byzantine 4,4", "Not in this folder.")
 }
 
 func TestWatchDrawsAGraph(t *testing.T) {
 	m := rig.Up(t, "--topology", "../../examples/topologies/field-small.txt", "--byzantine", "s3=silent")
 	m.Publish("s1", 1, 3)
-	page, _ := openWatch(t, m.Dir, "#node=s21")
+	page := openWatch(t, m.Dir, "#node=s21")
 	page.await("body", "graph of 56 nodes", "s1 #3 reading 3", "1 Byzantine s3", "54 up to date", "On the border of")
 	page.photograph("graph")
 }
 
-// BenchmarkWatch times the browser's frames for ten seconds, on 1,024 running
-// nodes with a value spreading every second. Run it with -benchtime 1x.
-func BenchmarkWatch(b *testing.B) {
-	m := rig.Up(b, "--size", "32", "--byzantine", "9,9=silent", "--byzantine", "9,11=silent")
-	source := m.Client("16,16")
-	ctx, stop := context.WithCancel(context.Background())
-	defer stop()
-	page, server := openWatch(b, m.Dir, "#source=16,16&node=9,10")
-	go func() {
-		for i := 0; ctx.Err() == nil; i++ {
-			_, _ = source.Publish(ctx, []byte(temperature(i))) // a failure shows as no wave
-			time.Sleep(time.Second)
-		}
-	}()
-	page.await("#observed", "reached 1020 nodes", "1 starved 9,10")
-	var gaps []float64
-	for b.Loop() {
-		gaps = evaluate[[]float64](page, `(async () => {
-			const gaps = [], frame = () => new Promise(requestAnimationFrame);
-			for (let last = await frame(), end = last + 10000; last < end; last += gaps.at(-1)) gaps.push(await frame() - last);
-			return gaps;
-		})()`)
-	}
-	page.photograph("large")
-	slices.Sort(gaps)
-	b.ReportMetric(float64(len(gaps))/10, "frames/s")
-	b.ReportMetric(gaps[len(gaps)/2], "median-ms")
-	b.ReportMetric(gaps[len(gaps)*99/100], "p99-ms")
-	server.stop(syscall.SIGTERM)
-	b.ReportMetric(float64(server.command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024, "server-MiB") // Linux counts KiB
+func TestWatchGetsRoundALargeMesh(t *testing.T) {
+	page := openWatch(t, rig.Init(t, "--size", "18").Dir, "", "--byzantine", "9,9")
+	page.await("body", "No node is running", "323 down", "322 served")
 }

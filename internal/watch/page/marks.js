@@ -39,6 +39,7 @@ export const marks = {
   u: { label: "otherwise unserved", named: true, layers: hollow(colours.lack, circle(0.7)) },
   b: { label: "catching up", layers: hollow(colours.good, circle(0.52)) },
   d: { label: "down", named: true, layers: [filled(colours.panel, circle(0.9)), stroked(colours.quiet, cross(0.6))] },
+  "?": { label: "not asked yet", layers: [stroked(colours.quiet, lines([-0.4, 0, 0.4, 0]))] },
   e: { label: "in another folder", layers: hollow(colours.link, square(0.35)) },
 };
 
