@@ -11,6 +11,7 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/mesh"
 )
 
@@ -84,7 +85,7 @@ func keepUp(ctx context.Context, d direction, c *connection) error {
 // reconnect returns nil once ctx has ended.
 func reconnect(ctx context.Context, d direction) *connection {
 	reported := ""
-	for wait := firstRetry; sleep(ctx, wait); wait = min(2*wait, lastRetry) {
+	for wait := firstRetry; nap.For(ctx, wait); wait = min(2*wait, lastRetry) {
 		c, err := d.connect(ctx)
 		if err == nil {
 			log.Infof("%s has the broker again", c.id)
@@ -96,16 +97,6 @@ func reconnect(ctx context.Context, d direction) *connection {
 		}
 	}
 	return nil
-}
-
-// sleep reports whether ctx outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
-	}
 }
 
 // withGrace returns a context that ends a little after ctx does.

@@ -10,6 +10,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/nap"
 )
 
 const subscriptionRefused = 0x80
@@ -113,7 +114,7 @@ func (in *inbound) publish(ctx context.Context, values [][]byte) error {
 	if len(values) == 0 {
 		return nil
 	}
-	for key := rand.Text(); ; sleep(ctx, lastRetry) {
+	for key := rand.Text(); ; nap.For(ctx, lastRetry) {
 		receipt, err := in.node.PublishOnce(ctx, key, values...)
 		if receipt.Warning != "" {
 			log.Warn(receipt.Warning)

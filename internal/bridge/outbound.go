@@ -9,6 +9,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/nap"
 )
 
 // maxInFlight bounds the values that a crash can send twice.
@@ -78,7 +79,7 @@ func (o *outbound) carry(ctx context.Context, c *connection) error {
 		case err != nil && !errors.Is(err, client.ErrDown) && !errors.Is(err, client.ErrBusy):
 			return o.explain(err)
 		}
-		sleep(ctx, firstRetry)
+		nap.For(ctx, firstRetry)
 	}
 }
 

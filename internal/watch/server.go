@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/net/netutil"
 
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -79,7 +80,7 @@ func (w *Watcher) serveFrames(rw http.ResponseWriter, r *http.Request, source zo
 	defer w.leave(t)
 	rw.Header().Set("Content-Type", "application/x-ndjson")
 	viewer := http.NewResponseController(rw)
-	for sent := (*[]byte)(nil); sleep(r.Context(), frameEvery/4); {
+	for sent := (*[]byte)(nil); nap.For(r.Context(), frameEvery/4); {
 		if newest := t.frame.Load(); newest != sent {
 			sent = newest
 			_ = viewer.SetWriteDeadline(time.Now().Add(viewerTimeout)) // these fail in Flush too

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -50,7 +51,7 @@ func (t *tracer) run(ctx context.Context) {
 	defer group.Wait()
 	t.roll.Store(t.watcher.roll.current(ctx))
 	group.Go(func() { // apart, so that a node which hangs does not freeze the page
-		for sleep(ctx, frameEvery) {
+		for nap.For(ctx, frameEvery) {
 			t.roll.Store(t.watcher.roll.current(ctx))
 		}
 	})
@@ -59,7 +60,7 @@ func (t *tracer) run(ctx context.Context) {
 		own = member.Client()
 		defer own.Close()
 	}
-	for more := true; more; more = sleep(ctx, frameEvery) {
+	for more := true; more; more = nap.For(ctx, frameEvery) {
 		r := t.roll.Load()
 		t.muster(ctx, r, &group)
 		var h *holding
@@ -88,7 +89,7 @@ func (t *tracer) muster(ctx context.Context, r *roll, group *sync.WaitGroup) {
 			t.followers[member.Node] = dismiss
 			book := t.ledger
 			group.Go(func() {
-				for t.follow(life, member, book); sleep(life, quickestRoll); {
+				for t.follow(life, member, book); nap.For(life, quickestRoll); {
 					t.follow(life, member, book)
 				}
 			})

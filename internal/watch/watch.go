@@ -87,13 +87,3 @@ func (w *Watcher) leave(t *tracer) {
 		delete(w.tracers, t.source)
 	}
 }
-
-// sleep reports whether ctx outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
-	}
-}
