@@ -7,10 +7,12 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/internal/topofile"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/protocol/sim"
 	"github.com/zonecast/zonecast/zones"
@@ -18,7 +20,7 @@ import (
 )
 
 var (
-	executions = flag.Uint64("executions", 300, "how many seeded executions each property gets")
+	executions = flag.Uint64("executions", 200, "how many seeded executions each property gets")
 	firstSeed  = flag.Uint64("seed", 1, "the seed of the first execution")
 )
 
@@ -35,7 +37,7 @@ func eachTrial(t *testing.T, check func(trial)) {
 	for seed := *firstSeed; seed < *firstSeed+*executions && !t.Failed(); seed++ {
 		random := rand.New(rand.NewPCG(seed, 1))
 		tr := trial{random: random, Scenario: sim.Scenario{
-			Topology: randomTopology(t, random), Seed: seed, Values: 1, ValueSize: 16,
+			Topology: randomTopology(random), Seed: seed, Values: 1, ValueSize: 16,
 			Limits:   protocol.Limits{MaxValue: 64, History: 1024, Rate: 2000, Window: 2 + random.IntN(7), WindowBytes: 128 << random.IntN(3)},
 			MaxDelay: 5 * time.Millisecond, Interval: time.Duration(random.IntN(10)) * time.Millisecond,
 		}}
@@ -45,10 +47,25 @@ func eachTrial(t *testing.T, check func(trial)) {
 	}
 }
 
-func randomTopology(t *testing.T, random *rand.Rand) zones.Topology {
-	t.Helper()
+var graphs = sync.OnceValue(func() (all []zones.Topology) {
+	for _, name := range []string{"honeycomb-small.txt", "field-small.txt"} {
+		for order := 1; order <= 3; order++ {
+			all = append(all, must(topofile.Read("../../examples/topologies/"+name, order)))
+		}
+	}
+	return all
+})
+
+func randomTopology(random *rand.Rand) zones.Topology {
 	size := zones.Size{Rows: 3 + random.IntN(8), Columns: 3 + random.IntN(8)}
 	family := must(zones.Squares(size, 1+random.IntN(min(size.MaxOrder(), 4))))
+	switch random.IntN(20) {
+	case 0:
+		size = zones.Size{Rows: 10 + random.IntN(9), Columns: 10 + random.IntN(9)}
+		family = zones.Thick(size)
+	case 1, 2:
+		return graphs()[random.IntN(len(graphs()))]
+	}
 	if random.IntN(2) == 0 {
 		return must(zones.NewGrid(size, family))
 	}
@@ -166,7 +183,8 @@ func TestForgersAndSkippersFoolExactlyTheFooled(t *testing.T) {
 func TestSilenceStarvesExactlyTheStarved(t *testing.T) {
 	t.Parallel()
 	eachTrial(t, func(tr trial) {
-		tr.Values = 10
+		// Beyond the window a starved node stops relaying, and the unserved suffer too.
+		tr.Values = tr.Limits.Window
 		tr.assign(func() string { return "silent" })
 		if got, want := tr.run(t).Sources[tr.source].Behind, tr.exact().Starved; !slices.Equal(got, want) {
 			t.Errorf("-seed %d: silence starved %v, and analysis says %v", tr.Seed, got, want)

@@ -47,12 +47,17 @@ func At(tb testing.TB, dir string) *Mesh {
 		m.Try(nil, "down")
 		logs, _ := filepath.Glob(filepath.Join(dir, "*", "node.log"))
 		for _, path := range logs {
-			if log, _ := os.ReadFile(path); strings.Contains(string(log), "DATA RACE") || strings.Contains(string(log), "\ngoroutine ") {
-				tb.Errorf("%s:\n%s", path, log)
-			}
+			log, _ := os.ReadFile(path)
+			checkLog(tb, path, string(log))
 		}
 	})
 	return m
+}
+
+func checkLog(tb testing.TB, of, log string) {
+	if strings.Contains(log, "DATA RACE") || strings.Contains(log, "\ngoroutine ") {
+		tb.Errorf("%s:\n%s", of, log)
+	}
 }
 
 // Try runs a command on the mesh.

@@ -71,15 +71,17 @@ func parseHeader(data []byte) (size int, next uint64, err error) {
 }
 
 // verify checks data[from:to] against the checksum after it. A crash can leave
-// a file longer than what was written to it, so nothing but zeros from the
-// checksum on is a torn write.
+// a file longer than what was written to it, so a checksum that gives way to
+// zeros, up to the end of the file, is a torn write.
 func verify(data []byte, from, to int) error {
-	switch {
-	case len(data) < to+sumSize:
+	if len(data) < to+sumSize {
 		return errTorn
-	case sum(data[from:to]) == binary.BigEndian.Uint32(data[to:]):
+	}
+	want := binary.BigEndian.AppendUint32(make([]byte, 0, sumSize), sum(data[from:to]))
+	switch {
+	case bytes.HasPrefix(data[to:], want):
 		return nil
-	case len(bytes.TrimRight(data[to:], "\x00")) == 0:
+	case bytes.HasPrefix(want, bytes.TrimRight(data[to:], "\x00")):
 		return errTorn
 	}
 	return errBadSum
