@@ -1,0 +1,110 @@
+//go:build outside
+
+package outside
+
+import (
+	"bufio"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/zonecast/zonecast/test/rig"
+)
+
+const module = "github.com/zonecast/zonecast"
+
+func TestReleaseArchive(t *testing.T) {
+	w := workplace{t: t, dir: t.TempDir(), env: []string{"VERSION=v9.8.7", "DIST=."}}
+	release := filepath.Join(checkout, "scripts/release")
+	output, err := w.try(release, "plan9/386")
+	rig.Check(t, rig.Unless(err != nil && strings.Contains(output, "choose from"), "an unknown target gave %v: %s", err, output))
+
+	w.run(release, "linux/"+runtime.GOARCH)
+	name := "zonecast-v9.8.7-linux-" + runtime.GOARCH
+	mustContain(t, w.run("sha256sum", "--check", "SHA256SUMS"), name+".tar.gz")
+	w.run("tar", "-xf", name+".tar.gz")
+	w.dir = filepath.Join(w.dir, name)
+	w.run("ls", "LICENSE", "docs/testbed.md", "scripts/testbed.yml", "scripts/testbed-install", "scripts/zonecast@.service")
+	pages, err := fs.Glob(os.DirFS(checkout), "*.md")
+	rig.Check(t, err)
+	w.run("ls", pages...)
+	mustContain(t, w.run("go", "version", "-m", "zonecast"), "CGO_ENABLED=0")
+	tryOut(w, "v9.8.7")
+}
+
+func TestInstallAndImportFromGit(t *testing.T) {
+	w := withLocalOrigin(t)
+	t.Run("go install", func(t *testing.T) {
+		w := workplace{t, w.dir, w.env}
+		w.run("go", "install", module+"/cmd/zonecast@main")
+		tryOut(w, w.run("git", "-C", "origin", "rev-parse", "main")[:12])
+	})
+	t.Run("another module", func(t *testing.T) {
+		w := workplace{t, t.TempDir(), w.env}
+		w.run("cp", filepath.Join(checkout, "test/outside/testdata/importer/main.go"), ".")
+		w.run("go", "mod", "init", "example.com/importer")
+		w.run("go", "get", module+"/client@main", module+"/zones@main")
+		m := rig.Init(t, "--size", "3")
+		m.Start("--node", "1,1")
+		m.Publish("1,1", 1, 2)
+		mustContain(t, w.run("go", "run", ".", m.Path("1,1")), "20 zones; reading 2\n")
+	})
+}
+
+// withLocalOrigin has go fetch the module from a new repository of the
+// checkout's files, so that the state of its history does not matter. Other
+// modules come from this machine's cache, and nothing from the network.
+func withLocalOrigin(t *testing.T) workplace {
+	w, source := workplace{t: t, dir: t.TempDir()}, workplace{t: t, dir: checkout}
+	origin := filepath.Join(w.dir, "origin")
+	w.run("git", "init", "--bare", "--initial-branch=main", origin)
+	source.env = []string{"GIT_DIR=" + origin, "GIT_WORK_TREE=" + checkout}
+	source.run("git", "add", "--all")
+	source.run("git", "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--no-gpg-sign", "-m", "Snapshot")
+
+	source.env = nil
+	source.run("go", "mod", "download")
+	w.env = []string{
+		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://" + origin + ".insteadOf", "GIT_CONFIG_VALUE_0=https://" + module,
+		"GIT_ALLOW_PROTOCOL=file", "GOPRIVATE=" + module, "GOSUMDB=off",
+		fmt.Sprintf("GOPROXY=file://%s/cache/download", strings.TrimSpace(source.run("go", "env", "GOMODCACHE"))),
+		"GOMODCACHE=" + t.TempDir(), "GOBIN=" + w.dir,
+		"GOFLAGS=-modcacherw -trimpath", "CGO_ENABLED=0", // as scripts/release builds, to share its cache
+	}
+	return w
+}
+
+// tryOut uses the zonecast in a folder as somebody who has just installed it.
+func tryOut(w workplace, version string) {
+	w.t.Helper()
+	mustContain(w.t, w.run("./zonecast", "version"), version)
+	mustContain(w.t, w.run("bash", "-c", `source <(./zonecast completion bash); COMP_WORDS=(zonecast wat) COMP_CWORD=1; _zonecast; echo "$COMPREPLY"`), "watch")
+	mustContain(w.t, w.run("./zonecast", "demo", "--size", "5"), "and 0 were fooled")
+
+	rig.At(w.t, filepath.Join(w.dir, "mesh"))
+	w.run("./zonecast", "up", "--size", "3", "--detach")
+	w.run("./zonecast", "pub", "--node", "1,1", "21.5")
+	mustContain(w.t, w.run("./zonecast", "sub", "--node", "3,3", "--all", "--count", "1", "--timeout", rig.Patience.String()), "21.5")
+	mustContain(w.t, w.run("curl", "-fsS", "--noproxy", "*", installedWatch(w)), "<title>")
+}
+
+// installedWatch starts watch, and returns the address that it prints.
+func installedWatch(w workplace) string {
+	watch := exec.Command("./zonecast", "watch", "--http", "127.0.0.1:0")
+	watch.Dir = w.dir
+	output, err := watch.StdoutPipe()
+	rig.Check(w.t, err)
+	launch(w.t, watch)
+	defer time.AfterFunc(rig.Patience, func() { _ = output.Close() }).Stop()
+	line, err := bufio.NewReader(output).ReadString('\n')
+	address := regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(line)
+	rig.Check(w.t, err, rig.Unless(address != "", "watch printed %q", line))
+	return address
+}
