@@ -9,6 +9,8 @@ linters:
       locale: UK
       mode: restricted
       ignore-rules: [mosquitto]
+    gocritic:
+      disabled-checks: [mapKey] # tests of parsers have keys with spaces round them
     errcheck:
       # Each of these is deferred on something that was only read, or whose
       # writes were already checked.

@@ -48,9 +48,12 @@ func (sp *spammer) hear(q int, r *wire.Record) {
 }
 
 func (sp *spammer) invent(q int, w *wire.Writer) {
+	if !sp.beat.strikes(q) {
+		return
+	}
 	link, reach := &sp.links[q], uint64(sp.limits.Window+sp.limits.Window/4)
 	bits := make([]byte, (link.shared+7)/8)
-	for strike := sp.beat.strikes(q); strike && !w.Full(); link.sent++ {
+	for ; !w.Full(); link.sent++ {
 		source := sp.sources[link.sent/reach%uint64(len(sp.sources))]
 		seq := max(link.next[source], 1) + link.sent%reach
 		w.Floor(source, seq, bits)

@@ -16,6 +16,9 @@ import (
 	"github.com/zonecast/zonecast/internal/socket"
 )
 
+// retryEvery is the pause between attempts to reach a node that has gone.
+const retryEvery = 100 * time.Millisecond
+
 // A Client talks to one node.
 type Client struct {
 	http    http.Client
@@ -92,14 +95,4 @@ func (c *Client) lost(ctx context.Context, cause error) error {
 		return ctx.Err()
 	}
 	return &Error{Code: ErrDown, Message: fmt.Sprintf("the node at %s does not answer (%v)", c.where, rootOf(cause)), cause: cause}
-}
-
-// pause waits between attempts to reach a node that has gone.
-func pause(ctx context.Context) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(100 * time.Millisecond):
-		return nil
-	}
 }

@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"net/url"
 	"time"
+
+	"github.com/zonecast/zonecast/internal/nap"
 )
 
 // patience is how long Publish waits for a node to come back.
@@ -48,8 +50,8 @@ func (c *Client) PublishOnce(ctx context.Context, key string, values ...[]byte) 
 		if !errors.Is(err, ErrDown) || !c.reached.Load() || time.Now().After(giveUp) {
 			return receipt, err
 		}
-		if err := pause(ctx); err != nil {
-			return Receipt{}, err
+		if !nap.For(ctx, retryEvery) {
+			return Receipt{}, ctx.Err()
 		}
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"iter"
 	"maps"
 	"net/http"
+
+	"github.com/zonecast/zonecast/internal/nap"
 )
 
 const (
@@ -102,9 +104,8 @@ func (s *Subscription) next() (Event, error) {
 			return event, err
 		}
 		for s.Close(); errors.Is(err, ErrDown); {
-			if err = pause(s.ctx); err == nil {
-				err = s.connect()
-			}
+			nap.For(s.ctx, retryEvery)
+			err = s.connect()
 		}
 		if err != nil {
 			return Event{}, err

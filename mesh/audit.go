@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -179,7 +180,7 @@ func (a *auditor) awaitServed(ctx context.Context) ([]places, error) {
 	return all, each(a.witnesses, func(i int, w Member) (err error) {
 		for {
 			all[i], err = a.placesOf(ctx, w, a.options.Source)
-			if err != nil || !a.isOwed(w.Node, all[i]) || !pause(patience) {
+			if err != nil || !a.isOwed(w.Node, all[i]) || !nap.For(patience, pollEvery) {
 				return err
 			}
 		}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"syscall"
 	"time"
+
+	"github.com/zonecast/zonecast/internal/nap"
 )
 
 // stopGrace is how long the members may go without one of them stopping,
@@ -25,7 +27,7 @@ func Down(ctx context.Context, members []Member) (stopped int, err error) {
 			}
 		}
 		for giveUp := time.Now().Add(stopGrace); len(left) > 0 && time.Now().Before(giveUp); {
-			if !pause(ctx) {
+			if !nap.For(ctx, pollEvery) {
 				return 0, ctx.Err()
 			}
 			before := len(left)

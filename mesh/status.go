@@ -65,13 +65,3 @@ func each(members []Member, do func(int, Member) error) error {
 	}
 	return group.Wait()
 }
-
-// pause waits before looking again, and reports whether there is time to.
-func pause(ctx context.Context) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(pollEvery):
-		return true
-	}
-}

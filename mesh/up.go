@@ -9,6 +9,7 @@ import (
 
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -92,7 +93,7 @@ func (m *Mesh) awaitLinks(ctx context.Context, member Member, fleet *Fleet) erro
 			return fmt.Errorf("node %s has no link to %s: %s; see %s", member.Name, missing.Node, cmp.Or(missing.Problem, "it has not dialled"), member.Folder.Log())
 		case time.Now().After(giveUp):
 			return fmt.Errorf("node %s does not answer: see %s", member.Name, member.Folder.Log())
-		case !pause(ctx):
+		case !nap.For(ctx, pollEvery):
 			return ctx.Err()
 		}
 	}

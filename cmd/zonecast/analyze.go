@@ -66,9 +66,6 @@ func analyze(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if uncovered := layout.Uncovered(); len(uncovered) > 0 {
-		warn("no zone can contain the lies of " + listed(uncovered))
-	}
 	find := analyzeAllSources
 	if c.IsSet("source") {
 		find = analyzeOneSource

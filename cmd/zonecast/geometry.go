@@ -28,6 +28,9 @@ func layoutOf(c *cli.Context) (mesh.Layout, error) {
 	}
 	if c.IsSet("topology") {
 		layout, err := mesh.GraphLayout(c.String("topology"), c.String("protocol"), c.Int("order"))
+		if uncovered := layout.Uncovered(); len(uncovered) > 0 {
+			warn("no zone can contain the lies of " + listed(uncovered))
+		}
 		return layout, usage(err)
 	}
 	g := config.Geometry{Protocol: c.String("protocol"), Size: c.String("size"), Zones: c.String("zones"), Order: c.Int("order")}

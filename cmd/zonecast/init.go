@@ -20,7 +20,7 @@ func initCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			_, made, err := initMesh(c, spec)
+			made, err := initMesh(c, spec)
 			if err != nil || !c.Bool("json") {
 				return err
 			}
@@ -76,20 +76,17 @@ type initReport struct {
 	Uncovered []string `json:"uncovered,omitempty"`
 }
 
-func initMesh(c *cli.Context, spec mesh.Spec) (*mesh.Mesh, initReport, error) {
+func initMesh(c *cli.Context, spec mesh.Spec) (initReport, error) {
 	blueprint, err := mesh.Draw(spec)
 	if err != nil {
-		return nil, initReport{}, usage(err)
+		return initReport{}, usage(err)
 	}
 	m, err := blueprint.Build(c.String("dir"))
 	if err != nil {
-		return nil, initReport{}, err
+		return initReport{}, err
 	}
 	p := m.Parameters
 	report := initReport{m.Dir, p.ID, len(m.Members), blueprint.HostFolders(), p.History, blueprint.MaxDisk, blueprint.MaxPinned, spec.Uncovered()}
-	if len(report.Uncovered) > 0 {
-		warn(fmt.Sprintf("no zone can contain a liar at %s: %s", counted(len(report.Uncovered), "node"), listed(report.Uncovered)))
-	}
 	if !c.Bool("json") {
 		fmt.Printf("Wrote %s to %s: %v.\n", counted(report.Nodes, "node"), m.Dir, spec.Layout)
 		fmt.Printf("Each source may publish %d values a second, of up to %d bytes, and its last %d are kept.\n", p.Rate, p.MaxValue, p.History)
@@ -98,5 +95,5 @@ func initMesh(c *cli.Context, spec mesh.Spec) (*mesh.Mesh, initReport, error) {
 			fmt.Printf("Copy %s to its host, and run `zonecast up --dir` on it there.\n", filepath.Join(m.Dir, host))
 		}
 	}
-	return m, report, nil
+	return report, nil
 }

@@ -93,7 +93,7 @@ func initOrMatch(c *cli.Context) error {
 			return usage(err)
 		}
 	}
-	_, _, err = initMesh(c, spec)
+	_, err = initMesh(c, spec)
 	return err
 }
 

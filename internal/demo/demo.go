@@ -13,6 +13,7 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/feed"
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -110,7 +111,7 @@ func (a Act) observe(ctx context.Context, m *mesh.Mesh, last uint64, o *Outcome)
 
 func awaitPast(ctx context.Context, node *client.Client, source string, seq uint64, giveUp time.Time) (client.Progress, error) {
 	defer node.Close()
-	for ; ; time.Sleep(10 * time.Millisecond) {
+	for ; ; nap.For(ctx, 10*time.Millisecond) {
 		progress, err := node.Progress(ctx, source)
 		if err != nil {
 			return client.Progress{}, err

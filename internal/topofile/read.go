@@ -34,7 +34,7 @@ func Read(path string, order int) (*zones.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	graph, err := parse(lines, cmp.Or(order, zones.DefaultGraphOrder))
+	graph, err := parse(lines, order)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -55,7 +55,10 @@ func parse(lines []string, order int) (*zones.Graph, error) {
 	}
 	listed, ok := file[zonesHeading]
 	if !ok {
-		return network.WithOrder(order)
+		return network.WithOrder(cmp.Or(order, zones.DefaultGraphOrder))
+	}
+	if order != 0 {
+		return nil, errors.New("it lists its own zones, so an order would have no effect: give one or the other")
 	}
 	return layZones(network, listed)
 }

@@ -103,7 +103,8 @@ func (w *world) flush(n *node) {
 		n.flushing = false
 		n.endpoint.Tick(w.agenda.now)
 		for _, e := range n.ends {
-			for e.open && w.send(e) {
+			for more := e.open; more; {
+				more = w.send(e)
 			}
 		}
 		if at, due := n.endpoint.Wake(); due && at != n.wake {

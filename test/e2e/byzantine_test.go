@@ -11,13 +11,12 @@ import (
 	"github.com/zonecast/zonecast/test/rig"
 )
 
-func awaitFooled(t *testing.T, m *rig.Mesh, source string, count int) (fooled []string) {
+func awaitFooled(t *testing.T, m *rig.Mesh, source string, count int) {
 	t.Helper()
 	rig.Eventually(t, func() error {
-		fooled = m.Audit("--source", source).Fooled[source]
+		fooled := m.Audit("--source", source).Fooled[source]
 		return rig.Unless(len(fooled) >= count, "only %v are fooled", fooled)
 	})
-	return fooled
 }
 
 func TestDemo(t *testing.T) {

@@ -6,9 +6,10 @@ import (
 	"net"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
+
+	"github.com/zonecast/zonecast/internal/nap"
 )
 
 // maxCallers bounds the connections that have not yet shown who they are.
@@ -57,7 +58,7 @@ func (m *Manager) accept(ctx context.Context) {
 		socket, err := m.listener.Accept()
 		if err != nil {
 			m.strangers.failed(ctx, err)
-			sleepUntil(ctx, time.Now().Add(minRedial)) // out of descriptors, most likely
+			nap.For(ctx, minRedial) // out of descriptors, most likely
 			continue
 		}
 		host, _, _ := net.SplitHostPort(socket.RemoteAddr().String())

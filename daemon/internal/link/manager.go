@@ -18,6 +18,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/transport"
 
+	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/wire"
 )
 
@@ -106,7 +107,7 @@ func (m *Manager) keepDialling(ctx context.Context, q int) {
 		if m.reports[q].failed(ctx, err); conn != nil && time.Since(began) > maxRedial {
 			pause = minRedial / 2
 		}
-		sleepUntil(ctx, began.Add(pause))
+		nap.For(ctx, pause-time.Since(began))
 	}
 }
 
@@ -129,7 +130,7 @@ func (m *Manager) keepAnswering(ctx context.Context, q int) {
 			session, cancel := context.WithCancelCause(ctx)
 			end = cancel
 			current.Go(func() { m.reports[q].failed(ctx, m.converse(session, q, conn)) })
-			sleepUntil(ctx, time.Now().Add(minRedial))
+			nap.For(ctx, minRedial)
 		}
 	}
 }
@@ -153,11 +154,4 @@ func (m *Manager) converse(ctx context.Context, q int, conn transport.CapableCon
 	}
 	<-closed
 	return context.Cause(ctx)
-}
-
-func sleepUntil(ctx context.Context, at time.Time) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(time.Until(at)):
-	}
 }

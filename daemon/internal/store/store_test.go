@@ -19,10 +19,7 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-const (
-	own    zones.Node = 1
-	stride            = 16
-)
+const own, stride = zones.Node(1), 16
 
 var owner = Owner{Mesh: "m", Epoch: 1, Node: own}
 
