@@ -20,8 +20,8 @@ const (
 	patiencePerSlot = 250 * time.Microsecond
 	// MaxPatience is the longest wait before a node looks at its open slots.
 	MaxPatience = 3 * time.Second
-	// eagerFor is how long a source that was late gets no patience, so that a
-	// lasting fault does not delay every value.
+	// A source that is late twice running gets no patience for a while, so
+	// that a lasting fault does not delay every value.
 	eagerFor = 10 * time.Second
 )
 
@@ -36,6 +36,7 @@ type watch struct {
 	timed      bool   // since is set, which takes the next Tick
 	since      time.Duration
 	highest    uint64 // the last slot opened
+	wasLate    bool
 	eagerUntil time.Duration
 }
 
@@ -75,8 +76,9 @@ func (n *Node) checkPatience() {
 	n.patience.watched = slices.DeleteFunc(n.patience.watched, func(st *stream) bool {
 		switch w := &st.watch; {
 		case w.highest < st.next:
-			w.seq = 0
+			w.seq, w.wasLate = 0, false
 		case w.seq < st.next || !w.timed:
+			w.wasLate = w.wasLate && !w.timed
 			w.seq, w.since, w.timed = w.highest, n.pace.now, true
 		case n.pace.now >= n.patience.deadline(st):
 			n.release(st)
@@ -93,7 +95,10 @@ func (n *Node) release(st *stream) {
 			n.patience.waiting--
 		}
 	}
-	st.watch.eagerUntil = n.pace.now + eagerFor
+	if st.watch.wasLate {
+		st.watch.eagerUntil = n.pace.now + eagerFor
+	}
+	st.watch.wasLate = true
 	st.changed = st.windowFrom(st.next)
 	n.touch(st)
 }

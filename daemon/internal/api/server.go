@@ -18,6 +18,7 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/rawio"
 )
 
 var log = logging.Logger("api")
@@ -91,7 +92,7 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler) {
 		},
 	}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
-	if err := server.Serve(netutil.LimitListener(listener, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
+	if err := server.Serve(netutil.LimitListener(rawio.Listener{Listener: listener}, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
 		log.Errorf("no longer listening on %s: %v", listener.Addr(), err)
 	}
 	connections.Wait()

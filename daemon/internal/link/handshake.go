@@ -19,6 +19,7 @@ import (
 	manet "github.com/multiformats/go-multiaddr/net"
 	"github.com/multiformats/go-multistream"
 
+	"github.com/zonecast/zonecast/internal/rawio"
 	"github.com/zonecast/zonecast/wire"
 )
 
@@ -47,7 +48,7 @@ func newUpgrader(key crypto.PrivKey) (transport.Upgrader, error) {
 func (m *Manager) upgrade(ctx context.Context, socket net.Conn, direction network.Direction, expected peer.ID) (transport.CapableConn, error) {
 	ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
 	defer cancel()
-	wrapped, err := manet.WrapNetConn(socket)
+	wrapped, err := manet.WrapNetConn(rawio.Conn(socket))
 	if err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}

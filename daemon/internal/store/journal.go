@@ -1,6 +1,10 @@
 package store
 
-import "os"
+import (
+	"os"
+
+	"github.com/zonecast/zonecast/internal/rawio"
+)
 
 const (
 	journalName = "journal"
@@ -29,6 +33,10 @@ func (j *journal) addMark(sh *shelf) {
 }
 
 func (j *journal) addValue(sh *shelf, value []byte) (at uint32) {
+	if len(j.image) > journalSize/32 && cap(j.image) < journalSize {
+		// A busy node will fill it, and growing by steps would touch five times the memory.
+		j.image = append(make([]byte, 0, journalSize+journalSize/2), j.image...)
+	}
 	if j.marked != sh {
 		j.addMark(sh)
 	}
@@ -45,7 +53,7 @@ func (j *journal) write() error {
 	if j.written == j.sealed {
 		return nil
 	}
-	if _, err := j.file.WriteAt(j.image[j.written:], int64(j.written)); err != nil {
+	if err := rawio.WriteAt(j.file, j.image[j.written:], int64(j.written)); err != nil {
 		return err
 	}
 	j.written = j.sealed
