@@ -76,7 +76,7 @@ func (st *stream) authorised() *claim {
 	if s == nil {
 		return nil
 	}
-	for c := s.claims; c != nil; c = c.other {
+	for c := &s.first; c != nil; c = c.other {
 		for from := c.from; from != 0; from &= from - 1 {
 			if s.cleared(c, st.peers[bits.TrailingZeros64(from)].guards) {
 				return c

@@ -83,6 +83,6 @@ func worstSlot(view zones.View) int {
 	for _, neighbour := range view.Neighbours {
 		shared = max(shared, len(n.newLink(neighbour).order))
 	}
-	return int(unsafe.Sizeof(slot{})) + (setsBeforeKnown+len(view.Neighbours))*set + 2*rounding +
-		(shared+1)*(int(unsafe.Sizeof(claim{}))+set+rounding)
+	return int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + 2*rounding +
+		shared*(int(unsafe.Sizeof(claim{}))+set+rounding)
 }

@@ -90,7 +90,7 @@ func (n *Node) sendSlot(st *stream, q int, seq uint64, s *slot) (whole bool) {
 	if !n.findUnsent(s, q, st.peers[q].routeOut) {
 		return true
 	}
-	for c := s.claims; c != nil && !n.writer.Full(); c = c.other {
+	for c := &s.first; c != nil && !n.writer.Full(); c = c.other {
 		n.sendAuth(st, q, seq, &c.ticket, c.zones, s.known(q))
 	}
 	if n.writer.Full() {

@@ -10,8 +10,8 @@ import (
 // value from each neighbour and Auth one for each zone, so a liar can neither
 // grow a slot nor crowd the truth out of it.
 type slot struct {
-	claims *claim
-	heard  uint64 // the links whose value is waiting
+	first claim  // of a list, which with no liar near has no other
+	heard uint64 // the links whose value is waiting
 
 	// sets holds, back to back, the zones that have authorised something,
 	// those that authorise any value, those heard off the route, and for
@@ -23,6 +23,11 @@ type slot struct {
 }
 
 const setsBeforeKnown = 3
+
+func newSlot(links, words int) *slot {
+	sets := make([]uint64, (1+setsBeforeKnown+links)*words)
+	return &slot{first: claim{zones: sets[:words]}, sets: sets[words:], words: words}
+}
 
 // A claim is one candidate for a slot's value.
 type claim struct {
@@ -52,7 +57,7 @@ func (c *claim) value() []byte {
 // ticketFor hashes a long value only the first time that it is seen.
 func (s *slot) ticketFor(value []byte) wire.Ticket {
 	if len(value) > wire.MaxInline {
-		for c := s.claims; c != nil; c = c.other {
+		for c := &s.first; c != nil; c = c.other {
 			if bytes.Equal(c.long, value) {
 				return c.ticket
 			}
@@ -63,9 +68,8 @@ func (s *slot) ticketFor(value []byte) wire.Ticket {
 
 // claim finds the claim for a ticket, or makes it from one that is unused.
 func (s *slot) claim(ticket *wire.Ticket) *claim {
-	var free *claim
-	last := &s.claims
-	for c := s.claims; c != nil; c, last = c.other, &c.other {
+	var free, last *claim
+	for c := &s.first; c != nil; c, last = c.other, c {
 		if c.ticket == *ticket {
 			return c
 		}
@@ -75,7 +79,7 @@ func (s *slot) claim(ticket *wire.Ticket) *claim {
 	}
 	if free == nil {
 		free = &claim{zones: make(zoneSet, s.words)}
-		*last = free
+		last.other = free
 	}
 	free.ticket = *ticket
 	return free
@@ -122,7 +126,7 @@ func (s *slot) authorise(q int, c *claim, zones zoneSet) (news bool) {
 // neighbour has yet to hear.
 func (s *slot) widen(i int, zones uint64) {
 	s.anyValue()[i] |= zones
-	for c := s.claims; c != nil; c = c.other {
+	for c := &s.first; c != nil; c = c.other {
 		c.zones[i] &^= zones
 	}
 	for known := setsBeforeKnown*s.words + i; known < len(s.sets); known += s.words {
@@ -159,7 +163,7 @@ func (s *slot) cleared(c *claim, guards zoneSet) bool {
 func (s *slot) forget(q int) {
 	s.heard &^= 1 << q
 	clear(s.known(q))
-	for c := s.claims; c != nil; c = c.other {
+	for c := &s.first; c != nil; c = c.other {
 		if c.from &^= 1 << q; c.from == 0 {
 			c.long = nil
 		}

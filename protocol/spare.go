@@ -14,8 +14,7 @@ func (n *Node) openSlot(st *stream, seq uint64) *slot {
 	if last := len(n.spare) - 1; last >= 0 {
 		*at, n.spare = n.spare[last], n.spare[:last]
 	} else {
-		words := len(n.scratch)
-		*at = &slot{words: words, sets: make([]uint64, (setsBeforeKnown+len(n.links))*words)}
+		*at = newSlot(len(n.links), len(n.scratch))
 	}
 	n.watchSlot(st, seq, *at)
 	return *at
@@ -31,13 +30,13 @@ func (n *Node) freeSlot(st *stream, seq uint64) {
 	if !s.overdue {
 		n.patience.waiting--
 	}
-	for c := s.claims; c != nil; c = c.other {
+	for c := &s.first; c != nil; c = c.other {
 		for from, size := c.from, len(c.value()); from != 0; from &= from - 1 {
 			p := &st.peers[bits.TrailingZeros64(from)]
 			p.held, p.freed = p.held-size, p.freed+size
 		}
 	}
-	if c := s.claims; c != nil && len(n.spare) < maxSpare {
+	if c := &s.first; len(n.spare) < maxSpare {
 		clear(s.sets)
 		clear(c.zones)
 		s.heard, c.from, c.long, c.other = 0, 0, nil, nil

@@ -29,7 +29,7 @@ func (n *Node) Waiting(source zones.Node) []Waiter {
 	s := *st.slot(st.next)
 	var waiters []Waiter
 	for q, l := range n.links {
-		for c := s.claims; c != nil; c = c.other {
+		for c := &s.first; c != nil; c = c.other {
 			if c.waitsFrom(q) {
 				value := append([]byte{}, c.value()...)
 				waiters = append(waiters, Waiter{l.neighbour, value, n.missing(s, c, st.peers[q].guards)})

@@ -11,7 +11,7 @@ import (
 )
 
 // chunkSize bounds what is held for a subscriber, however far behind it is.
-const chunkSize = 32 << 10
+const chunkSize = 128 << 10
 
 // A Feed is one subscriber's place in the store.
 type Feed interface {

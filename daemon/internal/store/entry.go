@@ -52,7 +52,8 @@ func scanEntries(data []byte, at int, visit func(*entry) error) error {
 		at += size
 		return n
 	}
-	for e := (entry{}); at < len(data); {
+	var e entry
+	for at < len(data) {
 		e.at = uint32(at)
 		switch e.code = number(0, codeValue+wire.MaxValue); e.code {
 		case codeMark:
