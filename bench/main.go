@@ -75,6 +75,6 @@ func run(names []string, rounds int, plot string) error {
 
 func build(module, pkg, binary string) error {
 	command := exec.Command("go", "build", "-C", module, "-o", binary, pkg)
-	command.Stderr = os.Stderr
+	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr // as released
 	return command.Run()
 }

@@ -68,8 +68,8 @@ func thick(ctx context.Context, t *tools, r *report) error {
 		return fmt.Errorf("a %v mesh does not hold all the thick zones", size)
 	}
 	err := runLoads(ctx, t, r,
-		load{system{squares, zonecastWith(config.Geometry{}), 200}, size},
-		load{system{thick, zonecastWith(config.Geometry{Zones: config.ZonesThick}), 200}, size},
+		load{system{squares, zonecastWith(config.Geometry{}), 100}, size},
+		load{system{thick, zonecastWith(config.Geometry{Zones: config.ZonesThick}), 100}, size},
 	)
 	if err == nil {
 		r.ratio(fullCPU, thick, squares, atMost(2))

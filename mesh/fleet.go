@@ -15,8 +15,12 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// maxLog is the size at which a start sets a node's log aside.
-const maxLog = 1 << 20
+const (
+	// maxLog is the size at which a start sets a node's log aside.
+	maxLog = 1 << 20
+	// A throng is more than this many nodes to a core.
+	throng = 64
+)
 
 // A Fleet is the processes that one Up started. They outlive this process
 // unless it stops them.
@@ -56,12 +60,16 @@ func (f *Fleet) start(m Member, sharing int, options UpOptions) error {
 		command.Args = append(command.Args, "--byzantine", plan.String())
 	}
 	command.Stdout, command.Stderr = log, log
-	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // out of reach of Ctrl-C
 	if sharing >= runtime.NumCPU() {
 		// With more nodes than cores, a second thread only adds wake-ups.
 		command.Env = append([]string{"GOMAXPROCS=1"}, os.Environ()...)
 	}
-	if err := command.Start(); err != nil {
+	start := (*exec.Cmd).Start
+	if sharing > throng*runtime.NumCPU() {
+		start = startInThrong
+	}
+	if err := start(command); err != nil {
 		return fmt.Errorf("node %s failed to start: %w", m.Name, err)
 	}
 	f.processes[m.Node] = command.Process

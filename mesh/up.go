@@ -3,7 +3,9 @@ package mesh
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -13,8 +15,12 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// readyGrace is how long Up waits for one more node to be ready.
-const readyGrace = 60 * time.Second
+const (
+	// readyGrace is how long Up waits for one more node to be ready.
+	readyGrace = 60 * time.Second
+	// startingPerCore bounds the processes that compete while starting.
+	startingPerCore = 4
+)
 
 // UpOptions say how to start a mesh.
 type UpOptions struct {
@@ -45,14 +51,15 @@ func (m *Mesh) Up(ctx context.Context, members []Member, options UpOptions) (*Fl
 	}
 	fleet := newFleet(len(idle))
 	// The lower node of a link dials, and so finds the higher one listening.
-	for _, member := range slices.Backward(idle) {
-		if err = cmp.Or(ctx.Err(), fleet.start(member, len(m.Members), options)); err != nil {
-			break
+	for i := len(idle) - 1; i >= 0 && err == nil; i-- {
+		err = fleet.start(idle[i], len(m.Members), options)
+		if earlier := i + startingPerCore*runtime.NumCPU(); err == nil && earlier < len(idle) {
+			err = await(ctx, idle[earlier], fleet, listening)
 		}
 		step()
 	}
 	for i := len(members) - 1; i >= 0 && err == nil; i-- {
-		err = m.awaitLinks(ctx, members[i], fleet)
+		err = await(ctx, members[i], fleet, func(s client.Status) (bool, error) { return m.missingLink(ctx, s, fleet) })
 		step()
 	}
 	if err != nil {
@@ -79,29 +86,32 @@ func (m *Mesh) toStart(ctx context.Context, members []Member, placement byzantin
 	return idle, nil
 }
 
-func (m *Mesh) awaitLinks(ctx context.Context, member Member, fleet *Fleet) error {
+// await asks a member for its status until check finds no fault with it.
+func await(ctx context.Context, member Member, fleet *Fleet, check func(client.Status) (lasting bool, fault error)) error {
 	for giveUp := time.Now().Add(readyGrace); ; {
 		if err := fleet.failure(); err != nil {
 			return err
 		}
-		status := member.Status(ctx)
-		missing, linked := m.missingLink(ctx, status, fleet)
+		fault, lasting := errors.New("does not answer"), false
+		if status := member.Status(ctx); status.Epoch > 0 {
+			lasting, fault = check(status)
+		}
 		switch {
-		case linked && status.Epoch > 0:
+		case fault == nil:
 			return nil
-		case missing.Mismatch, time.Now().After(giveUp) && !linked:
-			return fmt.Errorf("node %s has no link to %s: %s; see %s", member.Name, missing.Node, cmp.Or(missing.Problem, "it has not dialled"), member.Folder.Log())
-		case time.Now().After(giveUp):
-			return fmt.Errorf("node %s does not answer: see %s", member.Name, member.Folder.Log())
+		case lasting || time.Now().After(giveUp):
+			return fmt.Errorf("node %s %w; see %s", member.Name, fault, member.Folder.Log())
 		case !nap.For(ctx, pollEvery):
 			return ctx.Err()
 		}
 	}
 }
 
+func listening(client.Status) (lasting bool, fault error) { return false, nil }
+
 // missingLink finds a link that should be up and is not. One that a Byzantine
 // node keeps breaking need only have been up.
-func (m *Mesh) missingLink(ctx context.Context, status client.Status, fleet *Fleet) (missing client.Neighbour, linked bool) {
+func (m *Mesh) missingLink(ctx context.Context, status client.Status, fleet *Fleet) (lasting bool, fault error) {
 	for _, link := range status.Neighbours {
 		far, err := m.Member(link.Node)
 		if link.Up || err != nil {
@@ -111,10 +121,10 @@ func (m *Mesh) missingLink(ctx context.Context, status client.Status, fleet *Fle
 			continue
 		}
 		if link.Opens == 0 || status.Byzantine+far.Status(ctx).Byzantine == "" {
-			return link, false
+			return link.Mismatch, fmt.Errorf("has no link to %s: %s", link.Node, cmp.Or(link.Problem, "it has not dialled"))
 		}
 	}
-	return missing, true
+	return false, nil
 }
 
 // Nodes lists the nodes of some members.

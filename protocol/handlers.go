@@ -91,6 +91,7 @@ func (n *Node) accept(st *stream, value []byte) {
 	n.log.Append(st.source, value)
 	n.freeSlot(st, st.next)
 	st.next++
+	n.patience.accepted = true
 	n.trimHistory(st)
 	n.touch(st)
 }

@@ -53,18 +53,18 @@ const (
 	// pinBudget leaves the collector and the buffers room within the 64 MiB
 	// that a hostile neighbour may cost.
 	pinBudget = 40 << 20
-	minWindow = 4
+	// Below minWindow, batches are too small to be worth the memory saved.
+	minWindow = 10
 	maxWindow = 256
 )
 
 // WithWindow returns l with the largest window that keeps [Limits.Pinned]
-// within budget at the node that has the most zones.
+// within budget at the node that has the most zones, or else the smallest.
 func (l Limits) WithWindow(busiest zones.View) Limits {
-	perSource := pinBudget / busiest.Nodes
-	l.WindowBytes = max(perSource/4, 2*l.MaxValue)
-	slots := (perSource - l.WindowBytes) / worstSlot(busiest)
+	perSource, slot := pinBudget/busiest.Nodes, worstSlot(busiest)
+	slots := (perSource - max(perSource/4, 2*l.MaxValue)) / slot
 	l.Window = min(max(slots, minWindow), maxWindow, l.History/2)
-	l.WindowBytes = max(min(l.WindowBytes, l.Window*l.MaxValue), 2*l.MaxValue)
+	l.WindowBytes = max(min(perSource-l.Window*slot, l.Window*l.MaxValue), 2*l.MaxValue)
 	return l
 }
 

@@ -16,18 +16,25 @@ import (
 const (
 	// Patience grows with the slots that are open, as a backlog means that
 	// the neighbours are busy rather than faulty.
+	// It is longer while other values are getting through.
 	minPatience     = 40 * time.Millisecond
-	patiencePerSlot = 250 * time.Microsecond
+	perSlotStill    = 250 * time.Microsecond
+	perSlotBusy     = 2 * time.Millisecond
+	backlogHalfLife = 2 * time.Second
 	// MaxPatience is the longest wait before a node looks at its open slots.
-	MaxPatience = 3 * time.Second
+	MaxPatience = 20 * time.Second
 	// A source that is late twice running gets no patience for a while, so
 	// that a lasting fault does not delay every value.
 	eagerFor = 10 * time.Second
 )
 
 type patience struct {
-	watched []*stream
-	waiting int // open slots that are not overdue
+	watched      []*stream
+	waiting      int // open slots that are not overdue
+	backlog      int // the recent peak of that
+	backlogAt    time.Duration
+	lastAccepted time.Duration
+	accepted     bool // since the last Tick
 }
 
 // A watch is a stream's part in that.
@@ -67,12 +74,24 @@ func (n *Node) watchSlot(st *stream, seq uint64, s *slot) {
 	}
 }
 
+func (p *patience) update(now time.Duration) {
+	if p.accepted {
+		p.lastAccepted, p.accepted = now, false
+	}
+	if halvings := (now - p.backlogAt) / backlogHalfLife; halvings > 0 {
+		p.backlog, p.backlogAt = p.backlog>>min(halvings, 31), now
+	}
+	p.backlog = max(p.backlog, p.waiting)
+}
+
 func (p *patience) deadline(st *stream) time.Duration {
-	return st.watch.since + min(minPatience+time.Duration(p.waiting)*patiencePerSlot, MaxPatience)
+	since, backlog := st.watch.since, time.Duration(p.backlog)
+	return minPatience + min(max(since, p.lastAccepted)+backlog*perSlotStill, since+min(backlog*perSlotBusy, MaxPatience-minPatience))
 }
 
 // checkPatience runs after the frames that have arrived were taken in.
 func (n *Node) checkPatience() {
+	n.patience.update(n.pace.now)
 	n.patience.watched = slices.DeleteFunc(n.patience.watched, func(st *stream) bool {
 		switch w := &st.watch; {
 		case w.highest < st.next:

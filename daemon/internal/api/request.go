@@ -41,7 +41,7 @@ func readBody(w http.ResponseWriter, r *http.Request, what string, limit int) ([
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return nil, tooLarge
 	} else if err != nil {
-		return nil, Errorf(client.ErrInvalid, "the %s did not arrive whole: %v", what, err)
+		return nil, Errorf(client.ErrDown, "the %s did not arrive whole: %v", what, err)
 	}
 	_ = connection.SetReadDeadline(time.Time{})
 	return body, nil

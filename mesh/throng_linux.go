@@ -1,0 +1,32 @@
+package mesh
+
+import (
+	"os/exec"
+	"runtime"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// throngSlack is how late the kernel may fire a thronged node's timers. A Go
+// process that waits for a core still wakes its monitor thread a hundred times
+// a second, and a thousand of those would leave no core for the work.
+const throngSlack = 100 * time.Millisecond
+
+// startInThrong starts a node at low priority and with slack timers, which it
+// inherits from the thread that forks it. Both only save time, so a system
+// that refuses them is no reason to fail.
+func startInThrong(command *exec.Cmd) error {
+	started := make(chan error)
+	go func() {
+		runtime.LockOSThread() // never unlocked, so that the thread ends here
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(throngSlack), 0, 0, 0)
+		_ = unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), lowPriority)
+		started <- command.Start()
+	}()
+	return <-started
+}
+
+// lowPriority keeps whatever publishes to a throng from getting only a
+// thousandth of the machine.
+const lowPriority = 15
