@@ -1,7 +1,7 @@
 // Command bench measures zonecast beside GossipSub and FloodSub, on Linux. Run
 // it in this folder:
 //
-//	go run . [-rounds 3] [-plot FILE] [compare|scale|thick|thousand|hostile]...
+//	go run . [-rounds 3] [-plot FILE] [compare|scale|thick|thousand|hostile|recovery]...
 //
 // docs/performance.md has the method and the results.
 package main
@@ -20,7 +20,7 @@ import (
 )
 
 var benchmarks = map[string]func(context.Context, *tools, *report) error{
-	"compare": compare, "scale": scale, "thick": thick, "thousand": thousand, "hostile": hostile,
+	"compare": compare, "scale": scale, "thick": thick, "thousand": thousand, "hostile": hostile, "recovery": recovery,
 }
 
 type tools struct {
@@ -45,7 +45,7 @@ func main() {
 func run(names []string, rounds int, plot string) error {
 	for _, name := range names {
 		if benchmarks[name] == nil {
-			return fmt.Errorf("no benchmark is called %q: choose compare, scale, thick, thousand or hostile", name)
+			return fmt.Errorf("no benchmark is called %q: choose compare, scale, thick, thousand, hostile or recovery", name)
 		}
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

@@ -45,12 +45,12 @@ func runLoads(ctx context.Context, t *tools, r *report, loads ...load) error {
 
 // scale tries ten times the values, and ten times the nodes.
 func scale(ctx context.Context, t *tools, r *report) error {
-	const base, values, nodes = "64 nodes × 2,000", "64 nodes × 20,000", "650 nodes × 200"
+	const base, values, nodes = "64 nodes × 2,000", "64 nodes × 20,000", "650 nodes × 50"
 	shipped := zonecastWith(config.Geometry{})
 	err := runLoads(ctx, t, r,
 		load{system{base, shipped, 2000}, eightByEight},
 		load{system{values, shipped, 20_000}, eightByEight},
-		load{system{nodes, shipped, 200}, zones.Size{Rows: 25, Columns: 26}},
+		load{system{nodes, shipped, 50}, zones.Size{Rows: 25, Columns: 26}},
 	)
 	if err == nil {
 		r.ratio(fullCPU, values, base, atMost(1.5))

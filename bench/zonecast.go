@@ -10,7 +10,7 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -27,7 +27,7 @@ type zonecastCluster struct {
 func zonecastWith(g config.Geometry) func(context.Context, *tools, zones.Size, *checker) (cluster, error) {
 	return func(ctx context.Context, t *tools, size zones.Size, check *checker) (cluster, error) {
 		g.Size = size.String()
-		c, err := startZonecast(ctx, t, g, func(zones.Topology) (byzantine.Placement, error) { return nil, nil })
+		c, err := startZonecast(ctx, t, g, noLiars)
 		if err != nil {
 			return nil, err
 		}

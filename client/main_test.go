@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 )
 
 func must[T any](value T, err error) T {

@@ -18,8 +18,8 @@ import (
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon"
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/mesh"
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // Every test runs daemons in this process, so that any goroutine that outlives

@@ -32,7 +32,7 @@ func TestImportRules(t *testing.T) {
 		{"zones", "Imports", impure},
 		{"wire", "Imports", impure},
 		{"protocol", "Imports", impure},
-		{"daemon/...", "Deps", []string{module + "byzantine", module + "mesh"}},
+		{"daemon/...", "Deps", []string{module + "byzantine", module + "internal/mesh"}},
 		{"client", "Deps", append([]string{"golang.org/x"}, outside...)},
 		{"cmd/zonecast", "Deps", []string{"github.com/libp2p/go-libp2p-pubsub", "github.com/chromedp", "testing"}},
 	} {

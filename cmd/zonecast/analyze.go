@@ -11,7 +11,7 @@ import (
 
 	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/chart"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )

@@ -13,8 +13,8 @@ import (
 	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/chart"
 	"github.com/zonecast/zonecast/internal/demo"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/text"
-	"github.com/zonecast/zonecast/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 

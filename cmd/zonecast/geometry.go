@@ -6,7 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 )
 
 func geometryFlags() []cli.Flag {

@@ -13,7 +13,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"zonecast": main}) }

@@ -7,8 +7,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/watch"
-	"github.com/zonecast/zonecast/mesh"
 )
 
 func watchCommand() *cli.Command {

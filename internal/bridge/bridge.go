@@ -11,8 +11,8 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/nap"
-	"github.com/zonecast/zonecast/mesh"
 )
 
 var log = logging.Logger("mqtt")

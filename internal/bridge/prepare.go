@@ -13,7 +13,7 @@ import (
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/lock"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 )
 
 const nodeTimeout = 10 * time.Second

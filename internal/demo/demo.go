@@ -13,8 +13,8 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/feed"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/nap"
-	"github.com/zonecast/zonecast/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 

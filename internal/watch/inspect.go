@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/text"
-	"github.com/zonecast/zonecast/mesh"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 

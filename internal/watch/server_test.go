@@ -9,7 +9,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/nap"
-	"github.com/zonecast/zonecast/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 func awaitFooled(t *testing.T, m *rig.Mesh, source string, count int) {

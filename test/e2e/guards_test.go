@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/daemon/config"
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 func settingsOf(t *testing.T, m *rig.Mesh, node string) config.Node {

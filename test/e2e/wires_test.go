@@ -6,7 +6,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // wires carries every link of a mesh, so that a test can cut them without root.

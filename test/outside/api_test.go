@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 func TestTheAPIPageIsTrue(t *testing.T) {

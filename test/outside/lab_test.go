@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 const labHosts = 4

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // monitored starts node 1,1 alone, and returns what fetches a path from it.

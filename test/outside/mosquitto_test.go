@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // A mosquitto is a broker on loopback, with its sessions on disk.

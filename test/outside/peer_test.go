@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // A jsPeer is peer/, which was written from docs/wire.md, in a node's place.

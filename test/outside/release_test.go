@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 const module = "github.com/zonecast/zonecast"

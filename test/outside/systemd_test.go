@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // unitFor returns the unit, with its paths moved to where the test has things.

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 const playbook = "ansible-playbook -i mesh/inventory.ini scripts/testbed.yml"

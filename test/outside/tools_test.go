@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // checkout is the project's root.

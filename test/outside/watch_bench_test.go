@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 // reportFrames times the browser's frames for ten seconds a round.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/test/rig"
+	"github.com/zonecast/zonecast/internal/rig"
 )
 
 func temperature(i int) string {

@@ -12,7 +12,7 @@ import (
 )
 
 // silenceLimit is how long a node may say nothing while it is being read.
-const silenceLimit = 30 * time.Second
+const silenceLimit = 2 * time.Minute
 
 // places are how far one node has got with each source.
 type places map[zones.Node]place
@@ -42,11 +42,11 @@ func (m *Mesh) placesOf(ctx context.Context, member Member, source string) (plac
 }
 
 // readValues visits the values that a member keeps below the given places.
-func (m *Mesh) readValues(ctx context.Context, member Member, only string, upTo places, visit func(zones.Node, uint64, []byte)) error {
-	unread, cursor := map[string]zones.Node{}, client.Cursor{Next: map[string]uint64{}}
+func (a *auditor) readValues(ctx context.Context, member Member, only string, upTo places, visit func(zones.Node, uint64, []byte)) error {
+	unread, cursor := map[string]zones.Node{}, client.Cursor{Epoch: a.epoch, Next: map[string]uint64{}}
 	for source, p := range upTo {
-		if cursor.Next[m.Names.Name(source)] = p.floor; p.floor < p.next {
-			unread[m.Names.Name(source)] = source
+		if cursor.Next[a.Names.Name(source)] = p.floor; p.floor < p.next {
+			unread[a.Names.Name(source)] = source
 		}
 	}
 	if len(unread) == 0 {
@@ -57,7 +57,6 @@ func (m *Mesh) readValues(ctx context.Context, member Member, only string, upTo 
 	silence := time.AfterFunc(silenceLimit, cancel)
 	defer silence.Stop()
 
-	cursor.Epoch = member.Status(ctx).Epoch
 	subscription, err := member.Client().Subscribe(ctx, client.Selection{Source: only, Cursor: &cursor})
 	if err != nil {
 		return fmt.Errorf("node %s: %w", member.Name, err)

@@ -87,6 +87,7 @@ type auditor struct {
 	Audit
 	*Mesh
 	options   AuditOptions
+	epoch     uint64
 	witnesses []Member // the correct members that answer
 	mu        sync.Mutex
 }
@@ -121,19 +122,19 @@ func (m *Mesh) Audit(ctx context.Context, options AuditOptions) (*Audit, error) 
 }
 
 func (a *auditor) callRoll(ctx context.Context) error {
-	statuses, epoch := Statuses(ctx, a.Members), uint64(0)
+	statuses := statusesWithin(ctx, a.Members, max(a.options.Wait, statusTimeout))
 	for _, status := range statuses {
-		epoch = max(epoch, status.Epoch)
+		a.epoch = max(a.epoch, status.Epoch)
 	}
-	if epoch == 0 {
+	if a.epoch == 0 {
 		return errors.New("no node is running: start the mesh with `zonecast up`")
 	}
-	liars, err := a.Liars(epoch)
+	liars, err := a.Liars(a.epoch)
 	a.Byzantine = slices.Compact(slices.Sorted(slices.Values(append(liars, a.options.Byzantine...))))
 	for i, member := range a.Members {
 		switch {
 		case holds(a.Byzantine, member.Node):
-		case statuses[i].Epoch == epoch:
+		case statuses[i].Epoch == a.epoch:
 			a.witnesses = append(a.witnesses, member)
 		default:
 			a.Absent = append(a.Absent, member.Node)

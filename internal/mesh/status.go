@@ -26,8 +26,10 @@ func (m Member) process() (pid int, running bool) {
 }
 
 // Status says how the member is doing, whether or not it runs or answers.
-func (m Member) Status(ctx context.Context) client.Status {
-	ctx, cancel := context.WithTimeout(ctx, statusTimeout)
+func (m Member) Status(ctx context.Context) client.Status { return m.statusWithin(ctx, statusTimeout) }
+
+func (m Member) statusWithin(ctx context.Context, timeout time.Duration) client.Status {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	c := m.Client()
 	defer c.Close()
@@ -49,9 +51,13 @@ func (m Member) Status(ctx context.Context) client.Status {
 
 // Statuses asks some members at once.
 func Statuses(ctx context.Context, members []Member) []client.Status {
+	return statusesWithin(ctx, members, statusTimeout)
+}
+
+func statusesWithin(ctx context.Context, members []Member, timeout time.Duration) []client.Status {
 	statuses := make([]client.Status, len(members))
 	_ = each(members, func(i int, m Member) error { // which cannot fail
-		statuses[i] = m.Status(ctx)
+		statuses[i] = m.statusWithin(ctx, timeout)
 		return nil
 	})
 	return statuses

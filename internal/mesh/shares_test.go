@@ -62,7 +62,7 @@ func TestBlocksOfALatticeAreConnected(t *testing.T) {
 }
 
 func TestBlocksOfAGraphAreEvenAndKeepMostLinksWithin(t *testing.T) {
-	layout, err := GraphLayout("../examples/topologies/honeycomb.txt", "", 1)
+	layout, err := GraphLayout("../../examples/topologies/honeycomb.txt", "", 1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/lock"
-	"github.com/zonecast/zonecast/mesh"
+	"github.com/zonecast/zonecast/internal/mesh"
 )
 
 // A Mesh is a mesh folder whose processes are stopped when the test ends.

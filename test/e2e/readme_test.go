@@ -1,0 +1,48 @@
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/zonecast/zonecast/internal/rig"
+)
+
+const root = "../.."
+
+// The test command is left out, as it is what runs this.
+func TestTheReadmesCommandsWork(t *testing.T) {
+	const testCommand = "\nscripts/test "
+	var script string
+	for _, block := range regexp.MustCompile("(?s)```sh(\n.*?)```").FindAllStringSubmatch(read(t, root+"/README.md"), -1) {
+		script += block[1]
+	}
+	if !strings.Contains(script, testCommand) || !strings.Contains(read(t, root+"/.ci/run"), "\nscripts/test\n") {
+		t.Error("the README and CI do not share their test command")
+	}
+	bin := t.TempDir()
+	m := rig.At(t, filepath.Join(bin, "mesh"))
+	shell := exec.Command("bash", "-euo", "pipefail", "-c", strings.Replace(script, testCommand, "\n", 1))
+	shell.Dir, shell.Env = root, append(os.Environ(), "GOBIN="+bin, "PATH="+bin+":"+os.Getenv("PATH"), "ZONECAST_DIR="+m.Dir)
+	out, err := shell.CombinedOutput()
+	for _, want := range []string{"62 of 62 correct nodes", "1,1 #1  21.5", "Violations: 0", "Stopped 100 nodes"} {
+		if err != nil || !strings.Contains(string(out), want) {
+			t.Fatalf("want %q; got error %v and\n%s", want, err, out)
+		}
+	}
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	pages, err := filepath.Glob(root + "/docs/*.md")
+	rig.Check(t, err)
+	for _, page := range append(pages, root+"/README.md", root+"/CONTRIBUTING.md") {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[)#]`).FindAllStringSubmatch(read(t, page), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+	}
+}
