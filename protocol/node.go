@@ -85,7 +85,7 @@ func New(view zones.View, limits Limits, log Log) *Node {
 		n.links = append(n.links, n.newLink(neighbour))
 	}
 	for source := range log.Sources() {
-		n.stream(source)
+		n.trimHistory(n.stream(source)) // a crash may have lost the last rise
 	}
 	return n
 }

@@ -243,6 +243,14 @@ func TestAFloorPassesTheZonesToo(t *testing.T) {
 	s.wantSaid(north, "have 100 from 100")
 }
 
+func TestAFloorThatACrashLostIsRestored(t *testing.T) {
+	values := log{self: &run{floor: 1, values: make([]string, 41)}}
+	protocol.New(zones.ViewOf(torus(10, 3), self), small, values)
+	if floor, next := values.Range(self); floor != 10 || next != 42 {
+		t.Errorf("at floor %d and next %d", floor, next)
+	}
+}
+
 func TestOneLiarNeitherStallsNorReleasesASource(t *testing.T) {
 	s := newSubject(t, small)
 	for s.Room() > 0 {

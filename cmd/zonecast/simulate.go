@@ -72,6 +72,7 @@ type simulationReport struct {
 	Skipped    uint64              `json:"skipped"`
 	MaxHops    int                 `json:"max_hops"`
 	MeanHops   float64             `json:"mean_hops"`
+	Seconds    float64             `json:"simulated_seconds"`
 	Messages   uint64              `json:"messages"`
 	Records    map[string]uint64   `json:"records"`
 	Frames     uint64              `json:"frames"`
@@ -91,7 +92,7 @@ func simulate(c *cli.Context) error {
 		return err
 	}
 	violations := result.Violations(scenario)
-	report := simulationReportOf(result, scenario.Topology, len(violations))
+	report := simulationReportOf(result, scenario, len(violations))
 	if c.Bool("json") {
 		err = printJSON(report)
 	} else {
@@ -103,11 +104,12 @@ func simulate(c *cli.Context) error {
 	return err
 }
 
-func simulationReportOf(r sim.Result, names zones.Names, violations int) simulationReport {
-	sent := r.Sent
+func simulationReportOf(r sim.Result, s sim.Scenario, violations int) simulationReport {
+	sent, names := r.Sent, s.Topology
 	report := simulationReport{
 		Published: r.Published, Deliveries: r.Deliveries, Lies: r.Lies, Skipped: r.Skipped,
 		MaxHops: r.MaxHops, MeanHops: float64(r.TotalHops) / float64(cmp.Or(r.Deliveries, 1)),
+		Seconds:  max(r.LastDelivery-s.Start, 0).Seconds(),
 		Messages: sent.Values + sent.Auths + sent.Haves + sent.Floors, Frames: sent.Frames, Bytes: sent.Bytes,
 		Records: map[string]uint64{"value": sent.Values, "auth": sent.Auths, "have": sent.Haves, "floor": sent.Floors},
 		Fooled:  map[string][]string{}, Behind: map[string][]string{}, Violations: violations,
@@ -122,7 +124,7 @@ func simulationReportOf(r sim.Result, names zones.Names, violations int) simulat
 func printSimulation(r simulationReport, correct int) {
 	each := func(total uint64) float64 { return float64(total) / float64(cmp.Or(r.Published*uint64(correct), 1)) }
 	fmt.Printf("Published %d, delivered %d, lies accepted %d, skipped %d.\n", r.Published, r.Deliveries, r.Lies, r.Skipped)
-	fmt.Printf("Hops: %.1f on average, %d at most.\n", r.MeanHops, r.MaxHops)
+	fmt.Printf("Hops: %.1f on average, %d at most. The last delivery came after %.3f simulated seconds.\n", r.MeanHops, r.MaxHops, r.Seconds)
 	fmt.Printf("Messages for each node and broadcast: %.2f (%.2f values, %.2f authorisations), in %.2f frames and %.0f bytes.\n",
 		each(r.Messages), each(r.Records["value"]), each(r.Records["auth"]), each(r.Frames), each(r.Bytes))
 	printBySource("Fooled about", r.Fooled)

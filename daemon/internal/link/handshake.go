@@ -31,8 +31,8 @@ type mismatch struct{ error }
 
 func newUpgrader(key crypto.PrivKey) (transport.Upgrader, error) {
 	muxer := *yamux.DefaultTransport
-	muxer.MaxIncomingStreams = 8 // the link's, and those that other libp2p stacks open unasked
-	muxer.AcceptBacklog = 8
+	muxer.MaxIncomingStreams = 4 // the link's, and those that other libp2p stacks open unasked
+	muxer.AcceptBacklog = 4
 	muxer.MaxStreamWindowSize = 1 << 20
 	muxer.EnableKeepAlive = false // the daemon keeps its own heartbeat
 	muxer.MeasureRTTInterval = time.Hour
@@ -89,6 +89,14 @@ func (m *Manager) greet(ctx context.Context, conn transport.CapableConn, dialled
 func awaitClose(stream network.MuxedStream) {
 	if stream.CloseWrite() == nil && stream.SetReadDeadline(time.Now().Add(maxRedial)) == nil {
 		_, _ = io.Copy(io.Discard, stream)
+	}
+}
+
+// refuseStreams runs until the connection closes. A stream that was left
+// unanswered would buffer whatever it was sent.
+func refuseStreams(conn transport.CapableConn) {
+	for stream, err := conn.AcceptStream(); err == nil; stream, err = conn.AcceptStream() {
+		_ = stream.Reset()
 	}
 }
 

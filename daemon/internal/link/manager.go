@@ -150,6 +150,7 @@ func (m *Manager) converse(ctx context.Context, q int, conn transport.CapableCon
 		end(err)
 	} else {
 		m.reports[q].opened()
+		m.running.Go(func() { refuseStreams(conn) })
 		newSession(q, stream, m.events, end).run(ctx)
 	}
 	<-closed

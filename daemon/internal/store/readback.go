@@ -41,7 +41,7 @@ func (s *Store) readBack(sh *shelf, seq uint64) ([]byte, error) {
 	}
 	p := &s.pages.pages[s.pages.oldest]
 	s.pages.oldest = (s.pages.oldest + 1) % len(s.pages.pages)
-	if err := p.load(s.segmentPath(sh.source, from.segment), sh.source, from, seq); err != nil {
+	if err := p.load(s.segmentPath(sh.source, from.segment), sh, from, seq); err != nil {
 		*p = page{}
 		return nil, err
 	}
@@ -49,7 +49,7 @@ func (s *Store) readBack(sh *shelf, seq uint64) ([]byte, error) {
 }
 
 // load reads the block that holds seq, and those after it that fit the page.
-func (p *page) load(path string, source zones.Node, from place, seq uint64) error {
+func (p *page) load(path string, sh *shelf, from place, seq uint64) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -60,8 +60,10 @@ func (p *page) load(path string, source zones.Node, from place, seq uint64) erro
 	if err != nil {
 		return &DamageError{path, offset, err}
 	}
-	size = max(size, pageSize)
-	*p = page{source: source, at: p.at[:0], data: slices.Grow(p.data[:0], size)[:size]}
+	if size = max(size, pageSize); from.segment == sh.segments[len(sh.segments)-1] {
+		size = int(max(min(int64(size), sh.lastSize-offset), 0)) // a Commit beyond it may yet fail
+	}
+	*p = page{source: sh.source, at: p.at[:0], data: slices.Grow(p.data[:0], size)[:size]}
 	if size, err = file.ReadAt(p.data, offset); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}

@@ -145,6 +145,21 @@ func TestRandomWorkSurvivesCrashesWithinItsBound(t *testing.T) {
 	}
 }
 
+func TestACommitThatFailedIsNeverReadBack(t *testing.T) {
+	s, _ := fresh(t)
+	forget := func() { check(t, errors.Join(s.checkpoint(), s.checkpoint())) }
+	add(t, s, own, 1, 0, Key{})
+	forget()
+	failing := s.Prepare([]Batch{{Values: [][]byte{[]byte("refused")}}})
+	check(t, failing.Write())
+	readAll(t, s)
+	check(t, cutBack(failing.path, failing.at.offset))
+	add(t, s, own, 1, 0, Key{})
+	if forget(); readAll(t, s) > 0 {
+		t.Error(s.Damage())
+	}
+}
+
 // sample makes a store with a sealed segment, an open one, and a journal.
 func sample(t testing.TB) map[string]string {
 	s, root := fresh(t)
