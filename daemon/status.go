@@ -9,7 +9,7 @@ import (
 )
 
 const staleWarning = "two neighbours have values from this node that its store lacks, so its data may be stale and " +
-	"what it publishes ignored: stop it and move its data folder away, and it will resume past them"
+	"what it publishes ignored: unless liars have fooled them, stop it and move its data folder away, and it will resume past them"
 
 func resumedWarning(seq uint64) string {
 	return fmt.Sprintf("this node's store was gone, so its numbering resumes at %d: subscribers see a gap", seq)

@@ -180,18 +180,21 @@ func TestTwoAuthorisationsBecomeAnyAndCannotCrowdOutTheTruth(t *testing.T) {
 	s.wantAccepted(far, "truth")
 }
 
-func TestAuthorisationsOffTheRouteWaitOnlyOnce(t *testing.T) {
+func TestAuthorisationsOffTheRouteWaitUntilASourceHasBeenLateTwice(t *testing.T) {
 	s := newSubject(t, small)
-	s.hear(north, value(far, 1, "m"))
-	s.Tick(0)
-	s.wantSaid(south)
-	at, due := s.Wake()
-	if s.Tick(at); !due || at > protocol.MaxPatience {
-		t.Fatalf("wakes at %v, %v", at, due)
+	var now time.Duration
+	for seq := range uint64(2) {
+		s.hear(north, value(far, 1+seq, "m"))
+		s.Tick(now)
+		s.wantSaid(south)
+		now, _ = s.Wake()
+		s.Tick(now)
+		s.wantSaid(south, "auth")
 	}
-	s.wantSaid(south, "auth")
-	s.hear(north, value(far, 2, "m"))
-	s.wantSaid(south, "auth")
+	s.hear(north, value(far, 3, "m"))
+	if s.wantSaid(south, "auth"); now > 100*time.Millisecond {
+		t.Errorf("waited for %v of simulated time", now)
+	}
 }
 
 func TestValuesAreAcceptedInOrderAndWithinTheWindow(t *testing.T) {
