@@ -64,7 +64,7 @@ func parseHeader(data []byte) (size int, next uint64, err error) {
 		return 0, 0, err
 	}
 	body := binary.BigEndian.Uint32(data)
-	if body > maxBody {
+	if body == 0 || body > maxBody {
 		return 0, 0, errBadEntry
 	}
 	return headerSize + int(body) + sumSize, binary.BigEndian.Uint64(data[4:]), nil

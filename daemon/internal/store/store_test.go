@@ -287,6 +287,7 @@ func FuzzRecovery(f *testing.F) {
 	all := sample(f)
 	paths := slices.Sorted(maps.Keys(all))
 	for i, path := range paths {
+		f.Add(uint8(i), []byte{}, true) // a block that does not say where its segment stands
 		f.Add(uint8(i), []byte(all[path]), false)
 		f.Add(uint8(i), appendValue(appendMark(nil, own, 1, 1), []byte("m")), true)
 	}
