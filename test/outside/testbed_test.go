@@ -65,6 +65,7 @@ func TestTestbedAsDocumented(t *testing.T) {
 	first.Publish("1,1", 1, 100)
 	last.Publish("4,4", 1, 100)
 	last.AwaitLinks("4,4", 2)
+	l.hosts[1].nodes().AwaitLinks("2,4", 3) // each end of a link notices in its own time
 	mustContain(t, last.Do("latest", "--node", "4,4", "--source", "1,1"), "21.5")
 	output, err := l.controller.tryShell(playbook + " --tags check --limit 192.0.2.2 -e zonecast_check_retries=1")
 	rig.Check(t, rig.Unless(err != nil && strings.Contains(output, "failed=1"), "check passed with links down:\n%s", output))
