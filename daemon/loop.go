@@ -50,7 +50,7 @@ func newNode(loaded config.Loaded, values *store.Store, links *link.Manager, lab
 // ready, then writes once to the disk and once to each link and subscriber.
 // That is the only batching there is: nothing waits for a timer.
 func (n *node) loop() {
-	heartbeat, wake := time.NewTicker(heartbeatEvery), time.NewTimer(0)
+	heartbeat, wake := time.NewTimer(untilHeartbeat()), time.NewTimer(0)
 	defer heartbeat.Stop()
 	defer wake.Stop()
 	defer n.abandonPublishes()
@@ -68,6 +68,7 @@ func (n *node) loop() {
 			n.finishCommit(err)
 		case <-heartbeat.C:
 			n.checkPulses()
+			heartbeat.Reset(untilHeartbeat())
 		case <-wake.C:
 		}
 		n.gather(events)

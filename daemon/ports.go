@@ -17,6 +17,13 @@ const (
 
 var errSilent = fmt.Errorf("it was silent for %v", (maxMissed-1)*heartbeatEvery)
 
+// untilHeartbeat keeps to the wall clock. Nodes whose clocks agree then beat
+// together, and an idle one wakes once for all its links.
+func untilHeartbeat() time.Duration {
+	now := time.Now()
+	return now.Round(heartbeatEvery).Add(heartbeatEvery).Sub(now)
+}
+
 // A port is the loop's end of a link.
 type port struct {
 	session *link.Session // nil while the link is down

@@ -11,7 +11,7 @@ func (n *Node) Tick(now time.Duration) {
 
 // Wake implements [Endpoint].
 func (n *Node) Wake() (at time.Duration, due bool) {
-	at, due = n.patience.wake()
+	at, due = n.patience.alarm, n.patience.alarm > 0
 	if n.pace.retrying() && (!due || n.pace.retry < at) {
 		return n.pace.retry, true
 	}

@@ -197,6 +197,24 @@ func TestAuthorisationsOffTheRouteWaitUntilASourceHasBeenLateTwice(t *testing.T)
 	}
 }
 
+func TestANodeThatIsWokenLateWaitsLongerButNotForEver(t *testing.T) {
+	s := newSubject(t, small)
+	s.hear(north, value(far, 1, "m"))
+	s.Tick(0)
+	const late = 3 * time.Second
+	now, _ := s.Wake()
+	for now += late; now < protocol.MaxPatience; now += late {
+		s.Tick(now)
+		s.wantSaid(south)
+		now, _ = s.Wake()
+	}
+	if now-late != protocol.MaxPatience {
+		t.Errorf("asked to be woken at %v", now-late)
+	}
+	s.Tick(now)
+	s.wantSaid(south, "auth")
+}
+
 func TestValuesAreAcceptedInOrderAndWithinTheWindow(t *testing.T) {
 	s := newSubject(t, small)
 	for _, seq := range []uint64{5, 4, 3, 2} {

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -15,12 +16,16 @@ import (
 
 const (
 	// Patience grows with the slots that are open, as a backlog means that
-	// the neighbours are busy rather than faulty.
-	// It is longer while other values are getting through.
+	// the neighbours are busy rather than faulty. It grows faster while other
+	// values are getting through.
 	minPatience     = 40 * time.Millisecond
 	perSlotStill    = 250 * time.Microsecond
 	perSlotBusy     = 2 * time.Millisecond
 	backlogHalfLife = 2 * time.Second
+	// A node that is woken late is short of processor time, and neighbours on
+	// its machine are too. The route takes several of their turns.
+	perLateness      = 16
+	latenessHalfLife = 4 * time.Second
 	// MaxPatience is the longest wait before a node looks at its open slots.
 	MaxPatience = 20 * time.Second
 	// A source that is late twice running gets no patience for a while, so
@@ -31,10 +36,24 @@ const (
 type patience struct {
 	watched      []*stream
 	waiting      int // open slots that are not overdue
-	backlog      int // the recent peak of that
-	backlogAt    time.Duration
+	backlog      peak[int]
+	lateness     peak[time.Duration]
+	alarm        time.Duration // the first deadline, or 0
 	lastAccepted time.Duration
 	accepted     bool // since the last Tick
+}
+
+// A peak is the highest of some samples, in which old ones count for less.
+type peak[T int | time.Duration] struct {
+	height   T
+	halvedAt time.Duration
+}
+
+func (p *peak[T]) add(sample T, now, halfLife time.Duration) {
+	if halvings := (now - p.halvedAt) / halfLife; halvings > 0 {
+		p.height, p.halvedAt = p.height>>halvings, now
+	}
+	p.height = max(p.height, sample)
 }
 
 // A watch is a stream's part in that.
@@ -78,15 +97,14 @@ func (p *patience) update(now time.Duration) {
 	if p.accepted {
 		p.lastAccepted, p.accepted = now, false
 	}
-	if halvings := (now - p.backlogAt) / backlogHalfLife; halvings > 0 {
-		p.backlog, p.backlogAt = p.backlog>>min(halvings, 31), now
-	}
-	p.backlog = max(p.backlog, p.waiting)
+	p.backlog.add(p.waiting, now, backlogHalfLife)
+	p.lateness.add(now-cmp.Or(p.alarm, now), now, latenessHalfLife)
 }
 
 func (p *patience) deadline(st *stream) time.Duration {
-	since, backlog := st.watch.since, time.Duration(p.backlog)
-	return minPatience + min(max(since, p.lastAccepted)+backlog*perSlotStill, since+min(backlog*perSlotBusy, MaxPatience-minPatience))
+	since, backlog := st.watch.since, time.Duration(p.backlog.height)
+	loaded := min(max(since, p.lastAccepted)+backlog*perSlotStill, since+backlog*perSlotBusy)
+	return min(loaded+minPatience+perLateness*p.lateness.height, since+MaxPatience)
 }
 
 // checkPatience runs after the frames that have arrived were taken in.
@@ -105,6 +123,7 @@ func (n *Node) checkPatience() {
 		}
 		return st.watch.seq == 0
 	})
+	n.patience.setAlarm()
 }
 
 func (n *Node) release(st *stream) {
@@ -122,11 +141,11 @@ func (n *Node) release(st *stream) {
 	n.touch(st)
 }
 
-func (p *patience) wake() (at time.Duration, due bool) {
+func (p *patience) setAlarm() {
+	p.alarm = 0
 	for _, st := range p.watched {
-		if deadline := p.deadline(st); !due || deadline < at {
-			at, due = deadline, true
+		if deadline := p.deadline(st); p.alarm == 0 || deadline < p.alarm {
+			p.alarm = deadline
 		}
 	}
-	return at, due
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/daemon"
@@ -17,9 +18,16 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
+// gcPercent is a third of Go's own. A node's heap is mostly buffers that hold no
+// pointers, so collecting costs little, and garbage would otherwise double it.
+const gcPercent = 33
+
 // Run runs the member in this process until ctx ends, as a correct node or, if
 // there is a plan, as a Byzantine one. It calls ready once the node listens.
 func (m Member) Run(ctx context.Context, plan *byzantine.Plan, ready func()) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	options := daemon.Options{Ready: ready}
 	if plan != nil {
 		options.Label = plan.String()
