@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/nap"
 	"github.com/zonecast/zonecast/zones"

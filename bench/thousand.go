@@ -9,8 +9,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -26,13 +27,9 @@ func thousand(ctx context.Context, t *tools, r *report) error {
 	var liars byzantine.Placement
 	began := time.Now()
 	c, err := startZonecast(ctx, t, config.Geometry{Size: "32"}, func(torus zones.Topology) (byzantine.Placement, error) {
-		everyone := make([]zones.Node, torus.Nodes())
-		for i := range everyone {
-			everyone[i] = zones.Node(i)
-		}
 		plan, err := byzantine.Parse("forge", torus)
 		liars = byzantine.Placement{}
-		return liars, errors.Join(err, liars.Scatter(plan, 8, everyone, 1))
+		return liars, errors.Join(err, liars.Scatter(plan, 8, nodeset.All(torus), 1))
 	})
 	if err != nil {
 		return err

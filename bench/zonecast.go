@@ -9,7 +9,7 @@ import (
 
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 )
 

@@ -12,10 +12,10 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/daemon/internal/link"
-	"github.com/zonecast/zonecast/daemon/internal/store"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/lock"
+	"github.com/zonecast/zonecast/internal/store"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -28,15 +28,16 @@ var (
 // Options are the hooks of [Run]. Each may be left unset.
 type Options struct {
 	// Wrap puts something between the protocol and the links.
-	Wrap func(protocol.Endpoint, config.Loaded) (protocol.Endpoint, error)
+	Wrap func(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error)
 	// Label is shown in the node's status, to say what Wrap does.
 	Label string
 	// Ready is called once the node is listening.
 	Ready func()
 }
 
-// Run runs the node in a folder until ctx ends.
-func Run(ctx context.Context, folder config.Folder, options Options) (err error) {
+// Run runs a node until ctx ends. Its folder is as `zonecast init` writes it.
+func Run(ctx context.Context, dir string, options Options) (err error) {
+	folder := config.Folder(dir)
 	loaded, err := folder.Load()
 	if err != nil {
 		return err
@@ -58,7 +59,8 @@ func Run(ctx context.Context, folder config.Folder, options Options) (err error)
 		return explainListening(folder, "listen", err)
 	}
 	defer links.Close()
-	values, err := store.Open(folder.Data(), ownerOf(loaded.Node.Mesh, loaded.Position.View.Self), loaded.Node.Mesh.Limits().Stride())
+	mesh, view := loaded.Node.Mesh, loaded.Position.View
+	values, err := store.Open(folder.Data(), store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: view.Self}, mesh.Limits().Stride())
 	if err != nil {
 		return err
 	}
@@ -66,7 +68,7 @@ func Run(ctx context.Context, folder config.Folder, options Options) (err error)
 
 	n := newNode(loaded, values, links, options.Label)
 	if options.Wrap != nil {
-		if n.endpoint, err = options.Wrap(n.endpoint, loaded); err != nil {
+		if n.endpoint, err = options.Wrap(n.endpoint, view, mesh.Limits()); err != nil {
 			return err
 		}
 	}
@@ -101,19 +103,4 @@ func explainListening(folder config.Folder, setting string, err error) error {
 		return fmt.Errorf("%w: stop what has that port, or change %s in %s", err, setting, folder.Settings())
 	}
 	return fmt.Errorf("%w: check %s in %s", err, setting, folder.Settings())
-}
-
-func ownerOf(mesh config.Mesh, self zones.Node) store.Owner {
-	return store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: self}
-}
-
-// CreateStore gives a new node its empty store. A node that starts without one
-// takes itself to have been wiped.
-func CreateStore(folder config.Folder, mesh config.Mesh, self zones.Node) error {
-	return store.Create(folder.Data(), ownerOf(mesh, self))
-}
-
-// MaxDisk is the most that one node's store takes in an epoch.
-func MaxDisk(mesh config.Mesh, nodes int) int64 {
-	return store.MaxSize(nodes, mesh.History, mesh.Limits().Stride(), limitsOf(mesh).MaxBatch, mesh.MaxValue)
 }

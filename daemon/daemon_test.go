@@ -17,7 +17,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/rig"
 )
@@ -41,7 +41,7 @@ func start(t *testing.T, member mesh.Member) (node *client.Client, stop func()) 
 	t.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	ready, done := make(chan struct{}), make(chan error, 1)
-	go func() { done <- daemon.Run(ctx, member.Folder, daemon.Options{Ready: func() { close(ready) }}) }()
+	go func() { done <- daemon.Run(ctx, string(member.Folder), daemon.Options{Ready: func() { close(ready) }}) }()
 	select {
 	case <-ready:
 	case err := <-done:

@@ -5,9 +5,9 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/daemon/internal/link"
-	"github.com/zonecast/zonecast/daemon/internal/store"
+	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/store"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )

@@ -6,25 +6,17 @@ import (
 	"encoding/binary"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/daemon/internal/api"
-	"github.com/zonecast/zonecast/daemon/internal/store"
+	"github.com/zonecast/zonecast/internal/store"
 )
 
-const (
-	maxBatch      = 4096
-	maxBatchBytes = 1 << 20
-)
-
-func limitsOf(mesh config.Mesh) client.Limits {
-	return client.Limits{
-		MaxValue: mesh.MaxValue, History: mesh.History, Rate: mesh.Rate,
-		MaxBatch: min(mesh.Limits().MaxBatch(), maxBatch), MaxBatchBytes: maxBatchBytes,
-	}
-}
+const maxBatchBytes = 1 << 20
 
 // Limits implements [api.Node].
-func (n *node) Limits() client.Limits { return limitsOf(n.settings.Mesh) }
+func (n *node) Limits() client.Limits {
+	l := n.settings.Mesh.Limits()
+	return client.Limits{MaxValue: l.MaxValue, History: l.History, Rate: l.Rate, MaxBatch: l.MaxBatch(), MaxBatchBytes: maxBatchBytes}
+}
 
 // Publish implements [api.Node]. It runs on the publisher's goroutine.
 func (n *node) Publish(ctx context.Context, key string, values [][]byte) (client.Receipt, error) {

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/daemon/internal/api"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/durable"
 	"github.com/zonecast/zonecast/internal/socket"
 	"github.com/zonecast/zonecast/internal/text"

@@ -47,7 +47,7 @@ func (l Limits) Stride() int { return max(l.History/16, 1) }
 // MaxBatch is the most values for which a source is sure to get room at once:
 // its lead is half the history, and its neighbours' reports lag by under half
 // a window.
-func (l Limits) MaxBatch() int { return max(l.History/4, 1) }
+func (l Limits) MaxBatch() int { return min(max(l.History/4, 1), largestBatch) }
 
 const (
 	// pinBudget leaves the collector and the buffers room within the 64 MiB
@@ -56,6 +56,8 @@ const (
 	// Below minWindow, batches are too small to be worth the memory saved.
 	minWindow = 10
 	maxWindow = 256
+	// largestBatch bounds one write to the disk.
+	largestBatch = 4096
 )
 
 // WithWindow returns l with the largest window that keeps [Limits.Pinned]

@@ -19,7 +19,7 @@ func imports(t *testing.T, pattern, field string) []string {
 }
 
 func TestImportRules(t *testing.T) {
-	outside := []string{"github.com/libp2p", module + "byzantine", module + "daemon", module + "internal/durable"}
+	outside := []string{"github.com/libp2p", module + "byzantine", module + "daemon", module + "internal/durable", module + "internal/store", module + "internal/config"}
 	impure := []string{"os", "net", "syscall", "sync", "io/fs", "path", "log"}
 	for _, rule := range []struct {
 		pattern, field string

@@ -6,20 +6,17 @@ import (
 	"slices"
 )
 
-// Orders of the zones generated for a graph.
-const (
-	DefaultGraphOrder = 3
-	MaxGraphOrder     = 6
-)
+const maxGraphOrder = 6
 
 // WithOrder returns the same network with zones generated from each node's
 // surroundings. Order 1 has a zone around each node, and order 2 adds one
 // around each face. Each further order adds the zones whose cores are whole
 // zones, border included, of two orders below. On a large torus these are the
-// paper's squares. A core that no connected border surrounds is left out.
+// paper's squares. A core that no connected border surrounds is left out. The
+// highest order is 6.
 func (g *Graph) WithOrder(order int) (*Graph, error) {
-	if order < 1 || order > MaxGraphOrder {
-		return nil, fmt.Errorf("order %d is out of range for a graph: choose 1 to %d", order, MaxGraphOrder)
+	if order < 1 || order > maxGraphOrder {
+		return nil, fmt.Errorf("order %d is out of range for a graph: choose 1 to %d", order, maxGraphOrder)
 	}
 	s := newSurveyor(g)
 	laid, err := g.withZones(s.generate(order))

@@ -44,7 +44,7 @@ func TestZonesGeneratedOnATorusAreThePapersSquares(t *testing.T) {
 func TestGeneratedZonesMeetTheDefinition(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 0))
 	for range 100 {
-		graph := must(randomGraph(random, 2+random.IntN(30)).WithOrder(1 + random.IntN(MaxGraphOrder)))
+		graph := must(randomGraph(random, 2+random.IntN(30)).WithOrder(1 + random.IntN(maxGraphOrder)))
 		if len(graph.Zones()) == 0 {
 			t.Fatalf("%v has no zones", graph.Edges())
 		}
@@ -99,8 +99,8 @@ func TestGenerationStopsWhenItsEffortIsSpent(t *testing.T) {
 }
 
 func TestOrdersOutOfRangeAreRefused(t *testing.T) {
-	for _, order := range []int{-1, 0, MaxGraphOrder + 1} {
+	for _, order := range []int{-1, 0, maxGraphOrder + 1} {
 		_, err := must(sketch(wheel)).WithOrder(order)
-		checkRefusal(t, err, fmt.Sprint("choose 1 to ", MaxGraphOrder))
+		checkRefusal(t, err, fmt.Sprint("choose 1 to ", maxGraphOrder))
 	}
 }

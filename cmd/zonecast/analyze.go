@@ -9,9 +9,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/chart"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/text"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -62,7 +63,7 @@ func analyze(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	placement, err := placementOf(c, layout.Topology, allNodes(layout.Topology))
+	placement, err := placementOf(c, layout.Topology, nodeset.All(layout.Topology))
 	if err != nil {
 		return err
 	}
@@ -97,7 +98,7 @@ func analyzeOneSource(c *cli.Context, layout mesh.Layout, liars []zones.Node) (f
 	f := findingOf(t, liars, analysis.New(t).Exact(source, liars))
 	f.title, f.root, f.report.Source = fmt.Sprintf("%v, source %s", layout, t.Name(source)), source, t.Name(source)
 	f.mark(chart.Mark{Symbol: 'S', Colour: chart.Green, Meaning: "source"}, source)
-	f.words = fmt.Sprintf("Fooled: %s\nStarved: %s\nUnserved: %s", listed(f.report.Fooled), listed(f.report.Starved), listed(f.report.Unserved))
+	f.words = fmt.Sprintf("Fooled: %s\nStarved: %s\nUnserved: %s", text.List(f.report.Fooled), text.List(f.report.Starved), text.List(f.report.Unserved))
 	return f, nil
 }
 
@@ -109,15 +110,15 @@ func analyzeAllSources(c *cli.Context, layout mesh.Layout, liars []zones.Node) (
 	}
 	f := findingOf(t, liars, summary.Outcome)
 	f.title, f.words = fmt.Sprintf("%v, all sources", layout), summary.Describe(t)
-	f.report.Exposed, f.report.Reliable = config.NamesOf(t, summary.Exposed), &summary.Reliable
+	f.report.Exposed, f.report.Reliable = nodeset.Names(t, summary.Exposed), &summary.Reliable
 	f.mark(chart.Mark{Symbol: 'X', Colour: chart.Magenta, Meaning: "exposed source"}, summary.Exposed...)
 	return f, nil
 }
 
 func findingOf(names zones.Names, liars []zones.Node, o analysis.Outcome) finding {
 	f := finding{marks: map[zones.Node]chart.Mark{}, report: analysisReport{
-		Byzantine: config.NamesOf(names, liars), Fooled: config.NamesOf(names, o.Fooled),
-		Starved: config.NamesOf(names, o.Starved), Unserved: config.NamesOf(names, o.Unserved),
+		Byzantine: nodeset.Names(names, liars), Fooled: nodeset.Names(names, o.Fooled),
+		Starved: nodeset.Names(names, o.Starved), Unserved: nodeset.Names(names, o.Unserved),
 	}}
 	f.mark(chart.Mark{Symbol: 'u', Colour: chart.Cyan, Meaning: "otherwise unserved"}, o.Unserved...)
 	f.mark(chart.Mark{Symbol: 's', Colour: chart.Blue, Meaning: "starved"}, o.Starved...)

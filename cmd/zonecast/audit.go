@@ -10,9 +10,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/chart"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/text"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -46,7 +47,7 @@ func audit(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	liars, err := config.NodesOf(m.Names, c.StringSlice("byzantine"))
+	liars, err := nodeset.Parse(m.Names, c.StringSlice("byzantine"))
 	if err := cmp.Or(usage(err), checkSource(c, m)); err != nil {
 		return err
 	}
@@ -69,7 +70,7 @@ func audit(c *cli.Context) error {
 func auditReportOf(a *mesh.Audit, names zones.Names) auditReport {
 	r := auditReport{
 		Broken: []string{}, Fooled: map[string][]string{}, Behind: map[string][]string{},
-		Byzantine: config.NamesOf(names, a.Byzantine), Absent: config.NamesOf(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
+		Byzantine: nodeset.Names(names, a.Byzantine), Absent: nodeset.Names(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
 	}
 	for source, f := range a.Sources {
 		addBySource(r.Fooled, names, source, f.Fooled)
@@ -104,7 +105,7 @@ func printAudit(m *mesh.Mesh, a *mesh.Audit, r auditReport) error {
 
 func addBySource(to map[string][]string, names zones.Names, source zones.Node, nodes []zones.Node) {
 	if len(nodes) > 0 {
-		to[names.Name(source)] = config.NamesOf(names, nodes)
+		to[names.Name(source)] = nodeset.Names(names, nodes)
 	}
 }
 
@@ -112,10 +113,10 @@ func addBySource(to map[string][]string, names zones.Names, source zones.Node, n
 func printBySource(what string, nodes map[string][]string) {
 	alike := map[string][]string{}
 	for _, source := range slices.Sorted(maps.Keys(nodes)) {
-		alike[listed(nodes[source])] = append(alike[listed(nodes[source])], source)
+		alike[text.List(nodes[source])] = append(alike[text.List(nodes[source])], source)
 	}
 	for _, who := range slices.Sorted(maps.Keys(alike)) {
-		fmt.Printf("%s %s: %s\n", what, listed(alike[who]), who)
+		fmt.Printf("%s %s: %s\n", what, text.List(alike[who]), who)
 	}
 }
 

@@ -5,15 +5,15 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/chart"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/demo"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/internal/text"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -95,9 +95,9 @@ func playAct(c *cli.Context, protocol string, input []byte) (r actReport, err er
 	findings := outcome.Audit.Sources[demo.Source]
 	r = actReport{
 		Processes: outcome.Processes, Published: findings.Published, Correct: lattice.Nodes() - len(outcome.Audit.Byzantine),
-		Holding: config.NamesOf(lattice, outcome.Holding), auditReport: auditReportOf(outcome.Audit, lattice),
+		Holding: nodeset.Names(lattice, outcome.Holding), auditReport: auditReportOf(outcome.Audit, lattice),
 	}
-	r.Served = r.Correct - len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(findings.Fooled, findings.Behind)))))
+	r.Served = r.Correct - len(nodeset.Of(findings.Fooled, findings.Behind))
 	if c.Bool("json") {
 		return r, nil
 	}

@@ -121,11 +121,3 @@ func placementOf(c *cli.Context, t zones.Topology, candidates []zones.Node) (byz
 	}
 	return placement, usage(err)
 }
-
-func allNodes(names zones.Names) []zones.Node {
-	nodes := make([]zones.Node, names.Nodes())
-	for i := range nodes {
-		nodes[i] = zones.Node(i)
-	}
-	return nodes
-}

@@ -5,8 +5,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/text"
 )
 
 func geometryFlags() []cli.Flag {
@@ -29,7 +30,7 @@ func layoutOf(c *cli.Context) (mesh.Layout, error) {
 	if c.IsSet("topology") {
 		layout, err := mesh.GraphLayout(c.String("topology"), c.String("protocol"), c.Int("order"))
 		if uncovered := layout.Uncovered(); len(uncovered) > 0 {
-			warn("no zone can contain the lies of " + listed(uncovered))
+			warn("no zone can contain the lies of " + text.List(uncovered))
 		}
 		return layout, usage(err)
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/protocol/sim"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -47,14 +47,14 @@ func scenarioOf(c *cli.Context) (s sim.Scenario, err error) {
 		MinDelay: c.Duration("delay") / 5, MaxDelay: c.Duration("delay"),
 		Restarts: c.Int("restarts"), Partitions: c.Int("partitions"), Seed: c.Uint64("seed"),
 	}
-	if s.Sources, err = config.NodesOf(s.Topology, c.StringSlice("source")); err != nil {
+	if s.Sources, err = nodeset.Parse(s.Topology, c.StringSlice("source")); err != nil {
 		return s, usage(err)
 	}
-	placement, err := placementOf(c, s.Topology, allNodes(s.Topology))
+	placement, err := placementOf(c, s.Topology, nodeset.All(s.Topology))
 	if err != nil {
 		return s, err
 	}
-	for _, node := range allNodes(s.Topology) {
+	for _, node := range nodeset.All(s.Topology) {
 		if _, lies := placement[node]; !lies && len(s.Sources) == 0 {
 			s.Sources = []zones.Node{node}
 		}

@@ -9,8 +9,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -85,7 +86,7 @@ func initOrMatch(c *cli.Context) error {
 	if err := mesh.CheckCapacity(spec.Topology.Nodes()); err != nil {
 		return err
 	}
-	if _, err := placementOf(c, spec.Topology, allNodes(spec.Topology)); err != nil {
+	if _, err := placementOf(c, spec.Topology, nodeset.All(spec.Topology)); err != nil {
 		return err
 	}
 	if c.IsSet("node") {

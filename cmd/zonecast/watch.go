@@ -6,8 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/internal/watch"
 )
 
@@ -32,7 +32,7 @@ func serveWatch(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	liars, err := config.NodesOf(m.Names, c.StringSlice("byzantine"))
+	liars, err := nodeset.Parse(m.Names, c.StringSlice("byzantine"))
 	if err != nil {
 		return usage(err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/durable"
+	"github.com/zonecast/zonecast/internal/format"
 )
 
 const cursorVersion = 1
@@ -19,8 +20,7 @@ type cursorFile struct {
 	client.Cursor
 }
 
-// readCursor returns nil if there is no file. It takes the version first, since
-// the rest of a newer file may mean something else.
+// readCursor returns nil if there is no file.
 func readCursor(path string) (*client.Cursor, error) {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -28,9 +28,8 @@ func readCursor(path string) (*client.Cursor, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	var head struct{ Version int }
-	if json.Unmarshal(data, &head) == nil && head.Version > cursorVersion {
-		return nil, fmt.Errorf("%s has version %d, and this zonecast reads up to %d: upgrade zonecast", path, head.Version, cursorVersion)
+	if err := format.CheckJSON(path, data, cursorVersion); err != nil {
+		return nil, err
 	}
 	var file cursorFile
 	if json.Unmarshal(data, &file) != nil || file.Version != cursorVersion || file.Mesh == "" || file.Next == nil {

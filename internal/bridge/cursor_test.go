@@ -29,7 +29,7 @@ func TestCursorVersion1IsReadAndWrittenAsItAlwaysWas(t *testing.T) {
 
 func TestCursorThatCannotBeUsedIsRefused(t *testing.T) {
 	for contents, want := range map[string]string{
-		`{"version":2,"next":["laid out anew"]}`: "has version 2",
+		`{"version":2,"next":["laid out anew"]}`: "is format 2",
 		`{"version":1,"mesh":"00","epo`:          "is not a cursor",
 		`{"version":1}`:                          "is not a cursor",
 		``:                                       "is not a cursor",

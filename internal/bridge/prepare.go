@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/lock"
 	"github.com/zonecast/zonecast/internal/mesh"
 )

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/internal/nap"
+	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/violation"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -45,42 +47,13 @@ type Findings struct {
 	Promised analysis.Outcome
 }
 
-// A Violation is a broken guarantee.
-type Violation struct {
-	Source, Node zones.Node
-	// Fooled is set if the node should be safe, and unset if it should be served.
-	Fooled bool
-}
-
-// Describe puts the violation into words.
-func (v Violation) Describe(names zones.Names) string {
-	if v.Fooled {
-		return fmt.Sprintf("%s should be safe, but was fooled about %s", names.Name(v.Node), names.Name(v.Source))
-	}
-	return fmt.Sprintf("%s should be served, but lacks values of %s", names.Name(v.Node), names.Name(v.Source))
-}
-
 // Violations lists the findings that the analysis rules out.
-func (a *Audit) Violations() (violations []Violation) {
+func (a *Audit) Violations() (violations []violation.Violation) {
 	for _, source := range slices.Sorted(maps.Keys(a.Sources)) {
 		f := a.Sources[source]
-		for _, node := range f.Fooled {
-			if !holds(f.Promised.Fooled, node) {
-				violations = append(violations, Violation{source, node, true})
-			}
-		}
-		for _, node := range f.Behind {
-			if !holds(f.Promised.Unserved, node) {
-				violations = append(violations, Violation{source, node, false})
-			}
-		}
+		violations = append(violations, violation.Find(source, f.Promised, f.Fooled, f.Behind)...)
 	}
 	return violations
-}
-
-func holds(ascending []zones.Node, node zones.Node) bool {
-	_, found := slices.BinarySearch(ascending, node)
-	return found
 }
 
 type auditor struct {
@@ -130,10 +103,10 @@ func (a *auditor) callRoll(ctx context.Context) error {
 		return errors.New("no node is running: start the mesh with `zonecast up`")
 	}
 	liars, err := a.Liars(a.epoch)
-	a.Byzantine = slices.Compact(slices.Sorted(slices.Values(append(liars, a.options.Byzantine...))))
+	a.Byzantine = nodeset.Of(liars, a.options.Byzantine)
 	for i, member := range a.Members {
 		switch {
-		case holds(a.Byzantine, member.Node):
+		case nodeset.Has(a.Byzantine, member.Node):
 		case statuses[i].Epoch == a.epoch:
 			a.witnesses = append(a.witnesses, member)
 		default:
@@ -190,7 +163,7 @@ func (a *auditor) awaitServed(ctx context.Context) ([]places, error) {
 
 func (a *auditor) isOwed(node zones.Node, reached places) bool {
 	for source, f := range a.Sources {
-		if reached.of(source).next <= f.Published && !holds(f.Promised.Unserved, node) {
+		if reached.of(source).next <= f.Published && !nodeset.Has(f.Promised.Unserved, node) {
 			return true
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"encoding/hex"
 	"fmt"
 
-	"github.com/zonecast/zonecast/daemon"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/store"
 )
 
 // maxNodes bounds the folders that one init writes.
@@ -55,7 +55,8 @@ func Draw(spec Spec) (b *Blueprint, err error) {
 	if err := b.Parameters.Check(); err != nil {
 		return nil, err
 	}
-	b.MaxDisk, b.MaxPinned = daemon.MaxDisk(b.Parameters, nodes), limits.Pinned(spec.busiest())
+	b.MaxDisk = store.MaxSize(nodes, limits.History, limits.Stride(), limits.MaxBatch(), limits.MaxValue)
+	b.MaxPinned = limits.Pinned(spec.busiest())
 	if spec.PeersFile != "" {
 		if b.peers, err = readPeers(spec.PeersFile, spec.Topology); err != nil {
 			return nil, err

@@ -7,8 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/zonecast/zonecast/daemon"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/store"
 	"github.com/zonecast/zonecast/internal/topofile"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -54,7 +55,7 @@ func (w *builder) build() error {
 		if err := w.claim(folder.Data()); err != nil {
 			return err
 		}
-		if err := daemon.CreateStore(folder, w.Parameters, node); err != nil {
+		if err := store.Create(folder.Data(), store.Owner{Mesh: w.Parameters.ID, Epoch: w.Parameters.Epoch, Node: node}); err != nil {
 			return err
 		}
 	}
@@ -101,7 +102,7 @@ func (w *builder) settings(node zones.Node, peers []string) config.Node {
 			settings.Sources = append(settings.Sources, t.Name(source))
 		}
 		for _, z := range t.MyCtr(node) {
-			settings.Zones = append(settings.Zones, config.Zone{Name: z.Name, Core: config.NamesOf(t, z.Core), Border: config.NamesOf(t, z.Border)})
+			settings.Zones = append(settings.Zones, config.Zone{Name: z.Name, Core: nodeset.Names(t, z.Core), Border: nodeset.Names(t, z.Border)})
 		}
 	}
 	return settings

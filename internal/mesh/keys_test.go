@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/zones"
 )
 

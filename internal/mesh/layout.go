@@ -7,7 +7,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/internal/topofile"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
@@ -120,5 +121,5 @@ func (l Layout) Uncovered() []string {
 	if !ok || l.Geometry.Protocol == config.ProtocolFlood {
 		return nil
 	}
-	return config.NamesOf(graph, graph.Uncovered())
+	return nodeset.Names(graph, graph.Uncovered())
 }

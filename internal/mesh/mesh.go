@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/topofile"
 	"github.com/zonecast/zonecast/zones"
 )

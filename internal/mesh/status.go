@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/lock"
 )
 

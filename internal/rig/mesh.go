@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/daemon/config"
+	"github.com/zonecast/zonecast/internal/config"
 	"github.com/zonecast/zonecast/internal/lock"
 	"github.com/zonecast/zonecast/internal/mesh"
 )

@@ -1,6 +1,8 @@
 package text
 
 import (
+	"cmp"
+	"fmt"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -21,4 +23,13 @@ func Escape(s string) string {
 		s = s[size:]
 	}
 	return out.String()
+}
+
+// List joins the first few of some names.
+func List(names []string) string {
+	const most = 12
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], " "), len(names)-most)
+	}
+	return cmp.Or(strings.Join(names, " "), "none")
 }

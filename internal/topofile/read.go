@@ -19,6 +19,7 @@ const (
 	maxLineBytes = 2 << 20 // room for a zone that holds every node
 	maxLines     = 500_000
 	maxNodes     = 20_000
+	defaultOrder = 3
 )
 
 var otherFormats = []string{".adjlist", ".dot", ".gexf", ".gml", ".graphml", ".gv", ".json", ".mtx", ".xlsx"}
@@ -55,7 +56,7 @@ func parse(lines []string, order int) (*zones.Graph, error) {
 	}
 	listed, ok := file[zonesHeading]
 	if !ok {
-		return network.WithOrder(cmp.Or(order, zones.DefaultGraphOrder))
+		return network.WithOrder(cmp.Or(order, defaultOrder))
 	}
 	if order != 0 {
 		return nil, errors.New("it lists its own zones, so an order would have no effect: give one or the other")

@@ -1,9 +1,6 @@
 package watch
 
 import (
-	"fmt"
-
-	"github.com/zonecast/zonecast/daemon/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -21,7 +18,7 @@ type plan struct {
 }
 
 func planOf(m *mesh.Mesh, t zones.Topology) plan {
-	p := plan{Title: titleOf(m.Parameters, t.Nodes()), Places: layOut(t)}
+	p := plan{Title: mesh.Layout{Geometry: m.Parameters.Geometry, Topology: t}.String(), Places: layOut(t)}
 	_, p.Lattice = t.(*zones.Lattice)
 	if len(m.Members) > 0 {
 		p.First = m.Members[0].Node
@@ -35,19 +32,6 @@ func planOf(m *mesh.Mesh, t zones.Topology) plan {
 		}
 	}
 	return p
-}
-
-func titleOf(m config.Mesh, nodes int) string {
-	shape := fmt.Sprintf("%s of %d nodes", m.Shape, nodes)
-	switch {
-	case m.Protocol == config.ProtocolFlood:
-		return shape + ", plain flooding"
-	case m.Zones == config.ZonesThick:
-		return shape + ", thick zones"
-	case m.Zones == config.ZonesSquares:
-		return fmt.Sprintf("%s, zones of order %d", shape, m.Order)
-	}
-	return shape
 }
 
 func (p plan) linkStates(r *roll) string {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -94,7 +95,7 @@ func (c *rollCall) take(newRound bool) *roll {
 		if err != nil {
 			r.problem = err.Error()
 		}
-		r.liars = slices.Compact(slices.Sorted(slices.Values(append(liars, c.declared...))))
+		r.liars = nodeset.Of(liars, c.declared)
 	}
 	return r
 }
@@ -113,7 +114,4 @@ func (r *roll) add(names zones.Names, node zones.Node, status client.Status) {
 	}
 }
 
-func (r *roll) isLiar(node zones.Node) bool {
-	_, found := slices.BinarySearch(r.liars, node)
-	return found
-}
+func (r *roll) isLiar(node zones.Node) bool { return nodeset.Has(r.liars, node) }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/violation"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -142,16 +143,10 @@ func (w *world) outcome(source zones.Node, t *tally) (o Outcome) {
 func (r Result) Violations(s Scenario) (violations []string) {
 	analyzer, byzantine := analysis.New(s.Topology), slices.Sorted(maps.Keys(s.Byzantine))
 	for _, source := range slices.Sorted(maps.Keys(r.Sources)) {
-		beyond := func(seen, allowed []zones.Node, what string) {
-			for _, n := range seen {
-				if _, foreseen := slices.BinarySearch(allowed, n); !foreseen {
-					violations = append(violations, fmt.Sprintf("%s %s %s", s.Topology.Name(n), what, s.Topology.Name(source)))
-				}
-			}
+		seen := r.Sources[source]
+		for _, v := range violation.Find(source, analyzer.Exact(source, byzantine), seen.Fooled, seen.Behind) {
+			violations = append(violations, v.Describe(s.Topology))
 		}
-		promised := analyzer.Exact(source, byzantine)
-		beyond(r.Sources[source].Fooled, promised.Fooled, "should be safe, but was fooled about")
-		beyond(r.Sources[source].Behind, promised.Unserved, "should be served, but lacks values of")
 	}
 	return violations
 }

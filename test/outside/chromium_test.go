@@ -23,7 +23,7 @@ type tab struct {
 
 func openWatch(tb testing.TB, dir, fragment string, flags ...string) tab {
 	tb.Helper()
-	server := startService(tb, rig.Binary, append([]string{"watch", "--dir", dir}, flags...)...).await("/\n")
+	server := launch(tb, exec.Command(rig.Binary, append([]string{"watch", "--dir", dir}, flags...)...)).await("/\n")
 	return openTab(tb, strings.TrimSpace(server.said())+fragment)
 }
 

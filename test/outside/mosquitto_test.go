@@ -57,7 +57,7 @@ func (b *mosquitto) start() {
 	if err != nil {
 		program = "/usr/sbin/mosquitto" // which Debian keeps off a user's PATH
 	}
-	b.service = startService(b.t, program, "-c", filepath.Join(b.dir, "mosquitto.conf")).await(" running")
+	b.service = launch(b.t, exec.Command(program, "-c", filepath.Join(b.dir, "mosquitto.conf"))).await(" running")
 }
 
 func (b *mosquitto) restart() {
@@ -88,11 +88,11 @@ func (b *mosquitto) listen(filter string) *service {
 	b.t.Helper()
 	session := []string{"-t", filter, "-v", "-c", "-i", "listener"}
 	b.client("mosquitto_sub", "", append(session, "-E")...)
-	return startService(b.t, "mosquitto_sub", b.arguments(session...)...)
+	return launch(b.t, exec.Command("mosquitto_sub", b.arguments(session...)...))
 }
 
 func (b *mosquitto) bridge(m *rig.Mesh, node string, flags ...string) *service {
 	b.t.Helper()
 	args := []string{"mqtt", "--dir", m.Dir, "--node", node, "--broker", "mqtt://127.0.0.1:" + b.port}
-	return startService(b.t, rig.Binary, append(args, flags...)...).await("Ready")
+	return launch(b.t, exec.Command(rig.Binary, append(args, flags...)...)).await("Ready")
 }

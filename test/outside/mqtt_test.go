@@ -162,9 +162,9 @@ func TestMQTTTakesTLSAndCredentials(t *testing.T) {
 		got := rig.Run(t, nil, slices.Concat(base, flags)...)
 		rig.Check(t, rig.Unless(got.Code == 1 && strings.Contains(got.Stderr, remedy) && strings.Count(got.Stderr, "\n") == 1, "want one line about %s: %+v", remedy, got))
 	}
-	startService(t, rig.Binary, slices.Concat(base, trust, identity, []string{"--password-file", file("password")})...).await("Ready").stop(syscall.SIGTERM)
+	launch(t, exec.Command(rig.Binary, slices.Concat(base, trust, identity, []string{"--password-file", file("password")})...)).await("Ready").stop(syscall.SIGTERM)
 	t.Setenv("ZONECAST_MQTT_PASSWORD", "hunter2")
-	startService(t, rig.Binary, slices.Concat(base, trust, identity)...).await("Ready")
+	launch(t, exec.Command(rig.Binary, slices.Concat(base, trust, identity)...)).await("Ready")
 	broker.send("sensors", rig.Numbered(1, 3))
 	m.Expect("2,2", "1,1", rig.Numbered(1, 3))
 }

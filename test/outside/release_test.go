@@ -3,17 +3,14 @@
 package outside
 
 import (
-	"bufio"
 	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/zonecast/zonecast/internal/rig"
 )
@@ -99,12 +96,5 @@ func tryOut(w workplace, version string) {
 func installedWatch(w workplace) string {
 	watch := exec.Command("./zonecast", "watch", "--http", "127.0.0.1:0")
 	watch.Dir = w.dir
-	output, err := watch.StdoutPipe()
-	rig.Check(w.t, err)
-	launch(w.t, watch)
-	defer time.AfterFunc(rig.Patience, func() { _ = output.Close() }).Stop()
-	line, err := bufio.NewReader(output).ReadString('\n')
-	address := regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(line)
-	rig.Check(w.t, err, rig.Unless(address != "", "watch printed %q", line))
-	return address
+	return strings.TrimSpace(launch(w.t, watch).await("/\n").said())
 }

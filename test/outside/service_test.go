@@ -21,13 +21,16 @@ type service struct {
 	ended   chan struct{}
 }
 
-func startService(tb testing.TB, program string, args ...string) *service {
+// launch keeps what the command prints, unless its output goes elsewhere.
+func launch(tb testing.TB, command *exec.Cmd) *service {
 	tb.Helper()
-	s := &service{tb, exec.Command(program, args...), filepath.Join(tb.TempDir(), "output"), make(chan struct{})}
+	s := &service{tb, command, filepath.Join(tb.TempDir(), "output"), make(chan struct{})}
 	output, err := os.Create(s.output)
 	rig.Check(tb, err)
 	defer output.Close()
-	s.command.Stdout, s.command.Stderr = output, output
+	if command.Stdout == nil {
+		command.Stdout, command.Stderr = output, output
+	}
 	rig.Check(tb, s.command.Start())
 	go func() {
 		_ = s.command.Wait() // stop returns the code

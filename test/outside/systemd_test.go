@@ -40,14 +40,14 @@ func TestTheUnitsCommandReportsReadinessAndStopsCleanly(t *testing.T) {
 
 	start := regexp.MustCompile(`(?m)^ExecStart=(.*)`).FindStringSubmatch(unitFor(t, m.Dir))[1]
 	words := strings.Fields(strings.ReplaceAll(start, "%i", "2-3"))
-	service := exec.Command(words[0], words[1:]...)
-	service.Env = append(os.Environ(), "NOTIFY_SOCKET="+socket)
-	launch(t, service)
+	node := exec.Command(words[0], words[1:]...)
+	node.Env = append(os.Environ(), "NOTIFY_SOCKET="+socket)
+	service := launch(t, node)
 
 	notice := make([]byte, 256)
 	rig.Check(t, notices.SetDeadline(time.Now().Add(rig.Patience)))
 	n, _, err := notices.ReadFrom(notice)
 	rig.Check(t, err, rig.Unless(string(notice[:n]) == "READY=1", "the notice is %q", notice[:n]))
 	m.Do("pub", "--node", "2,3", "ready means that this works")
-	rig.Check(t, service.Process.Signal(syscall.SIGTERM), service.Wait())
+	rig.Check(t, rig.Unless(service.stop(syscall.SIGTERM) == 0, "it did not stop cleanly:\n%s", service.said()))
 }

@@ -55,16 +55,6 @@ func (w workplace) read(name string) string {
 	return string(content)
 }
 
-// launch starts a process that is killed when the test ends.
-func launch(t *testing.T, command *exec.Cmd) {
-	t.Helper()
-	rig.Check(t, command.Start())
-	t.Cleanup(func() {
-		_ = command.Process.Kill() // it may have ended
-		_ = command.Wait()
-	})
-}
-
 func mustContain(t *testing.T, got, want string) {
 	t.Helper()
 	if !strings.Contains(got, want) {

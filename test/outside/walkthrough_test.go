@@ -4,6 +4,7 @@ package outside
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -26,7 +27,7 @@ func TestWatchWalkthroughWorksAsWritten(t *testing.T) {
 	t.Chdir(dir)
 	rig.At(t, filepath.Join(dir, "mesh"))
 	for i, block := range blocks {
-		started := startService(t, "bash", "-c", block[1]).await(signs[i])
+		started := launch(t, exec.Command("bash", "-c", block[1])).await(signs[i])
 		if block[1] == "zonecast watch" {
 			page := openTab(t, strings.TrimSpace(started.said())+"#node=7,6")
 			page.await("#observed", "1 source 2,2", "2 fooled 5,6 6,5", "reached 59 nodes")

@@ -5,6 +5,7 @@ package analysis
 import (
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -36,16 +37,16 @@ func New(t zones.Topology) *Analyzer {
 // every schedule. Nothing is promised about a source that is Byzantine itself,
 // so then all three sets hold every correct node.
 func (a *Analyzer) Exact(source zones.Node, byzantine []zones.Node) Outcome {
-	byzantine = distinct(byzantine)
+	byzantine = nodeset.Of(byzantine)
 	if slices.Contains(byzantine, source) {
 		correct := a.correct(byzantine)
 		return Outcome{correct, slices.Clone(correct), slices.Clone(correct)}
 	}
 	misled := a.misled(source, byzantine)
 	return Outcome{
-		Fooled:   without(misled, byzantine),
-		Starved:  without(a.unreached(source, byzantine), byzantine),
-		Unserved: without(a.unserved(source, misled), byzantine),
+		Fooled:   nodeset.Minus(misled, byzantine),
+		Starved:  nodeset.Minus(a.unreached(source, byzantine), byzantine),
+		Unserved: nodeset.Minus(a.unserved(source, misled), byzantine),
 	}
 }
 
@@ -76,9 +77,5 @@ func (a *Analyzer) unserved(source zones.Node, misled []zones.Node) []zones.Node
 }
 
 func (a *Analyzer) correct(byzantine []zones.Node) []zones.Node {
-	all := make([]zones.Node, a.topology.Nodes())
-	for n := range all {
-		all[n] = zones.Node(n)
-	}
-	return without(all, byzantine)
+	return nodeset.Minus(nodeset.All(a.topology), byzantine)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -43,7 +44,7 @@ func spell(t zones.Names, nodes []zones.Node) string {
 	if len(nodes) > 8 {
 		return fmt.Sprint(len(nodes))
 	}
-	return someNames(t, nodes)
+	return strings.Join(nodeset.Names(t, nodes), " ")
 }
 
 func TestKnownPlacements(t *testing.T) {

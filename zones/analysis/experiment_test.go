@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -81,7 +82,7 @@ func TestDrawsAreWellFormedAndNested(t *testing.T) {
 			var fewer []zones.Node
 			for faults := range 24 {
 				d := net.draw(placement, faults, 3, trial)
-				if len(union(d.byzantine, distinct([]zones.Node{d.p, d.q}))) != faults+2 || len(without(fewer, d.byzantine)) > 0 {
+				if len(nodeset.Union(d.byzantine, nodeset.Of([]zones.Node{d.p, d.q}))) != faults+2 || len(nodeset.Minus(fewer, d.byzantine)) > 0 {
 					t.Fatalf("%s, %d faults: drew %v after %v", placement, faults, d, fewer)
 				}
 				fewer = d.byzantine

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -23,7 +24,7 @@ func checkExplorer(t zones.Topology) error {
 func explorerDelivers(l *zones.Lattice, p, q zones.Node, byzantine []zones.Node) bool {
 	paths, touched := explorerPaths(l, p, q), 0
 	for _, path := range paths {
-		if slices.ContainsFunc(path, func(n zones.Node) bool { return holds(byzantine, n) }) {
+		if slices.ContainsFunc(path, func(n zones.Node) bool { return nodeset.Has(byzantine, n) }) {
 			touched++
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -51,7 +52,7 @@ func TestExplorerNeedsAMajorityOfCleanPaths(t *testing.T) {
 		{grid(12, 1), "1,1 6,7", "1,4", false}, // one of two
 	} {
 		pair := parse(c.mesh, c.pair)
-		if got := explorerDelivers(c.mesh, pair[0], pair[1], distinct(parse(c.mesh, c.byzantine))); got != c.want {
+		if got := explorerDelivers(c.mesh, pair[0], pair[1], nodeset.Of(parse(c.mesh, c.byzantine))); got != c.want {
 			t.Errorf("pair %s, liars %s: got %v", c.pair, c.byzantine, got)
 		}
 	}

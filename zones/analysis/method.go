@@ -1,6 +1,9 @@
 package analysis
 
-import "github.com/zonecast/zonecast/zones"
+import (
+	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/zones"
+)
 
 // A Method decides whether two correct nodes communicate reliably.
 type Method string
@@ -35,7 +38,7 @@ func (a *Analyzer) judge(method Method, d draw) verdict {
 func (a *Analyzer) judgeExactly(d draw) verdict {
 	misled := a.misled(d.p, d.byzantine)
 	unserved := a.unserved(d.p, misled)
-	v := verdict{reliable: !holds(unserved, d.q) && !holds(a.unserved(d.q, a.misled(d.q, d.byzantine)), d.p)}
+	v := verdict{reliable: !nodeset.Has(unserved, d.q) && !nodeset.Has(a.unserved(d.q, a.misled(d.q, d.byzantine)), d.p)}
 	if fooled := len(misled) - len(d.byzantine); 2*fooled < a.topology.Nodes()-len(d.byzantine) {
 		v.contained, v.covered = true, a.topology.Nodes()-len(unserved)
 	}
@@ -48,9 +51,9 @@ func (a *Analyzer) judgeByTheorems(d draw) verdict {
 	if !found {
 		return verdict{}
 	}
-	outside := union(a.notCommunicating(d.p, d.byzantine), cores)
+	outside := nodeset.Union(a.notCommunicating(d.p, d.byzantine), cores)
 	return verdict{
-		reliable:  !holds(outside, d.p) && !holds(outside, d.q) && !holds(a.notCommunicating(d.q, d.byzantine), d.p),
+		reliable:  !nodeset.Has(outside, d.p) && !nodeset.Has(outside, d.q) && !nodeset.Has(a.notCommunicating(d.q, d.byzantine), d.p),
 		contained: true,
 		covered:   a.topology.Nodes() - len(outside),
 	}

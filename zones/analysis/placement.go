@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -61,7 +62,7 @@ func (net *network) cluster(centre zones.Node, rng *rand.Rand) []zones.Node {
 			near = append(near, second.to)
 		}
 	}
-	near = without(distinct(near), []zones.Node{centre})
+	near = nodeset.Minus(nodeset.Of(near), []zones.Node{centre})
 	rng.Shuffle(len(near), func(i, j int) { near[i], near[j] = near[j], near[i] })
 	return append([]zones.Node{centre}, near[:min(len(near), clusterSize-1)]...)
 }

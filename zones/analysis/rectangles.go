@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -76,7 +77,7 @@ func (r *rectangles) holding(n zones.Node) iter.Seq[zones.Zone] {
 		for _, shape := range r.family {
 			for core := range r.cores(shape, r.corners(shape, n, n)) {
 				inner := r.nodesIn(core)
-				if !yield(zones.Zone{Core: inner, Border: without(r.nodesIn(core.grown(shape.Rings)), inner)}) {
+				if !yield(zones.Zone{Core: inner, Border: nodeset.Minus(r.nodesIn(core.grown(shape.Rings)), inner)}) {
 					return
 				}
 			}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/internal/text"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -34,7 +35,7 @@ func (a *Analyzer) Summarise(ctx context.Context, byzantine []zones.Node) (Summa
 	if nodes := a.topology.Nodes(); nodes > maxSummaryNodes {
 		return Summary{}, fmt.Errorf("%d nodes are too many for a summary over all sources, whose limit is %d: name one source", nodes, maxSummaryNodes)
 	}
-	correct := a.correct(distinct(byzantine))
+	correct := a.correct(nodeset.Of(byzantine))
 	summary := Summary{Correct: len(correct)}
 	broken := newPairSet(a.topology.Nodes())
 	for _, source := range correct {
@@ -56,9 +57,9 @@ func (s *Summary) add(source zones.Node, o Outcome) {
 		s.Exposed = append(s.Exposed, source)
 		return
 	}
-	s.Fooled = union(s.Fooled, o.Fooled)
-	s.Starved = union(s.Starved, o.Starved)
-	s.Unserved = union(s.Unserved, o.Unserved)
+	s.Fooled = nodeset.Union(s.Fooled, o.Fooled)
+	s.Starved = nodeset.Union(s.Starved, o.Starved)
+	s.Unserved = nodeset.Union(s.Unserved, o.Unserved)
 }
 
 // Describe puts the summary into a few lines for people, with no final newline.
@@ -71,25 +72,13 @@ func (s Summary) Describe(names zones.Names) string {
 	lines := []string{fmt.Sprintf("%.2f%% of the pairs among %d correct nodes communicate reliably.", percent, s.Correct)}
 	list := func(label string, nodes []zones.Node) {
 		if len(nodes) > 0 {
-			lines = append(lines, fmt.Sprintf("  %s (%d): %s", label, len(nodes), someNames(names, nodes)))
+			lines = append(lines, fmt.Sprintf("  %s (%d): %s", label, len(nodes), text.Escape(text.List(nodeset.Names(names, nodes)))))
 		}
 	}
 	list("exposed sources, which most nodes cannot rely on", s.Exposed)
 	list("can be fooled about a source that is not exposed", s.Fooled)
-	list("can miss the values of a source that is not exposed", without(s.Unserved, s.Fooled))
+	list("can miss the values of a source that is not exposed", nodeset.Minus(s.Unserved, s.Fooled))
 	return strings.Join(lines, "\n")
-}
-
-func someNames(names zones.Names, nodes []zones.Node) string {
-	const most = 8
-	var words []string
-	for _, n := range nodes[:min(len(nodes), most)] {
-		words = append(words, text.Escape(names.Name(n)))
-	}
-	if len(nodes) > most {
-		words = append(words, "...")
-	}
-	return strings.Join(words, " ")
 }
 
 // A pairSet is a set of unordered pairs of nodes, a bit for each.

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/zonecast/zonecast/internal/nodeset"
 )
 
 func TestSummaryCountsPairsInBothDirections(t *testing.T) {
@@ -14,7 +16,7 @@ func TestSummaryCountsPairsInBothDirections(t *testing.T) {
 	correct, reliable := a.correct(byzantine), 0
 	for i, p := range correct {
 		for _, q := range correct[:i] {
-			if !holds(a.Exact(p, byzantine).Unserved, q) && !holds(a.Exact(q, byzantine).Unserved, p) {
+			if !nodeset.Has(a.Exact(p, byzantine).Unserved, q) && !nodeset.Has(a.Exact(q, byzantine).Unserved, p) {
 				reliable++
 			}
 		}

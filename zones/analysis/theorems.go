@@ -3,6 +3,7 @@ package analysis
 import (
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -25,7 +26,7 @@ func (a *Analyzer) safeCores(byzantine []zones.Node) (cores []zones.Node, found 
 			cores = append(cores, zone.Core...)
 		}
 	}
-	return distinct(cores), true
+	return nodeset.Of(cores), true
 }
 
 // notCommunicating returns the nodes outside the set that Theorem 2 grows from
@@ -79,7 +80,7 @@ func (s *enclosureSearch) enclose(liars []zones.Node, chosen []zones.Zone) ([]zo
 		if s.tried++; s.tried > maxZonesTried {
 			break
 		}
-		if meet(zone.Border, s.byzantine) || clashes(zone, chosen) {
+		if nodeset.Meet(zone.Border, s.byzantine) || clashes(zone, chosen) {
 			continue
 		}
 		if all, found := s.enclose(liars[1:], append(chosen, zone)); found {
@@ -91,6 +92,6 @@ func (s *enclosureSearch) enclose(liars []zones.Node, chosen []zones.Zone) ([]zo
 
 func clashes(zone zones.Zone, others []zones.Zone) bool {
 	return slices.ContainsFunc(others, func(other zones.Zone) bool {
-		return meet(zone.Core, other.Border) || meet(other.Core, zone.Border)
+		return nodeset.Meet(zone.Core, other.Border) || nodeset.Meet(other.Core, zone.Border)
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -15,17 +16,17 @@ func TestCorrectedTheoremsAreSound(t *testing.T) {
 		a := New(randomLattice(rng))
 		for range 10 {
 			source, byzantine := randomCase(rng, a.topology, 6)
-			byzantine = distinct(byzantine)
+			byzantine = nodeset.Of(byzantine)
 			exact := a.Exact(source, byzantine)
-			if wrong := without(exact.Starved, a.notCommunicating(source, byzantine)); len(wrong) > 0 {
+			if wrong := nodeset.Minus(exact.Starved, a.notCommunicating(source, byzantine)); len(wrong) > 0 {
 				t.Fatalf("seed %d: Theorem 2 admits %v, starved of %d by %v", seed, wrong, source, byzantine)
 			}
 			cores, found := a.safeCores(byzantine)
-			if !found || holds(cores, source) {
+			if !found || nodeset.Has(cores, source) {
 				continue
 			}
 			proved += min(1, len(exact.Fooled))
-			if wrong := without(exact.Fooled, cores); len(wrong) > 0 {
+			if wrong := nodeset.Minus(exact.Fooled, cores); len(wrong) > 0 {
 				t.Fatalf("seed %d: Theorem 1 calls %v safe, fooled about %d by %v", seed, wrong, source, byzantine)
 			}
 		}
@@ -55,7 +56,7 @@ func TestSearchFindsASafeSetWheneverOneExists(t *testing.T) {
 		rng, fast, generic := rand.New(rand.NewPCG(1, 1)), New(mesh), New(opaque{mesh})
 		for range 200 {
 			_, byzantine := randomCase(rng, mesh, 6)
-			byzantine = distinct(byzantine)
+			byzantine = nodeset.Of(byzantine)
 			want := enclosable(all, byzantine, nil)
 			seen[want]++
 			for _, a := range []*Analyzer{fast, generic} {
@@ -77,7 +78,7 @@ func TestTheorem1FailsForASourceInsideTheCores(t *testing.T) {
 	if got, want := spell(mesh, cores), "5,5 5,6 6,5 6,6"; got != want {
 		t.Fatalf("the cores are %s, want %s", got, want)
 	}
-	if outside := without(a.Exact(parse(mesh, "5,6")[0], byzantine).Fooled, cores); len(outside) != 96 {
+	if outside := nodeset.Minus(a.Exact(parse(mesh, "5,6")[0], byzantine).Fooled, cores); len(outside) != 96 {
 		t.Errorf("%d nodes outside the cores are fooled about 5,6, want all 96", len(outside))
 	}
 }
@@ -94,10 +95,10 @@ func TestLemma2FailsWhenTwoLiarsCutABorder(t *testing.T) {
 	mesh := torus(10, 3)
 	a, byzantine := New(mesh), parse(mesh, "2,1 3,2 9,4")
 	root, member := parse(mesh, "8,4")[0], parse(mesh, "2,2")[0]
-	if holds(a.notCommunicating(root, byzantine), member) {
+	if nodeset.Has(a.notCommunicating(root, byzantine), member) {
 		t.Error("Theorem 2 does not admit 2,2 to the set of 8,4")
 	}
-	if !holds(a.Exact(member, byzantine).Starved, root) {
+	if !nodeset.Has(a.Exact(member, byzantine).Starved, root) {
 		t.Error("8,4 hears 2,2, as Lemma 2 claims")
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -73,7 +74,7 @@ func classify(a *analysis.Analyzer, p, q zones.Node, byzantine []zones.Node, oth
 		}
 		switch {
 		case !most(own.Unserved):
-			either := len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(own.Fooled, own.Starved)))))
+			either := len(nodeset.Of(own.Fooled, own.Starved))
 			l[fooled] += share(len(own.Fooled))
 			l[starved] += share(either - len(own.Fooled))
 			l[behind] += share(len(own.Unserved) - either)

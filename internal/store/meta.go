@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/zonecast/zonecast/internal/durable"
+	"github.com/zonecast/zonecast/internal/format"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -98,11 +99,12 @@ func newestEpoch(root string) (newest uint64, err error) {
 func readMeta(path string, owner Owner) (m meta, err error) {
 	data, err := os.ReadFile(path)
 	if err == nil {
+		if err := format.CheckJSON(path, data, formatVersion); err != nil {
+			return m, err
+		}
 		err = json.Unmarshal(data, &m)
 	}
 	switch {
-	case m.Version > formatVersion:
-		return m, fmt.Errorf("%s is store format %d, and this release reads up to %d: run a newer zonecast", path, m.Version, formatVersion)
 	case errors.Is(err, fs.ErrPermission):
 		return m, err
 	case err != nil:

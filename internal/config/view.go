@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -30,7 +31,7 @@ func (n Node) Position() (Position, error) {
 		return Position{}, err
 	}
 	if want := lattice.Neighbours(p.View.Self); !slices.Equal(p.View.Neighbours, want) {
-		return Position{}, fmt.Errorf("node %s must list exactly the neighbours %v", n.Name, NamesOf(lattice, want))
+		return Position{}, fmt.Errorf("node %s must list exactly the neighbours %v", n.Name, nodeset.Names(lattice, want))
 	}
 	p.View = zones.ViewOf(lattice, p.View.Self)
 	return p, nil
@@ -81,35 +82,14 @@ func (n Node) graphPosition() (Position, error) {
 
 func (z Zone) parse(names zones.Names, self zones.Node) (zone zones.Zone, err error) {
 	zone.Name = z.Name
-	if zone.Core, err = NodesOf(names, z.Core); err != nil {
+	if zone.Core, err = nodeset.Parse(names, z.Core); err != nil {
 		return zone, err
 	}
-	if zone.Border, err = NodesOf(names, z.Border); err != nil {
+	if zone.Border, err = nodeset.Parse(names, z.Border); err != nil {
 		return zone, err
 	}
 	if !zone.OnBorder(self) || slices.ContainsFunc(zone.Core, zone.OnBorder) {
 		return zone, fmt.Errorf("its border must hold %s and no node of its core", names.Name(self))
 	}
 	return zone, nil
-}
-
-// NamesOf names some nodes. The result is never nil.
-func NamesOf(names zones.Names, nodes []zones.Node) []string {
-	named := make([]string, len(nodes))
-	for i, node := range nodes {
-		named[i] = names.Name(node)
-	}
-	return named
-}
-
-// NodesOf finds some named nodes, and returns each once, in ascending order.
-func NodesOf(names zones.Names, named []string) (nodes []zones.Node, err error) {
-	nodes = make([]zones.Node, len(named))
-	for i, name := range named {
-		if nodes[i], err = names.Parse(name); err != nil {
-			return nil, err
-		}
-	}
-	slices.Sort(nodes)
-	return slices.Compact(nodes), nil
 }

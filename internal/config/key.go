@@ -14,6 +14,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/zonecast/zonecast/internal/format"
 	"github.com/zonecast/zonecast/internal/text"
 )
 
@@ -65,8 +66,8 @@ func ReadKey(path string) (Key, error) {
 	var version int
 	var encoded string
 	_, _ = fmt.Sscanf(strings.TrimSpace(strings.Join(lines, " ")), keyFormat, &version, &encoded)
-	if version > formatVersion {
-		return Key{}, newerFormat(path, version)
+	if err := format.Check(path, version, formatVersion); err != nil {
+		return Key{}, err
 	}
 	seed, err := base64.StdEncoding.DecodeString(encoded)
 	if err != nil || version != formatVersion || len(seed) != ed25519.SeedSize {

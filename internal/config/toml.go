@@ -8,6 +8,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/zonecast/zonecast/internal/format"
 	"github.com/zonecast/zonecast/internal/text"
 )
 
@@ -37,8 +38,8 @@ func decode[F file](path string, into *F) error {
 	// version is looked at first.
 	var head struct{ Version int }
 	if err = toml.Unmarshal([]byte(source), &head); err == nil {
-		if head.Version > formatVersion {
-			return newerFormat(path, head.Version)
+		if err := format.Check(path, head.Version, formatVersion); err != nil {
+			return err
 		}
 		err = toml.NewDecoder(strings.NewReader(source)).DisallowUnknownFields().Decode(into)
 	}
@@ -49,10 +50,6 @@ func decode[F file](path string, into *F) error {
 		return fmt.Errorf("%s does not say its format: begin it with version = %d", path, formatVersion)
 	}
 	return nil
-}
-
-func newerFormat(path string, version int) error {
-	return fmt.Errorf("%s is format %d, and this release reads up to %d: run a newer zonecast", path, version, formatVersion)
 }
 
 func explain(path string, err error, schema reflect.Type, lines []string) error {

@@ -241,7 +241,7 @@ func TestAnyFlippedByteIsNamedAndNeverDelivered(t *testing.T) {
 func TestAStoreThatIsNotOursIsLeftAlone(t *testing.T) {
 	all := sample(t)
 	for content, reason := range map[string]string{
-		`{"version":2,"node":"1,2"}`:                   "store format 2",
+		`{"version":2,"node":"1,2"}`:                   "is format 2",
 		`{"version":1,"mesh":"m","epoch":1,"node":2}`:  "another node or mesh",
 		`{"version":1,"mesh":"mm","epoch":1,"node":1}`: "another node or mesh",
 		`{"vers`: "damaged",

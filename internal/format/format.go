@@ -1,0 +1,23 @@
+// Package format refuses the files of a later release, in the same words for all.
+package format
+
+import (
+	"encoding/json"
+	"fmt"
+)
+
+// Check refuses a version above the newest that this release knows.
+func Check(path string, version, newest int) error {
+	if version > newest {
+		return fmt.Errorf("%s is format %d, and this release reads up to %d: run a newer zonecast", path, version, newest)
+	}
+	return nil
+}
+
+// CheckJSON is [Check] for an object with a version field. It comes before any
+// other reading, since the rest of a newer file may mean something else.
+func CheckJSON(path string, data []byte, newest int) error {
+	var head struct{ Version int }
+	_ = json.Unmarshal(data, &head) // for the file's own reader to report
+	return Check(path, head.Version, newest)
+}
