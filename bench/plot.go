@@ -16,7 +16,8 @@ func draw(r *report, path string) error {
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.ConstantTicks{
 		{Value: 1e3, Label: "1 k"}, {Value: 1e4, Label: "10 k"}, {Value: 1e5, Label: "100 k"}, {Value: 1e6, Label: "1 M"},
 	}
-	p.Legend.Top, p.Legend.Left = true, true
+	// A reader's font may be larger than the one that the layout is measured in.
+	p.Legend.Top, p.Legend.Left, p.Legend.Padding, p.Y.Label.Padding = true, true, vg.Points(5), vg.Points(8)
 	p.Add(plotter.NewGrid())
 
 	colours := []color.RGBA{{0, 114, 178, 255}, {86, 180, 233, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}}
@@ -34,6 +35,6 @@ func draw(r *report, path string) error {
 		p.Legend.Add(s.name, line, points)
 	}
 	p.NominalX("32 B, one at a time", "4 KiB, full speed", "1 KiB, full speed", "32 B, full speed")
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.3, 3.3, 1e3, 2*p.Y.Max
-	return p.Save(7*vg.Inch, 4*vg.Inch, path)
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.5, 3.5, 1e3, 2*p.Y.Max
+	return p.Save(8*vg.Inch, 5*vg.Inch, path)
 }
