@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -7,9 +7,10 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/nap"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -34,16 +35,16 @@ func recovery(ctx context.Context, t *tools, r *report) error {
 			return errors.New("the node to be frozen has gone")
 		}
 		for witness.Status(ctx).LinksUp == 4 {
-			nap.For(ctx, 10*time.Millisecond)
+			sleep.For(ctx, 10*time.Millisecond)
 		}
 		r.add(noticed, column, time.Since(began).Seconds())
 
-		if _, err := mesh.Down(ctx, []mesh.Member{victim}); err != nil {
+		if _, err := launch.Down(ctx, []mesh.Member{victim}); err != nil {
 			return err
 		}
-		nap.For(ctx, 5*time.Second)
+		sleep.For(ctx, 5*time.Second)
 		began = time.Now()
-		restarted, err := c.Up(ctx, []mesh.Member{victim}, mesh.UpOptions{Executable: t.zonecast})
+		restarted, err := launch.Up(ctx, c.Mesh, []mesh.Member{victim}, launch.Options{Executable: t.zonecast})
 		if err != nil {
 			return err
 		}

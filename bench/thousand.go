@@ -9,9 +9,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/mesh/audit"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -47,7 +47,7 @@ func thousand(ctx context.Context, t *tools, r *report) error {
 	if err := publishers.Wait(); err != nil {
 		return err
 	}
-	audit, err := c.Audit(ctx, mesh.AuditOptions{Wait: 5 * time.Minute})
+	audit, err := audit.Run(ctx, c.Mesh, audit.Options{Wait: 5 * time.Minute})
 	if err != nil {
 		return err
 	}

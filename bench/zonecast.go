@@ -9,15 +9,17 @@ import (
 
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 )
 
 // A zonecastCluster is a mesh as `up` starts it, with every default.
 type zonecastCluster struct {
 	*mesh.Mesh
-	fleet    *mesh.Fleet
+	fleet    *launch.Fleet
 	clients  []*client.Client
 	statuses []client.Status
 	hangUp   context.CancelFunc
@@ -40,7 +42,7 @@ func zonecastWith(g config.Geometry) func(context.Context, *tools, zones.Size, *
 }
 
 func startZonecast(ctx context.Context, t *tools, g config.Geometry, place func(zones.Topology) (byzantine.Placement, error)) (*zonecastCluster, error) {
-	layout, err := mesh.LatticeLayout(g)
+	layout, err := plan.LatticeLayout(g)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +50,7 @@ func startZonecast(ctx context.Context, t *tools, g config.Geometry, place func(
 	if err != nil {
 		return nil, err
 	}
-	blueprint, err := mesh.Draw(mesh.Spec{Layout: layout})
+	blueprint, err := plan.Draw(plan.Spec{Layout: layout})
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +62,7 @@ func startZonecast(ctx context.Context, t *tools, g config.Geometry, place func(
 	if c.Mesh, err = blueprint.Build(dir); err != nil {
 		return nil, err
 	}
-	if c.fleet, err = c.Up(ctx, c.Members, mesh.UpOptions{Executable: t.zonecast, Byzantine: placement}); err != nil {
+	if c.fleet, err = launch.Up(ctx, c.Mesh, c.Members, launch.Options{Executable: t.zonecast, Byzantine: placement}); err != nil {
 		return nil, err
 	}
 	c.statuses = mesh.Statuses(ctx, c.Members)

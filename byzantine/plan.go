@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/zones"
 )
 

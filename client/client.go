@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/socket"
+	"github.com/zonecast/zonecast/internal/sys/socket"
 )
 
 // retryEvery is the pause between attempts to reach a node that has gone.

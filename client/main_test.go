@@ -7,8 +7,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
 func must[T any](value T, err error) T {
@@ -23,15 +24,15 @@ func TestMain(m *testing.M) {
 	dir := must(os.MkdirTemp("", "zonecast-client"))
 	defer os.RemoveAll(dir)
 	must(dir, os.Chdir(dir))
-	layout := must(mesh.LatticeLayout(config.Geometry{Size: "3"}))
+	layout := must(plan.LatticeLayout(config.Geometry{Size: "3"}))
 
 	ctx, stop := context.WithCancel(context.Background())
 	var nodes sync.WaitGroup
 	defer nodes.Wait()
 	defer stop()
-	for _, member := range must(must(mesh.Draw(mesh.Spec{Layout: layout})).Build("mesh")).Members {
+	for _, member := range must(must(plan.Draw(plan.Spec{Layout: layout})).Build("mesh")).Members {
 		ready := make(chan struct{})
-		nodes.Go(func() { must(member, member.Run(ctx, nil, func() { close(ready) })) })
+		nodes.Go(func() { must(member, launch.Run(ctx, member, nil, func() { close(ready) })) })
 		<-ready
 	}
 	m.Run()

@@ -9,7 +9,7 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/nap"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
 // patience is how long Publish waits for a node to come back.
@@ -50,7 +50,7 @@ func (c *Client) PublishOnce(ctx context.Context, key string, values ...[]byte) 
 		if !errors.Is(err, ErrDown) || !c.reached.Load() || time.Now().After(giveUp) {
 			return receipt, err
 		}
-		if !nap.For(ctx, retryEvery) {
+		if !sleep.For(ctx, retryEvery) {
 			return Receipt{}, ctx.Err()
 		}
 	}

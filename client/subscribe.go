@@ -11,7 +11,7 @@ import (
 	"maps"
 	"net/http"
 
-	"github.com/zonecast/zonecast/internal/nap"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
 const (
@@ -104,7 +104,7 @@ func (s *Subscription) next() (Event, error) {
 			return event, err
 		}
 		for s.Close(); errors.Is(err, ErrDown); {
-			nap.For(s.ctx, retryEvery)
+			sleep.For(s.ctx, retryEvery)
 			err = s.connect()
 		}
 		if err != nil {

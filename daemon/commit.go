@@ -9,7 +9,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
-	"github.com/zonecast/zonecast/internal/store"
+	"github.com/zonecast/zonecast/internal/folder/store"
 	"github.com/zonecast/zonecast/protocol"
 )
 

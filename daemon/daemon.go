@@ -13,9 +13,9 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/zonecast/zonecast/daemon/internal/link"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/lock"
-	"github.com/zonecast/zonecast/internal/store"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/lock"
+	"github.com/zonecast/zonecast/internal/folder/store"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )

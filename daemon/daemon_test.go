@@ -17,8 +17,9 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon"
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
@@ -28,9 +29,9 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func newMesh(t *testing.T) []mesh.Member {
 	t.Helper()
-	layout, err := mesh.LatticeLayout(config.Geometry{Size: "3"})
+	layout, err := plan.LatticeLayout(config.Geometry{Size: "3"})
 	rig.Check(t, err)
-	blueprint, err := mesh.Draw(mesh.Spec{Layout: layout, Tuning: mesh.Tuning{Rate: 1_000_000}})
+	blueprint, err := plan.Draw(plan.Spec{Layout: layout, Tuning: plan.Tuning{Rate: 1_000_000}})
 	rig.Check(t, err)
 	m, err := blueprint.Build(t.TempDir())
 	rig.Check(t, err)

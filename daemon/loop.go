@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/daemon/internal/link"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/store"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/store"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )

@@ -7,7 +7,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
-	"github.com/zonecast/zonecast/internal/store"
+	"github.com/zonecast/zonecast/internal/folder/store"
 )
 
 const maxBatchBytes = 1 << 20

@@ -12,10 +12,10 @@ import (
 	"sync"
 
 	"github.com/zonecast/zonecast/daemon/internal/api"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/durable"
-	"github.com/zonecast/zonecast/internal/socket"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/sys/durable"
+	"github.com/zonecast/zonecast/internal/sys/socket"
 )
 
 const minToken = 16

@@ -5,7 +5,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -19,7 +19,7 @@ func imports(t *testing.T, pattern, field string) []string {
 }
 
 func TestImportRules(t *testing.T) {
-	outside := []string{"github.com/libp2p", module + "byzantine", module + "daemon", module + "internal/durable", module + "internal/store", module + "internal/config"}
+	outside := []string{"github.com/libp2p", module + "byzantine", module + "daemon", module + "internal/sys/durable", module + "internal/folder/store", module + "internal/folder/config"}
 	impure := []string{"os", "net", "syscall", "sync", "io/fs", "path", "log"}
 	for _, rule := range []struct {
 		pattern, field string

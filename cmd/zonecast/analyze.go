@@ -9,10 +9,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/chart"
-	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/nodeset"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/lab/chart"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -86,7 +86,7 @@ func analyze(c *cli.Context) error {
 	return f.print(layout.Topology)
 }
 
-func analyzeOneSource(c *cli.Context, layout mesh.Layout, liars []zones.Node) (finding, error) {
+func analyzeOneSource(c *cli.Context, layout plan.Layout, liars []zones.Node) (finding, error) {
 	t := layout.Topology
 	source, err := t.Parse(c.String("source"))
 	if err != nil {
@@ -102,7 +102,7 @@ func analyzeOneSource(c *cli.Context, layout mesh.Layout, liars []zones.Node) (f
 	return f, nil
 }
 
-func analyzeAllSources(c *cli.Context, layout mesh.Layout, liars []zones.Node) (finding, error) {
+func analyzeAllSources(c *cli.Context, layout plan.Layout, liars []zones.Node) (finding, error) {
 	t := layout.Topology
 	summary, err := analysis.New(t).Summarise(c.Context, liars)
 	if err != nil {

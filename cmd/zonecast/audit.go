@@ -10,10 +10,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/chart"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/lab/chart"
 	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/nodeset"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/mesh/audit"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -27,7 +28,7 @@ func auditCommand() *cli.Command {
 			&cli.DurationFlag{Name: "wait", Value: 10 * time.Second, Usage: "how long served nodes get to catch up"},
 			dirFlag(), jsonFlag(),
 		},
-		Action: audit,
+		Action: auditMesh,
 	}
 }
 
@@ -42,7 +43,7 @@ type auditReport struct {
 	Checked    uint64              `json:"checked"`
 }
 
-func audit(c *cli.Context) error {
+func auditMesh(c *cli.Context) error {
 	m, err := mesh.Open(c.String("dir"))
 	if err != nil {
 		return err
@@ -51,7 +52,7 @@ func audit(c *cli.Context) error {
 	if err := cmp.Or(usage(err), checkSource(c, m)); err != nil {
 		return err
 	}
-	found, err := m.Audit(c.Context, mesh.AuditOptions{Source: c.String("source"), Byzantine: liars, Wait: c.Duration("wait")})
+	found, err := audit.Run(c.Context, m, audit.Options{Source: c.String("source"), Byzantine: liars, Wait: c.Duration("wait")})
 	if err != nil {
 		return err
 	}
@@ -67,7 +68,7 @@ func audit(c *cli.Context) error {
 	return err
 }
 
-func auditReportOf(a *mesh.Audit, names zones.Names) auditReport {
+func auditReportOf(a *audit.Report, names zones.Names) auditReport {
 	r := auditReport{
 		Broken: []string{}, Fooled: map[string][]string{}, Behind: map[string][]string{},
 		Byzantine: nodeset.Names(names, a.Byzantine), Absent: nodeset.Names(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
@@ -83,7 +84,7 @@ func auditReportOf(a *mesh.Audit, names zones.Names) auditReport {
 	return r
 }
 
-func printAudit(m *mesh.Mesh, a *mesh.Audit, r auditReport) error {
+func printAudit(m *mesh.Mesh, a *audit.Report, r auditReport) error {
 	if lattice, ok := m.Names.(*zones.Lattice); ok {
 		marks := auditMarks(a)
 		mark := func(n zones.Node) chart.Mark {
@@ -123,7 +124,7 @@ func printBySource(what string, nodes map[string][]string) {
 var servedMark = chart.Mark{Symbol: '.', Colour: chart.Green, Meaning: "every value and no lie"}
 
 // auditMarks shows the worst that befell each node.
-func auditMarks(a *mesh.Audit) map[zones.Node]chart.Mark {
+func auditMarks(a *audit.Report) map[zones.Node]chart.Mark {
 	marks, fooled := map[zones.Node]chart.Mark{}, map[zones.Node]int{}
 	set := func(mark chart.Mark, nodes ...zones.Node) {
 		for _, n := range nodes {

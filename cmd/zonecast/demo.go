@@ -9,12 +9,13 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/chart"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/demo"
-	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/nodeset"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/lab/chart"
+	"github.com/zonecast/zonecast/internal/lab/demo"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -73,11 +74,11 @@ func playDemo(c *cli.Context) (err error) {
 
 func playAct(c *cli.Context, protocol string, input []byte) (r actReport, err error) {
 	act := demo.Act{Input: bytes.NewReader(input)}
-	if act.Layout, err = mesh.LatticeLayout(config.Geometry{Size: c.String("size"), Protocol: protocol}); err != nil {
+	if act.Layout, err = plan.LatticeLayout(config.Geometry{Size: c.String("size"), Protocol: protocol}); err != nil {
 		return r, usage(err)
 	}
 	lattice := act.Layout.Topology.(*zones.Lattice)
-	if err := mesh.CheckCapacity(lattice.Nodes()); err != nil {
+	if err := launch.CheckCapacity(lattice.Nodes()); err != nil {
 		return r, err
 	}
 	if act.Options.Byzantine, err = demo.Forgers(lattice); err != nil {
@@ -104,7 +105,7 @@ func playAct(c *cli.Context, protocol string, input []byte) (r actReport, err er
 	return r, printAct(act.Layout, lattice, outcome, r)
 }
 
-func printAct(layout mesh.Layout, lattice *zones.Lattice, o demo.Outcome, r actReport) error {
+func printAct(layout plan.Layout, lattice *zones.Lattice, o demo.Outcome, r actReport) error {
 	source := lattice.Name(demo.Source)
 	fmt.Printf("%v: %d processes. %s publishes %s, and %s forge in its name.\n\n",
 		layout, r.Processes, source, counted(r.Published, "value"), strings.Join(r.Byzantine, " and "))

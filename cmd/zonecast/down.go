@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
 func downCommand() *cli.Command {
@@ -18,7 +18,7 @@ func downCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			stopped, err := mesh.Down(c.Context, members)
+			stopped, err := launch.Down(c.Context, members)
 			if err != nil {
 				return err
 			}

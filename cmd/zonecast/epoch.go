@@ -6,6 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
 func epochCommand() *cli.Command {
@@ -16,7 +17,7 @@ func epochCommand() *cli.Command {
 		Action: func(c *cli.Context) error {
 			m, err := mesh.Open(c.String("dir"))
 			if err == nil && c.IsSet("set") {
-				err = m.RaiseEpoch(c.Uint64("set"))
+				err = launch.RaiseEpoch(m, c.Uint64("set"))
 			}
 			if err != nil {
 				return err

@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/study"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/lab/figures"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
@@ -111,7 +111,7 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 	}
 	var finish func()
 	e.Progress, finish = countingBar("trials", e.Trials*len(candidates))
-	all, err := study.Tolerances(c.Context, e, candidates, report.Target)
+	all, err := figures.Tolerances(c.Context, e, candidates, report.Target)
 	finish()
 	if err != nil {
 		return err
@@ -119,7 +119,7 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 	for _, t := range all {
 		report.Candidates = append(report.Candidates, estimateReportOf(t.Name, t.Faults, t.Probability, e.Trials))
 	}
-	report.estimateReport = report.Candidates[study.Best(all)]
+	report.estimateReport = report.Candidates[figures.Best(all)]
 	if c.Bool("json") {
 		return printJSON(report)
 	}
@@ -134,11 +134,11 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 }
 
 // candidatesOf compares zones only where the user left the choice open.
-func candidatesOf(c *cli.Context, e analysis.Experiment) ([]study.Candidate, error) {
+func candidatesOf(c *cli.Context, e analysis.Experiment) ([]figures.Candidate, error) {
 	if c.IsSet("order") || c.IsSet("zones") || c.String("protocol") == config.ProtocolFlood || e.Method == analysis.Explorer {
-		return study.AsGiven(e.Topology), nil
+		return figures.AsGiven(e.Topology), nil
 	}
-	return study.Candidates(e.Topology)
+	return figures.Candidates(e.Topology)
 }
 
 func describeExperiment(e analysis.Experiment) string {

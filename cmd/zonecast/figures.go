@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/study"
+	"github.com/zonecast/zonecast/internal/lab/figures"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -21,16 +21,16 @@ func figuresCommand() *cli.Command {
 			seedFlag(),
 			jsonFlag(),
 		},
-		Action: figures,
+		Action: drawFigures,
 	}
 }
 
-func figures(c *cli.Context) error {
+func drawFigures(c *cli.Context) error {
 	size, err := zones.ParseSize(c.String("size"))
 	if err != nil {
 		return usage(err)
 	}
-	plan, err := study.NewFigures(size, c.Int("trials"), c.Uint64("seed"))
+	plan, err := figures.NewFigures(size, c.Int("trials"), c.Uint64("seed"))
 	if err != nil {
 		return usage(err)
 	}

@@ -5,9 +5,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
 func geometryFlags() []cli.Flag {
@@ -22,13 +22,13 @@ func geometryFlags() []cli.Flag {
 }
 
 // layoutOf reads geometryFlags.
-func layoutOf(c *cli.Context) (mesh.Layout, error) {
+func layoutOf(c *cli.Context) (plan.Layout, error) {
 	err := cmp.Or(atLeast(c, 1, "order"), atMostOne(c, "topology", "size"), atMostOne(c, "topology", "grid"), atMostOne(c, "topology", "zones"))
 	if err != nil {
-		return mesh.Layout{}, err
+		return plan.Layout{}, err
 	}
 	if c.IsSet("topology") {
-		layout, err := mesh.GraphLayout(c.String("topology"), c.String("protocol"), c.Int("order"))
+		layout, err := plan.GraphLayout(c.String("topology"), c.String("protocol"), c.Int("order"))
 		if uncovered := layout.Uncovered(); len(uncovered) > 0 {
 			warn("no zone can contain the lies of " + text.List(uncovered))
 		}
@@ -38,6 +38,6 @@ func layoutOf(c *cli.Context) (mesh.Layout, error) {
 	if c.Bool("grid") {
 		g.Shape = config.ShapeGrid
 	}
-	layout, err := mesh.LatticeLayout(g)
+	layout, err := plan.LatticeLayout(g)
 	return layout, usage(err)
 }

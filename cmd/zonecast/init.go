@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
 func initCommand() *cli.Command {
@@ -48,13 +48,13 @@ func tuningFlags() []cli.Flag {
 	}
 }
 
-func tuningOf(c *cli.Context) (mesh.Tuning, error) {
-	t := mesh.Tuning{History: c.Int("history"), MaxValue: c.Int("max-value"), Rate: c.Int("rate")}
+func tuningOf(c *cli.Context) (plan.Tuning, error) {
+	t := plan.Tuning{History: c.Int("history"), MaxValue: c.Int("max-value"), Rate: c.Int("rate")}
 	return t, atLeast(c, 1, "history", "max-value", "rate")
 }
 
-func specOf(c *cli.Context) (spec mesh.Spec, err error) {
-	spec = mesh.Spec{
+func specOf(c *cli.Context) (spec plan.Spec, err error) {
+	spec = plan.Spec{
 		HostsFile: c.String("hosts"), Scatter: c.Bool("scatter"), PeersFile: c.String("peers"),
 		Port: c.Int("port"), APIPort: c.Int("api-port"), MetricsPort: c.Int("metrics-port"),
 	}
@@ -76,8 +76,8 @@ type initReport struct {
 	Uncovered []string `json:"uncovered,omitempty"`
 }
 
-func initMesh(c *cli.Context, spec mesh.Spec) (initReport, error) {
-	blueprint, err := mesh.Draw(spec)
+func initMesh(c *cli.Context, spec plan.Spec) (initReport, error) {
+	blueprint, err := plan.Draw(spec)
 	if err != nil {
 		return initReport{}, usage(err)
 	}

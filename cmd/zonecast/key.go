@@ -7,8 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -27,7 +28,7 @@ func keyCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			peer, err := mesh.PeerOf(folder)
+			peer, err := plan.PeerOf(folder)
 			if err != nil {
 				return err
 			}

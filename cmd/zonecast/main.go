@@ -13,7 +13,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/text"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/bridge"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/sensor/bridge"
 )
 
 // passwordVariable has no flag, since every user can read a command line.

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
 func nodeCommand() *cli.Command {
@@ -38,7 +39,7 @@ func node(c *cli.Context) error {
 		}
 	}
 	if !c.Bool("check") {
-		return member.Run(c.Context, plan, func() {
+		return launch.Run(c.Context, member, plan, func() {
 			if _, err := systemd.SdNotify(false, systemd.SdNotifyReady); err != nil {
 				warn("cannot tell systemd that the node is ready: " + err.Error())
 			}

@@ -9,7 +9,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/text"
 )
 
 func printJSON[Report any](report Report) error { return json.NewEncoder(os.Stdout).Encode(report) }

@@ -14,7 +14,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/feed"
+	"github.com/zonecast/zonecast/internal/sensor/feed"
 )
 
 func pubCommand() *cli.Command {

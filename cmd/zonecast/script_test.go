@@ -12,8 +12,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"zonecast": main}) }
@@ -51,7 +52,7 @@ func refuse(ts *testscript.TestScript, _ bool, args []string) {
 func stopMeshes(dir string) {
 	_ = filepath.WalkDir(dir, func(path string, entry fs.DirEntry, _ error) error {
 		if entry != nil && entry.Name() == "lock" {
-			_, _ = mesh.Down(context.Background(), []mesh.Member{{Folder: config.Folder(filepath.Dir(path))}})
+			_, _ = launch.Down(context.Background(), []mesh.Member{{Folder: config.Folder(filepath.Dir(path))}})
 		}
 		return nil
 	})

@@ -11,8 +11,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/text"
 )
 
 // maxStuckShown keeps a forger, who lies in every name, from filling the screen.

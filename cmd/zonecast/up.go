@@ -9,9 +9,11 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/internal/config"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/mesh"
-	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -49,7 +51,7 @@ func up(c *cli.Context) error {
 		return err
 	}
 	step, finish := progressBar("starting nodes")
-	fleet, err := m.Up(c.Context, members, mesh.UpOptions{Executable: self, Arguments: logArguments(c), Byzantine: placement, Progress: step})
+	fleet, err := launch.Up(c.Context, m, members, launch.Options{Executable: self, Arguments: logArguments(c), Byzantine: placement, Progress: step})
 	if finish(); err != nil {
 		return err
 	}
@@ -83,7 +85,7 @@ func initOrMatch(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := mesh.CheckCapacity(spec.Topology.Nodes()); err != nil {
+	if err := launch.CheckCapacity(spec.Topology.Nodes()); err != nil {
 		return err
 	}
 	if _, err := placementOf(c, spec.Topology, nodeset.All(spec.Topology)); err != nil {
@@ -111,7 +113,7 @@ func matchExisting(c *cli.Context) error {
 		"history": c.Int("history") == p.History, "max-value": c.Int("max-value") == p.MaxValue, "rate": c.Int("rate") == p.Rate,
 	}
 	if c.IsSet("topology") {
-		layout, err := mesh.GraphLayout(c.String("topology"), p.Protocol, c.Int("order"))
+		layout, err := plan.GraphLayout(c.String("topology"), p.Protocol, c.Int("order"))
 		if err != nil {
 			return usage(err)
 		}
@@ -172,7 +174,7 @@ func summarise(c *cli.Context, m *mesh.Mesh) (string, error) {
 }
 
 // attend stays until Ctrl-C, or until no process is left.
-func attend(c *cli.Context, fleet *mesh.Fleet) error {
+func attend(c *cli.Context, fleet *launch.Fleet) error {
 	if fleet.Size() > 0 {
 		fmt.Fprintln(os.Stderr, "Ctrl-C stops the nodes that were just started.")
 	}

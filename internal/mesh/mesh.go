@@ -1,5 +1,5 @@
-// Package mesh looks after many nodes: it writes their folders, starts and
-// stops their processes, and audits what they accepted.
+// Package mesh reads a folder of many nodes, and asks them how they are. The
+// packages below it write such a folder, launch it and audit it.
 package mesh
 
 import (
@@ -13,14 +13,15 @@ import (
 	"strings"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/topofile"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/zones"
 )
 
+// The files that describe a mesh as a whole.
 const (
-	meshFile     = "mesh.toml"
-	topologyFile = "topology.txt"
+	SettingsFile = "mesh.toml"
+	TopologyFile = "topology.txt"
 )
 
 // A Mesh is a folder with some or all of a mesh's nodes, or one node's own.
@@ -47,10 +48,11 @@ func FolderName(node string) string { return strings.ReplaceAll(node, ",", "-") 
 
 // Exists reports whether dir is a mesh's folder or a node's.
 func Exists(dir string) bool {
-	return exists(filepath.Join(dir, meshFile)) || exists(config.Folder(dir).Settings())
+	return Present(filepath.Join(dir, SettingsFile)) || Present(config.Folder(dir).Settings())
 }
 
-func exists(path string) bool {
+// Present reports whether anything, even a broken link, is at a path.
+func Present(path string) bool {
 	_, err := os.Lstat(path)
 	return !errors.Is(err, fs.ErrNotExist)
 }
@@ -58,7 +60,7 @@ func exists(path string) bool {
 // Open reads a mesh's folder or a node's.
 func Open(dir string) (*Mesh, error) {
 	switch {
-	case exists(filepath.Join(dir, meshFile)):
+	case Present(filepath.Join(dir, SettingsFile)):
 		return openMesh(dir)
 	case Exists(dir):
 		return openNode(config.Folder(dir))
@@ -81,7 +83,7 @@ func openNode(folder config.Folder) (*Mesh, error) {
 
 func openMesh(dir string) (m *Mesh, err error) {
 	m = &Mesh{Dir: dir}
-	if m.Parameters, err = config.ReadMesh(filepath.Join(dir, meshFile)); err != nil {
+	if m.Parameters, err = config.ReadMesh(filepath.Join(dir, SettingsFile)); err != nil {
 		return nil, err
 	}
 	if m.Names, err = m.Topology(); err != nil {
@@ -103,7 +105,7 @@ func (m *Mesh) findMembers(dir string, byFolder map[string]zones.Node) error {
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
 		path := filepath.Join(dir, entry.Name())
-		if host, err := config.ReadMesh(filepath.Join(path, meshFile)); err == nil && dir == m.Dir && host.ID == m.Parameters.ID {
+		if host, err := config.ReadMesh(filepath.Join(path, SettingsFile)); err == nil && dir == m.Dir && host.ID == m.Parameters.ID {
 			if err := m.findMembers(path, byFolder); err != nil {
 				return err
 			}
@@ -120,11 +122,11 @@ func (m *Mesh) Topology() (zones.Topology, error) {
 		return t, nil
 	}
 	if m.Parameters.Shape == config.ShapeGraph {
-		return topofile.Read(filepath.Join(m.Dir, topologyFile), 0)
+		return topofile.Read(filepath.Join(m.Dir, TopologyFile), 0)
 	}
 	lattice, err := m.Parameters.Lattice()
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", filepath.Join(m.Dir, meshFile), err)
+		return nil, fmt.Errorf("%s: %w", filepath.Join(m.Dir, SettingsFile), err)
 	}
 	return lattice, nil
 }
@@ -140,13 +142,23 @@ func (m *Mesh) Member(name string) (Member, error) {
 	if err != nil {
 		return Member{}, err
 	}
-	return m.member(node)
+	return m.Find(node)
 }
 
-func (m *Mesh) member(node zones.Node) (Member, error) {
+// Find returns the member that is the given node.
+func (m *Mesh) Find(node zones.Node) (Member, error) {
 	i, found := slices.BinarySearchFunc(m.Members, node, func(member Member, n zones.Node) int { return cmp.Compare(member.Node, n) })
 	if !found {
 		return Member{}, fmt.Errorf("%s does not hold node %s: use the folder that does", m.Dir, m.Names.Name(node))
 	}
 	return m.Members[i], nil
+}
+
+// Nodes lists the nodes of some members.
+func Nodes(members []Member) []zones.Node {
+	nodes := make([]zones.Node, len(members))
+	for i, member := range members {
+		nodes[i] = member.Node
+	}
+	return nodes
 }

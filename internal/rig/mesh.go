@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/config"
-	"github.com/zonecast/zonecast/internal/lock"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/lock"
 	"github.com/zonecast/zonecast/internal/mesh"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/internal/topofile"
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/protocol/sim"
 	"github.com/zonecast/zonecast/zones"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/violation"
+	"github.com/zonecast/zonecast/internal/guarantee"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -144,7 +144,7 @@ func (r Result) Violations(s Scenario) (violations []string) {
 	analyzer, byzantine := analysis.New(s.Topology), slices.Sorted(maps.Keys(s.Byzantine))
 	for _, source := range slices.Sorted(maps.Keys(r.Sources)) {
 		seen := r.Sources[source]
-		for _, v := range violation.Find(source, analyzer.Exact(source, byzantine), seen.Fooled, seen.Behind) {
+		for _, v := range guarantee.Find(source, analyzer.Exact(source, byzantine), seen.Fooled, seen.Behind) {
 			violations = append(violations, v.Describe(s.Topology))
 		}
 	}

@@ -5,7 +5,7 @@ package analysis
 import (
 	"slices"
 
-	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -1,7 +1,7 @@
 package analysis
 
 import (
-	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 

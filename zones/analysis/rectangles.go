@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/zonecast/zonecast/internal/nodeset"
-	"github.com/zonecast/zonecast/internal/text"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/zones"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/internal/nodeset"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 )
 
 func TestSummaryCountsPairsInBothDirections(t *testing.T) {

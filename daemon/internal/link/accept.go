@@ -9,7 +9,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 
-	"github.com/zonecast/zonecast/internal/nap"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
 // maxCallers bounds the connections that have not yet shown who they are.
@@ -58,7 +58,7 @@ func (m *Manager) accept(ctx context.Context) {
 		socket, err := m.listener.Accept()
 		if err != nil {
 			m.strangers.failed(ctx, err)
-			nap.For(ctx, minRedial) // out of descriptors, most likely
+			sleep.For(ctx, minRedial) // out of descriptors, most likely
 			continue
 		}
 		host, _, _ := net.SplitHostPort(socket.RemoteAddr().String())

@@ -19,7 +19,7 @@ import (
 	manet "github.com/multiformats/go-multiaddr/net"
 	"github.com/multiformats/go-multistream"
 
-	"github.com/zonecast/zonecast/internal/rawio"
+	"github.com/zonecast/zonecast/internal/sys/rawio"
 	"github.com/zonecast/zonecast/wire"
 )
 

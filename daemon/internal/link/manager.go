@@ -18,7 +18,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/transport"
 
-	"github.com/zonecast/zonecast/internal/nap"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/wire"
 )
 
@@ -107,7 +107,7 @@ func (m *Manager) keepDialling(ctx context.Context, q int) {
 		if m.reports[q].failed(ctx, err); conn != nil && time.Since(began) > maxRedial {
 			pause = minRedial / 2
 		}
-		nap.For(ctx, pause-time.Since(began))
+		sleep.For(ctx, pause-time.Since(began))
 	}
 }
 
@@ -130,7 +130,7 @@ func (m *Manager) keepAnswering(ctx context.Context, q int) {
 			session, cancel := context.WithCancelCause(ctx)
 			end = cancel
 			current.Go(func() { m.reports[q].failed(ctx, m.converse(session, q, conn)) })
-			nap.For(ctx, minRedial)
+			sleep.For(ctx, minRedial)
 		}
 	}
 }

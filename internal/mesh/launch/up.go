@@ -1,0 +1,130 @@
+// Package launch starts and stops the processes of a mesh folder.
+package launch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
+)
+
+const (
+	// readyGrace is how long Up waits for one more node to be ready.
+	readyGrace = 60 * time.Second
+	// startingPerCore bounds the processes that compete while starting.
+	startingPerCore = 4
+	pollEvery       = 20 * time.Millisecond
+)
+
+// Options say how to start a mesh.
+type Options struct {
+	// Executable is the zonecast binary, and Arguments go to each node command.
+	Executable string
+	Arguments  []string
+	Byzantine  byzantine.Placement
+	// Progress, if set, is told how many of the steps are done.
+	Progress func(done, total int)
+}
+
+// Up starts a process for each of some members that is not yet running, and
+// returns once their links to all running members are up. If it fails, it
+// stops those that it started.
+func Up(ctx context.Context, m *mesh.Mesh, members []mesh.Member, options Options) (*Fleet, error) {
+	idle, err := toStart(ctx, m, members, options.Byzantine)
+	if err != nil {
+		return nil, err
+	}
+	if err := CheckCapacity(len(idle)); err != nil {
+		return nil, err
+	}
+	done := 0
+	step := func() {
+		if done++; options.Progress != nil {
+			options.Progress(done, len(idle)+len(members))
+		}
+	}
+	fleet := newFleet(len(idle))
+	// The lower node of a link dials, and so finds the higher one listening.
+	for i := len(idle) - 1; i >= 0 && err == nil; i-- {
+		err = fleet.start(idle[i], len(m.Members), options)
+		if earlier := i + startingPerCore*runtime.NumCPU(); err == nil && earlier < len(idle) {
+			err = await(ctx, idle[earlier], fleet, listening)
+		}
+		step()
+	}
+	for i := len(members) - 1; i >= 0 && err == nil; i-- {
+		err = await(ctx, members[i], fleet, func(s client.Status) (bool, error) { return missingLink(ctx, m, s, fleet) })
+		step()
+	}
+	if err != nil {
+		fleet.Stop()
+		return nil, err
+	}
+	return fleet, nil
+}
+
+func toStart(ctx context.Context, m *mesh.Mesh, members []mesh.Member, placement byzantine.Placement) (idle []mesh.Member, err error) {
+	for _, node := range placement.Nodes() {
+		if !slices.ContainsFunc(members, func(member mesh.Member) bool { return member.Node == node }) {
+			return nil, fmt.Errorf("node %s is not among those being started, so it cannot be made Byzantine", m.Names.Name(node))
+		}
+	}
+	for _, member := range members {
+		plan, lies := placement[member.Node]
+		if _, running := member.Process(); !running {
+			idle = append(idle, member)
+		} else if lies && member.Status(ctx).Byzantine != plan.String() {
+			return nil, fmt.Errorf("node %s is already running: stop it first, with `zonecast down --node %[1]s`", member.Name)
+		}
+	}
+	return idle, nil
+}
+
+// await asks a member for its status until check finds no fault with it.
+func await(ctx context.Context, member mesh.Member, fleet *Fleet, check func(client.Status) (lasting bool, fault error)) error {
+	for giveUp := time.Now().Add(readyGrace); ; {
+		if err := fleet.failure(); err != nil {
+			return err
+		}
+		fault, lasting := errors.New("does not answer"), false
+		if status := member.Status(ctx); status.Epoch > 0 {
+			lasting, fault = check(status)
+		}
+		switch {
+		case fault == nil:
+			return nil
+		case lasting || time.Now().After(giveUp):
+			return fmt.Errorf("node %s %w; see %s", member.Name, fault, member.Folder.Log())
+		case !sleep.For(ctx, pollEvery):
+			return ctx.Err()
+		}
+	}
+}
+
+func listening(client.Status) (lasting bool, fault error) { return false, nil }
+
+// missingLink finds a link that should be up and is not. One that a Byzantine
+// node keeps breaking need only have been up.
+func missingLink(ctx context.Context, m *mesh.Mesh, status client.Status, fleet *Fleet) (lasting bool, fault error) {
+	for _, link := range status.Neighbours {
+		far, err := m.Member(link.Node)
+		if link.Up || err != nil {
+			continue
+		}
+		if _, running := far.Process(); !running && !fleet.has(far.Node) {
+			continue
+		}
+		if link.Opens == 0 || status.Byzantine+far.Status(ctx).Byzantine == "" {
+			return link.Mismatch, fmt.Errorf("has no link to %s: %s", link.Node, cmp.Or(link.Problem, "it has not dialled"))
+		}
+	}
+	return false, nil
+}

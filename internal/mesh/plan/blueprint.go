@@ -1,0 +1,77 @@
+// Package plan lays a mesh out over hosts and ports, and writes its folder.
+package plan
+
+import (
+	"crypto/rand"
+	"encoding/hex"
+	"fmt"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/store"
+)
+
+// maxNodes bounds the folders that one init writes.
+const maxNodes = 1 << 16
+
+// A Spec is what a user asks of a new mesh.
+type Spec struct {
+	Layout
+	Tuning
+	// HostsFile lists the machines. With none, all nodes are on this one.
+	HostsFile string
+	// Scatter keeps a host's nodes apart, rather than in a block.
+	Scatter bool
+	// PeersFile gives every node's peer id, so that no key is made.
+	PeersFile string
+	// A host's nodes count up from these ports. Without Port a free range is
+	// found, or with hosts 7400 is used. Without the others, those are off.
+	Port, APIPort, MetricsPort int
+}
+
+// A Blueprint is a Spec that has been checked, with nothing written yet.
+type Blueprint struct {
+	Parameters config.Mesh
+	// MaxDisk is the most that a node's store takes, and MaxPinned the most
+	// memory that one hostile neighbour can make it hold.
+	MaxDisk, MaxPinned int64
+
+	spec     Spec
+	hosts    []host
+	assigned []assignment
+	peers    []string
+}
+
+// Draw checks a spec and works out where each node goes.
+func Draw(spec Spec) (b *Blueprint, err error) {
+	nodes := spec.Topology.Nodes()
+	if nodes > maxNodes {
+		return nil, fmt.Errorf("a mesh of %d nodes is too large to run: the limit is %d (simulate and estimate go further)", nodes, maxNodes)
+	}
+	id, limits := make([]byte, 16), spec.Limits(spec.Tuning)
+	_, _ = rand.Read(id) // cannot fail
+	b = &Blueprint{spec: spec, Parameters: config.Mesh{
+		ID: hex.EncodeToString(id), Epoch: 1, Geometry: spec.Geometry,
+		History: limits.History, MaxValue: limits.MaxValue, Rate: limits.Rate, Window: limits.Window, WindowBytes: limits.WindowBytes,
+	}}
+	if err := b.Parameters.Check(); err != nil {
+		return nil, err
+	}
+	b.MaxDisk = store.MaxSize(nodes, limits.History, limits.Stride(), limits.MaxBatch(), limits.MaxValue)
+	b.MaxPinned = limits.Pinned(spec.busiest())
+	if spec.PeersFile != "" {
+		if b.peers, err = readPeers(spec.PeersFile, spec.Topology); err != nil {
+			return nil, err
+		}
+	}
+	return b, b.assignHosts()
+}
+
+// HostFolders names the folder of each host, if the mesh has hosts.
+func (b *Blueprint) HostFolders() (folders []string) {
+	for _, h := range b.hosts {
+		if h.folder != "" {
+			folders = append(folders, h.folder)
+		}
+	}
+	return folders
+}

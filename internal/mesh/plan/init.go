@@ -1,0 +1,153 @@
+package plan
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/store"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/topofile"
+	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// A builder writes a mesh's folder, and can take back what it wrote.
+type builder struct {
+	*Blueprint
+	dir  string
+	made []string
+}
+
+// Build writes the mesh into dir, whole or not at all. A key that is already
+// in a node's folder is kept and used.
+func (b *Blueprint) Build(dir string) (*mesh.Mesh, error) {
+	if mesh.Exists(dir) {
+		return nil, fmt.Errorf("%s already holds a mesh, which is never overwritten: give another --dir, or delete it", dir)
+	}
+	if b.spec.HostsFile == "" {
+		if err := b.claimPorts(); err != nil {
+			return nil, err
+		}
+	}
+	w := builder{Blueprint: b, dir: dir}
+	if err := w.build(); err != nil {
+		for _, path := range slices.Backward(w.made) {
+			_ = os.RemoveAll(path) // the first error is the one that explains
+		}
+		return nil, err
+	}
+	return mesh.Open(dir)
+}
+
+func (w *builder) build() error {
+	peers, err := w.makeKeys()
+	if err != nil {
+		return err
+	}
+	for node := range zones.Node(len(w.assigned)) {
+		folder := w.folder(node)
+		if err := w.write(folder.Settings(), w.settings(node, peers).Encode()); err != nil {
+			return err
+		}
+		if err := w.claim(folder.Data()); err != nil {
+			return err
+		}
+		if err := store.Create(folder.Data(), store.Owner{Mesh: w.Parameters.ID, Epoch: w.Parameters.Epoch, Node: node}); err != nil {
+			return err
+		}
+	}
+	if w.spec.HostsFile != "" {
+		if err := w.write(filepath.Join(w.dir, inventoryFile), inventory(w.hosts)); err != nil {
+			return err
+		}
+	}
+	return w.describeMesh(append(w.HostFolders(), "."))
+}
+
+func (w *builder) folder(node zones.Node) config.Folder {
+	return config.Folder(filepath.Join(w.dir, w.assigned[node].host.folder, mesh.FolderName(w.spec.Topology.Name(node))))
+}
+
+func (w *builder) makeKeys() (peers []string, err error) {
+	for node := range zones.Node(len(w.assigned)) {
+		folder := w.folder(node)
+		w.noteNew(w.dir, filepath.Dir(string(folder)), string(folder), folder.Key())
+		if err := os.MkdirAll(string(folder), 0o700); err != nil {
+			return nil, err
+		}
+		peer, err := w.peerAt(node, folder)
+		if err != nil {
+			return nil, err
+		}
+		peers = append(peers, peer)
+	}
+	return peers, nil
+}
+
+func (w *builder) settings(node zones.Node, peers []string) config.Node {
+	t, s := w.spec.Topology, w.assigned[node]
+	settings := config.Node{
+		Name: t.Name(node), Mesh: w.Parameters, Listen: s.at(s.host.listen, s.host.listenPort),
+		API: s.at(s.host.listen, w.spec.APIPort), Metrics: s.at(s.host.listen, w.spec.MetricsPort),
+	}
+	for _, q := range t.Neighbours(node) {
+		far := w.assigned[q]
+		settings.Neighbours = append(settings.Neighbours, config.Neighbour{Name: t.Name(q), Address: far.at(far.host.address, far.host.port), Peer: peers[q]})
+	}
+	if w.Parameters.Shape == config.ShapeGraph {
+		for source := range zones.Node(t.Nodes()) {
+			settings.Sources = append(settings.Sources, t.Name(source))
+		}
+		for _, z := range t.MyCtr(node) {
+			settings.Zones = append(settings.Zones, config.Zone{Name: z.Name, Core: nodeset.Names(t, z.Core), Border: nodeset.Names(t, z.Border)})
+		}
+	}
+	return settings
+}
+
+func (w *builder) describeMesh(folders []string) error {
+	var topology bytes.Buffer
+	if graph, ok := w.spec.Topology.(*zones.Graph); ok {
+		if err := topofile.Write(&topology, graph); err != nil {
+			return err
+		}
+	}
+	for _, folder := range folders {
+		if topology.Len() > 0 {
+			if err := w.write(filepath.Join(w.dir, folder, mesh.TopologyFile), topology.Bytes()); err != nil {
+				return err
+			}
+		}
+		if err := w.write(filepath.Join(w.dir, folder, mesh.SettingsFile), w.Parameters.Encode()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *builder) noteNew(paths ...string) {
+	for _, path := range paths {
+		if !mesh.Present(path) {
+			w.made = append(w.made, path)
+		}
+	}
+}
+
+func (w *builder) claim(path string) error {
+	if mesh.Present(path) {
+		return fmt.Errorf("%s is in the way, and is never overwritten: give another --dir", path)
+	}
+	w.made = append(w.made, path)
+	return nil
+}
+
+func (w *builder) write(path string, data []byte) error {
+	if err := w.claim(path); err != nil {
+		return err
+	}
+	return os.WriteFile(path, data, 0o600)
+}

@@ -1,0 +1,125 @@
+package plan
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/topofile"
+	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// A Layout is a topology, with the settings that describe it.
+type Layout struct {
+	Geometry config.Geometry
+	Topology zones.Topology
+}
+
+// LatticeLayout fills in what g leaves out: the paper's squares, of the default
+// order, on a torus.
+func LatticeLayout(g config.Geometry) (Layout, error) {
+	size, err := zones.ParseSize(g.Size)
+	if err != nil {
+		return Layout{}, err
+	}
+	g.Size, g.Shape, g.Protocol = size.String(), cmp.Or(g.Shape, config.ShapeTorus), cmp.Or(g.Protocol, config.ProtocolZones)
+	switch {
+	case g.Protocol == config.ProtocolFlood:
+		g.Zones, g.Order = "", 0
+	case g.Zones == config.ZonesThick && g.Order != 0:
+		return Layout{}, errors.New("thick zones have no order: give one or the other")
+	case g.Zones != config.ZonesThick:
+		g.Zones, g.Order = cmp.Or(g.Zones, config.ZonesSquares), cmp.Or(g.Order, size.DefaultOrder())
+	}
+	lattice, err := g.Lattice()
+	if err != nil {
+		return Layout{}, err
+	}
+	return Layout{g, lattice}, nil
+}
+
+// GraphLayout reads a topology file. An order of 0 is the default.
+func GraphLayout(path, protocol string, order int) (Layout, error) {
+	g := config.Geometry{Protocol: cmp.Or(protocol, config.ProtocolZones), Shape: config.ShapeGraph}
+	if err := g.Check(); err != nil {
+		return Layout{}, err
+	}
+	graph, err := topofile.Read(path, order)
+	if err == nil && g.Protocol == config.ProtocolFlood {
+		graph, err = graph.WithZones(nil)
+	}
+	if err != nil {
+		return Layout{}, err
+	}
+	digest := sha256.New()
+	if err := topofile.Write(digest, graph); err != nil {
+		return Layout{}, err
+	}
+	g.Zones = hex.EncodeToString(digest.Sum(nil))
+	return Layout{g, graph}, nil
+}
+
+// String names the network and its zones, for people.
+func (l Layout) String() string {
+	g := l.Geometry
+	network := g.Size + " " + g.Shape
+	if g.Shape == config.ShapeGraph {
+		network = fmt.Sprintf("graph of %d nodes", l.Topology.Nodes())
+	}
+	switch {
+	case g.Protocol == config.ProtocolFlood:
+		return network + ", plain flooding"
+	case g.Zones == config.ZonesThick:
+		return network + ", thick zones"
+	case g.Order > 0:
+		return fmt.Sprintf("%s, order %d", network, g.Order)
+	}
+	return network
+}
+
+// busiest returns the view of the node whose slots can grow largest.
+func (l Layout) busiest() zones.View {
+	if lattice, ok := l.Topology.(*zones.Lattice); ok {
+		centre, _ := lattice.At(lattice.Size().Rows/2, lattice.Size().Columns/2)
+		return zones.ViewOf(lattice, centre)
+	}
+	unit, busiest := protocol.Limits{Window: 1}, zones.ViewOf(l.Topology, 0)
+	for node, most := zones.Node(0), int64(0); int(node) < l.Topology.Nodes(); node++ {
+		view := zones.ViewOf(l.Topology, node)
+		if pinned := unit.Pinned(view); pinned > most {
+			busiest, most = view, pinned
+		}
+	}
+	return busiest
+}
+
+// Tuning is the parameters that users choose. Zero stands for the default.
+type Tuning struct{ History, MaxValue, Rate int }
+
+const (
+	defaultMaxValue = 4 << 10
+	defaultRate     = 2000
+	defaultDisk     = 16 << 30
+)
+
+// Limits completes the tuning for this layout.
+func (l Layout) Limits(t Tuning) protocol.Limits {
+	limits := protocol.Limits{MaxValue: cmp.Or(t.MaxValue, defaultMaxValue), Rate: cmp.Or(t.Rate, defaultRate)}
+	fitting := defaultDisk / int64(l.Topology.Nodes()) / int64(limits.MaxValue)
+	limits.History = cmp.Or(t.History, int(min(max(fitting, 1<<10), 1<<16)))
+	return limits.WithWindow(l.busiest())
+}
+
+// Uncovered names the nodes of a graph that are in no zone's core.
+func (l Layout) Uncovered() []string {
+	graph, ok := l.Topology.(*zones.Graph)
+	if !ok || l.Geometry.Protocol == config.ProtocolFlood {
+		return nil
+	}
+	return nodeset.Names(graph, graph.Uncovered())
+}

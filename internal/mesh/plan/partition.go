@@ -1,0 +1,111 @@
+package plan
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+// inBlocks gives each node a host, such that a host's nodes lie together.
+func inBlocks(t zones.Topology, hosts int) []int {
+	if lattice, ok := t.(*zones.Lattice); ok {
+		return latticeBlocks(lattice, hosts)
+	}
+	return graphBlocks(t, hosts)
+}
+
+// latticeBlocks makes rectangles where the count allows it, and otherwise cuts
+// up a path that snakes along the rows.
+func latticeBlocks(lattice *zones.Lattice, hosts int) []int {
+	owners, size := make([]int, lattice.Nodes()), lattice.Size()
+	down, across, tiled := tiling(size, hosts)
+	for node := range owners {
+		row, column := lattice.Position(zones.Node(node))
+		if tiled {
+			owners[node] = row*down/size.Rows*across + column*across/size.Columns
+			continue
+		}
+		if row%2 == 1 {
+			column = size.Columns - 1 - column
+		}
+		owners[node] = (row*size.Columns + column) * hosts / len(owners)
+	}
+	return owners
+}
+
+// tiling is the division of a lattice that cuts the fewest links.
+func tiling(size zones.Size, hosts int) (down, across int, found bool) {
+	shortest := math.MaxInt
+	for d := 1; d <= min(hosts, size.Rows); d++ {
+		a := hosts / d
+		if cut := d*size.Columns + a*size.Rows; d*a == hosts && a <= size.Columns && cut < shortest {
+			down, across, found, shortest = d, a, true, cut
+		}
+	}
+	return down, across, found
+}
+
+// graphBlocks grows each block over the nodes that are still free. A block that
+// is hemmed in before it is full goes on elsewhere.
+func graphBlocks(t zones.Topology, hosts int) []int {
+	owners, seated := slices.Repeat([]int{-1}, t.Nodes()), 0
+	free := func(n zones.Node) bool { return owners[n] < 0 }
+	for seed := range outwardsFrom(t, 0, anyNode) {
+		if !free(seed) {
+			continue
+		}
+		host := seated * hosts / len(owners)
+		for node := range outwardsFrom(t, seed, free) {
+			owners[node] = host
+			if seated++; seated*hosts/len(owners) != host {
+				break
+			}
+		}
+	}
+	return owners
+}
+
+// scattered gives each node to the host, of those with room, whose nearest
+// node is farthest away.
+func scattered(t zones.Topology, hosts int) []int {
+	const horizon = 512 // nodes looked at; farther ones share no zone
+	owners, load := make([]int, t.Nodes()), make([]int, hosts)
+	for node := range owners {
+		var choice []int
+		for h := range hosts {
+			if load[h] < (len(owners)+hosts-1-h)/hosts {
+				choice = append(choice, h)
+			}
+		}
+		looked := 0
+		for near := range outwardsFrom(t, zones.Node(node), anyNode) {
+			if looked++; looked > horizon || len(choice) == 1 {
+				break
+			}
+			if int(near) < node {
+				choice = slices.DeleteFunc(choice, func(h int) bool { return h == owners[near] })
+			}
+		}
+		owners[node] = slices.MinFunc(choice, func(a, b int) int { return load[a] - load[b] })
+		load[owners[node]]++
+	}
+	return owners
+}
+
+func anyNode(zones.Node) bool { return true }
+
+// outwardsFrom walks breadth first, over the nodes that are open.
+func outwardsFrom(t zones.Topology, start zones.Node, open func(zones.Node) bool) iter.Seq[zones.Node] {
+	return func(yield func(zones.Node) bool) {
+		seen := map[zones.Node]bool{start: true}
+		for queue := []zones.Node{start}; len(queue) > 0 && yield(queue[0]); queue = queue[1:] {
+			for _, q := range t.Neighbours(queue[0]) {
+				if !seen[q] && open(q) {
+					seen[q], queue = true, append(queue, q)
+				}
+			}
+		}
+	}
+}
