@@ -66,15 +66,21 @@ type View struct {
 	Nodes      int
 	Neighbours []Node
 	MyCtr      []Zone
-	// Route is nil where the node cannot know one.
+	// Detours lists the faces on which borders may walk round dead nodes. It
+	// is a function as a node with every link up never needs them, and nil
+	// where the node cannot know them.
+	Detours func() []Detour
+	// Route is ignored.
+	//
+	// Deprecated: every authorisation is now passed on at once.
 	Route Route
 }
 
 // ViewOf returns what n knows of t.
 func ViewOf(t Topology, n Node) View {
 	view := View{Self: n, Nodes: t.Nodes(), Neighbours: t.Neighbours(n), MyCtr: t.MyCtr(n)}
-	if lattice, ok := t.(*Lattice); ok {
-		view.Route = lattice.route
+	if faced, ok := t.(interface{ Detours(Node) []Detour }); ok {
+		view.Detours = func() []Detour { return faced.Detours(n) }
 	}
 	return view
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -22,31 +23,8 @@ const (
 )
 
 func commands() []*cli.Command {
-	return []*cli.Command{
-		demoCommand(),
-		initCommand(),
-		upCommand(),
-		downCommand(),
-		statusCommand(),
-		nodeCommand(),
-		keyCommand(),
-		epochCommand(),
-
-		pubCommand(),
-		subCommand(),
-		latestCommand(),
-		mqttCommand(),
-
-		analyzeCommand(),
-		estimateCommand(),
-		figuresCommand(),
-		simulateCommand(),
-		auditCommand(),
-		watchCommand(),
-
-		versionCommand(),
-		completionCommand(),
-	}
+	return slices.Concat(meshCommands(), valueCommands(), studyCommands(), checkCommands(),
+		[]*cli.Command{versionCommand(), completionCommand()})
 }
 
 func main() { os.Exit(run(os.Args)) }
