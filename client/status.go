@@ -16,6 +16,19 @@ type Status struct {
 	// Byzantine names the strategies that the node runs, if any.
 	Byzantine string `json:"byzantine"`
 
+	// Skipped counts the values that the node has lost to gaps in this epoch.
+	// SkippedAway of them went while it was stopped or had no link, and the
+	// rest because the mesh could not keep up.
+	Skipped     uint64 `json:"skipped"`
+	SkippedAway uint64 `json:"skipped_away,omitempty"`
+	// Heal is the node's setting, such as "5s" or "off". It is empty from a
+	// release that cannot heal.
+	Heal string `json:"heal,omitempty"`
+	// Healed names the neighbours that the node has healed round now, and
+	// EverHealed all that it has healed round in this epoch.
+	Healed     []string `json:"healed"`
+	EverHealed []string `json:"ever_healed,omitempty"`
+
 	Mesh       string      `json:"mesh,omitempty"`
 	Epoch      uint64      `json:"epoch,omitempty"`
 	Limits     Limits      `json:"limits,omitzero"`
@@ -57,8 +70,10 @@ type Totals struct {
 	AuthsSent  uint64 `json:"auths_sent"`
 	HavesSent  uint64 `json:"haves_sent"`
 	FloorsSent uint64 `json:"floors_sent"`
-	FramesSent uint64 `json:"frames_sent"`
-	BytesSent  uint64 `json:"bytes_sent"`
+	// ControlsSent counts the records that grant windows and ask for detours.
+	ControlsSent uint64 `json:"controls_sent"`
+	FramesSent   uint64 `json:"frames_sent"`
+	BytesSent    uint64 `json:"bytes_sent"`
 }
 
 // Progress is how far a node has got with one source.

@@ -135,7 +135,7 @@ type meshFile struct {
 // ReadMesh reads a mesh.toml.
 func ReadMesh(path string) (Mesh, error) {
 	var file meshFile
-	if err := decode(path, &file); err != nil {
+	if err := decode(path, formatVersion, &file); err != nil {
 		return Mesh{}, err
 	}
 	if err := file.Mesh.Check(); err != nil {

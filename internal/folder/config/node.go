@@ -1,9 +1,9 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
-	"net"
-	"strconv"
+	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 )
@@ -15,8 +15,13 @@ type Node struct {
 	// API and Metrics are optional TCP addresses.
 	API     string `toml:"api,omitempty"`
 	Metrics string `toml:"metrics,omitempty"`
-	// Sources and Zones are given on a graph, where they cannot be derived.
+	// Heal is the wait for a link that was lost, and HealFirst for one that has
+	// not been up since the node started.
+	Heal      Wait      `toml:"heal,omitempty"`
+	HealFirst FirstWait `toml:"heal_first,omitempty"`
+	// Sources, Detours and Zones are given on a graph, where they cannot be derived.
 	Sources    []string    `toml:"sources,omitempty"`
+	Detours    Detours     `toml:"detours,omitempty"`
 	Mesh       Mesh        `toml:"mesh"`
 	Neighbours []Neighbour `toml:"neighbours"`
 	Zones      []Zone      `toml:"zones,omitempty"`
@@ -26,7 +31,7 @@ type Node struct {
 type Neighbour struct {
 	Name    string `toml:"node"`
 	Address string `toml:"address"`
-	Peer    string `toml:"peer"`
+	Peer    string `toml:"peer,omitempty"`
 }
 
 // A Zone is one of a graph node's myCtr.
@@ -44,10 +49,10 @@ type nodeFile struct {
 // ReadNode reads a node.toml and checks it.
 func ReadNode(path string) (Node, error) {
 	var file nodeFile
-	if err := decode(path, &file); err != nil {
+	if err := decode(path, nodeVersion, &file); err != nil {
 		return Node{}, err
 	}
-	if err := file.check(); err != nil {
+	if err := cmp.Or(file.Check(), checkLinkAddress("listen", file.Listen)); err != nil {
 		return Node{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return file.Node, nil
@@ -55,14 +60,26 @@ func ReadNode(path string) (Node, error) {
 
 // Encode returns the text of a node.toml.
 func (n Node) Encode() []byte {
-	return encode("# One zonecast node. [mesh] must be the same at every node.\n", nodeFile{formatVersion, n})
+	return encode("# One zonecast node. [mesh] must be the same at every node.\n", nodeFile{n.version(), n})
 }
 
-func (n Node) check() error {
-	if err := n.Mesh.Check(); err != nil {
+// version is the oldest format that can hold the settings, so that rewriting a
+// file never takes it from a release that could read it.
+func (n Node) version() int {
+	multiaddrs := isMultiaddr(n.Listen) || slices.ContainsFunc(n.Neighbours, func(q Neighbour) bool { return isMultiaddr(q.Address) })
+	if multiaddrs || n.Heal != Off || n.HealFirst != 0 || n.Detours != "" {
+		return nodeVersion
+	}
+	return formatVersion
+}
+
+// Check refuses settings that no node can run with. It lets Listen be empty, as
+// on a libp2p host it may be.
+func (n Node) Check() error {
+	if err := cmp.Or(n.Mesh.Check(), n.checkHealing()); err != nil {
 		return err
 	}
-	if err := checkAddress("listen", n.Listen); err != nil {
+	if err := checkLinkAddress("listen", n.Listen); err != nil && n.Listen != "" {
 		return err
 	}
 	for setting, address := range map[string]string{"api": n.API, "metrics": n.Metrics} {
@@ -72,12 +89,12 @@ func (n Node) check() error {
 	}
 	seen := map[peer.ID]string{}
 	for _, q := range n.Neighbours {
-		if err := checkAddress(fmt.Sprintf("the address of neighbour %q", q.Name), q.Address); err != nil {
+		if err := checkLinkAddress(fmt.Sprintf("the address of neighbour %q", q.Name), q.Address); err != nil {
 			return err
 		}
-		id, err := peer.Decode(q.Peer)
+		id, err := q.ID()
 		if err != nil {
-			return fmt.Errorf("the peer of neighbour %q is not a peer id: copy it from `zonecast key` at that node", q.Name)
+			return err
 		}
 		if twin, taken := seen[id]; taken {
 			return fmt.Errorf("neighbours %q and %q have the same peer id: each node needs a key of its own", twin, q.Name)
@@ -87,10 +104,20 @@ func (n Node) check() error {
 	return nil
 }
 
-func checkAddress(setting, address string) error {
-	_, port, _ := net.SplitHostPort(address)
-	if number, err := strconv.ParseUint(port, 10, 16); err != nil || number == 0 {
-		return fmt.Errorf("%s is %q: write host:port, such as 127.0.0.1:7400 or [::1]:7400", setting, address)
+// ID returns the neighbour's peer id, which a multiaddr may give in place of Peer.
+func (q Neighbour) ID() (peer.ID, error) {
+	var inAddress peer.ID
+	if isMultiaddr(q.Address) {
+		_, inAddress, _ = Multiaddr(q.Address) // Check reports a bad one
 	}
-	return nil
+	switch id, err := peer.Decode(q.Peer); {
+	case q.Peer == "" && inAddress != "":
+		return inAddress, nil
+	case err != nil:
+		return "", fmt.Errorf("the peer of neighbour %q is not a peer id: copy it from `zonecast key` at that node", q.Name)
+	case inAddress != "" && inAddress != id:
+		return "", fmt.Errorf("the address of neighbour %q ends in another peer id than its peer: keep one of them", q.Name)
+	default:
+		return id, nil
+	}
 }

@@ -14,6 +14,7 @@ import (
 
 const (
 	formatVersion = 1
+	nodeVersion   = 2 // which added healing and multiaddrs to node.toml
 	maxFileSize   = 16 << 20
 )
 
@@ -27,7 +28,7 @@ func encode[F file](heading string, f F) []byte {
 	return append([]byte(heading), body...)
 }
 
-func decode[F file](path string, into *F) error {
+func decode[F file](path string, newest int, into *F) error {
 	lines, err := text.ReadFile(path, maxFileSize)
 	if err != nil {
 		return err
@@ -38,7 +39,7 @@ func decode[F file](path string, into *F) error {
 	// version is looked at first.
 	var head struct{ Version int }
 	if err = toml.Unmarshal([]byte(source), &head); err == nil {
-		if err := format.Check(path, head.Version, formatVersion); err != nil {
+		if err := format.Check(path, head.Version, newest); err != nil {
 			return err
 		}
 		err = toml.NewDecoder(strings.NewReader(source)).DisallowUnknownFields().Decode(into)
@@ -46,8 +47,8 @@ func decode[F file](path string, into *F) error {
 	switch {
 	case err != nil:
 		return explain(path, err, reflect.TypeFor[F](), lines)
-	case head.Version != formatVersion:
-		return fmt.Errorf("%s does not say its format: begin it with version = %d", path, formatVersion)
+	case head.Version < formatVersion:
+		return fmt.Errorf("%s does not say its format: begin it with version = %d", path, newest)
 	}
 	return nil
 }

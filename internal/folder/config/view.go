@@ -77,7 +77,8 @@ func (n Node) graphPosition() (Position, error) {
 		}
 		p.View.MyCtr = append(p.View.MyCtr, zone)
 	}
-	return p, nil
+	p.View.Detours, err = n.Detours.of(p.View)
+	return p, err
 }
 
 func (z Zone) parse(names zones.Names, self zones.Node) (zone zones.Zone, err error) {

@@ -1,0 +1,71 @@
+// Package tally keeps what a node must remember of its epoch besides its
+// values: the links that it has ever healed round, and what it has lost to gaps.
+//
+// The file is beside the store, not in it, as a border that was once widened
+// bears on the mesh's safety even after the node's data is wiped.
+package tally
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/sys/durable"
+	"github.com/zonecast/zonecast/internal/sys/format"
+)
+
+const formatVersion = 1
+
+// A Tally is one node's, for one epoch.
+type Tally struct {
+	// Healed names the neighbours at the far ends of the links.
+	Healed []string `json:"healed,omitempty"`
+	// Away and Behind are the values skipped, as [protocol.Skips] has them.
+	Away   uint64 `json:"skipped_away"`
+	Behind uint64 `json:"skipped_behind"`
+}
+
+type file struct {
+	Version int    `json:"version"`
+	Mesh    string `json:"mesh"`
+	Epoch   uint64 `json:"epoch"`
+	Tally
+}
+
+func pathIn(folder config.Folder) string { return filepath.Join(string(folder), "tally.json") }
+
+// Read returns an empty tally if the folder has none for the mesh's epoch.
+func Read(folder config.Folder, mesh config.Mesh) (Tally, error) {
+	path := pathIn(folder)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Tally{}, nil
+	} else if err := cmp.Or(err, format.CheckJSON(path, data, formatVersion)); err != nil {
+		return Tally{}, err
+	}
+	var f file
+	if err := json.Unmarshal(data, &f); err != nil || f.Version != formatVersion {
+		return Tally{}, fmt.Errorf("%s is damaged: restore it, or delete it and lose the record of what the node has healed round and skipped", path)
+	}
+	if f.Mesh != mesh.ID || f.Epoch != mesh.Epoch {
+		return Tally{}, nil
+	}
+	return f.Tally, nil
+}
+
+// Write returns once the tally is on disk.
+func (t Tally) Write(folder config.Folder, mesh config.Mesh) error {
+	data, _ := json.Marshal(file{formatVersion, mesh.ID, mesh.Epoch, t}) // strings and numbers cannot fail
+	return durable.WriteFile(pathIn(folder), append(data, '\n'), 0o600)
+}
+
+// Show puts the tally in a node's status.
+func (t Tally) Show(s *client.Status) {
+	s.Skipped, s.SkippedAway, s.EverHealed = t.Away+t.Behind, t.Away, t.Healed
+}
