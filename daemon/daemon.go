@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"sync"
 	"syscall"
+	"time"
 
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -33,6 +34,19 @@ type Options struct {
 	Label string
 	// Ready is called once the node is listening.
 	Ready func()
+	// Shaping slows what the node sends on each link, for experiments.
+	Shaping Shaping
+	// OwnProcess says that the process is this node and nothing else, so that
+	// `zonecast down` may signal it.
+	OwnProcess bool
+}
+
+// Shaping makes links behave as longer or slower ones would.
+type Shaping struct {
+	// Each write arrives after Delay, give or take up to Jitter, and in order.
+	Delay, Jitter time.Duration
+	// Rate is in bits a second. Zero is no limit.
+	Rate int64
 }
 
 // Run runs a node until ctx ends. Its folder is as `zonecast init` writes it.
