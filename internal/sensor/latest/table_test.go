@@ -1,0 +1,77 @@
+package latest
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sensor/senml"
+)
+
+func event(source string, seq int, value string) client.Event {
+	return client.Event{Source: source, Seq: uint64(seq), Value: []byte(value)}
+}
+
+func TestTheLastPublishedCountsAndWithinAPackTheNewest(t *testing.T) {
+	var table Table
+	for i, value := range []string{
+		`[{"n":"a","t":4e9,"v":1},{"n":"b","u":"lat","v":60},{"n":"b","u":"lon","v":24}]`,
+		`[{"bt":1e9,"n":"a","v":2},{"n":"a","t":-5,"v":3}]`, "first", strings.Repeat("€", MaxText),
+	} {
+		table.Add(event("1,1", i+1, value), time.Time{})
+	}
+	var got []string
+	for _, s := range table.Sensors() {
+		got = append(got, s.Name+s.Unit+"="+s.Value)
+	}
+	if want := "=" + strings.Repeat("€", MaxText/3) + "… a=2 blat=60 blon=24"; strings.Join(got, " ") != want {
+		t.Error(got)
+	}
+}
+
+func TestOneSourceCannotCrowdOutAnother(t *testing.T) {
+	var table Table
+	fill := func(source string) {
+		for i := range MaxPerSource + 5 {
+			table.Add(event(source, i+1, fmt.Sprintf(`[{"n":"s%d","v":1}]`, i)), time.Time{})
+		}
+	}
+	fill("hostile")
+	table.Add(event("honest", 1, "21.5"), time.Time{})
+	if !table.Has(Key{Source: "honest"}) || table.LeftOut != 5 {
+		t.Errorf("%d sensors, and %d left out", len(table.Sensors()), table.LeftOut)
+	}
+	for i := range MaxSensors / MaxPerSource {
+		fill(fmt.Sprint(i))
+	}
+	if len(table.sensors) != MaxSensors {
+		t.Errorf("%d sensors", len(table.sensors))
+	}
+}
+
+func TestQuiet(t *testing.T) {
+	now := time.Unix(2e9, 0)
+	ago := func(d time.Duration) time.Time { return now.Add(-d) }
+	for name, c := range map[string]struct {
+		reading      senml.Reading
+		arrived      time.Time
+		after        time.Duration
+		quiet, ahead bool
+	}{
+		"fresh":                    {reading: senml.Reading{Time: ago(9 * time.Minute)}},
+		"old":                      {reading: senml.Reading{Time: ago(11 * time.Minute)}, quiet: true},
+		"caught up late":           {reading: senml.Reading{Time: ago(time.Hour)}, arrived: now, quiet: true},
+		"within its interval":      {reading: senml.Reading{Time: ago(time.Hour), Interval: 2 * time.Hour}},
+		"the reader's limit wins":  {reading: senml.Reading{Time: ago(time.Hour), Interval: 2 * time.Hour}, after: time.Minute, quiet: true},
+		"of unknown age":           {},
+		"untimed, seen long ago":   {arrived: ago(time.Hour), quiet: true},
+		"a fast clock":             {reading: senml.Reading{Time: ago(-time.Hour)}, ahead: true},
+		"a fast clock, seen early": {reading: senml.Reading{Time: ago(-time.Hour)}, arrived: ago(time.Hour), quiet: true, ahead: true},
+	} {
+		if s := (Sensor{Reading: c.reading, Arrived: c.arrived}); s.Quiet(now, c.after) != c.quiet || s.Ahead(now) != c.ahead {
+			t.Errorf("%s: quiet %v, ahead %v", name, s.Quiet(now, c.after), s.Ahead(now))
+		}
+	}
+}
