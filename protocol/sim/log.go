@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"bytes"
 	"iter"
 	"maps"
 	"slices"
@@ -56,7 +55,7 @@ func (l *memoryLog) Range(source zones.Node) (floor, next uint64) {
 
 func (l *memoryLog) Append(source zones.Node, value []byte) {
 	r := l.run(source)
-	a := accepted{bytes.Clone(value), l.world.hops(l.self, source, r.next(), value)}
+	a := l.world.trace(l.self, source, r.next(), value)
 	l.world.noteAccepted(l.self, source, r.next(), a)
 	r.values = append(r.values, a)
 }

@@ -1,13 +1,12 @@
 package sim
 
 import (
-	"bytes"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/zonecast/zonecast/internal/guarantee"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -18,120 +17,96 @@ type Result struct {
 	// Published and Deliveries count true values, the second at every node
 	// but their source. Lies counts false ones, in any correct node's name.
 	Published, Deliveries, Lies uint64
-	// Skipped counts the values that were passed over in gaps.
-	Skipped uint64
+	// Skipped counts the values that were passed over in gaps. Of those,
+	// SkippedAway were lost by nodes that had been down or cut off. The rest
+	// were lost because the mesh could not keep up, or to a false floor.
+	Skipped, SkippedAway uint64
 	// A delivery's hops are the fewest links over which it can have come.
 	MaxHops, TotalHops int
+	// A delivery's delay runs from when its value was due. The median and the
+	// 99th percentile are right to within 1%.
+	MedianDelay, P99Delay, MaxDelay time.Duration
 	// LastDelivery is the simulated time of the last one.
 	LastDelivery time.Duration
 	Sent         protocol.Counts
 	Malformed    uint64
 	// Sources has an entry for each correct source.
 	Sources map[zones.Node]Outcome
+	// Absent nodes were dead, killed, paused or evicted at the end.
+	Absent []zones.Node
+	// Healed lists the neighbours that each correct node had healed round at the
+	// end, and EverHealed those that it had at any time.
+	Healed, EverHealed map[zones.Node][]zones.Node
+	// NoEffect indexes the scenario's Faults that changed nothing, such as the
+	// killing of a node that was dead.
+	NoEffect []int
+
+	cut [][2]zones.Node // the links that were cut at the end
 }
 
 // An Outcome is how the correct nodes fared with one source.
 type Outcome struct {
+	Published uint64
 	// Fooled nodes accepted a lie, or a floor that the source had not reached.
 	Fooled []zones.Node
-	// Behind nodes did not end at the source's last value.
+	// Behind nodes did not end at the source's last value, and are not absent.
 	Behind []zones.Node
 }
 
-type tally struct {
-	published uint64
-	reached   []uint64 // by each node, so that a value fetched again counts once
-	fooled    []bool
-}
-
-func newTally(nodes int) *tally {
-	return &tally{reached: make([]uint64, nodes), fooled: make([]bool, nodes)}
-}
-
-func (w *world) truth(source zones.Node, seq uint64) []byte {
-	value := fmt.Appendf(nil, "%d of %d ", seq, source)
-	return append(value, make([]byte, w.ValueSize)...)[:w.ValueSize]
-}
-
-func (w *world) correct(n zones.Node) bool { return w.Byzantine[n] == nil }
-
-func (w *world) hops(at, source zones.Node, seq uint64, value []byte) (fewest int) {
-	for _, q := range w.nodes[at].view.Neighbours {
-		a, kept := w.nodes[q].log.find(source, seq)
-		if kept && bytes.Equal(a.value, value) && (fewest == 0 || a.hops+1 < fewest) {
-			fewest = a.hops + 1
-		}
-	}
-	return fewest
-}
-
-func (w *world) noteAccepted(at, source zones.Node, seq uint64, a accepted) {
-	t, r := w.tallies[source], &w.result
-	switch {
-	case !w.correct(at) || !w.correct(source):
-	case at == source:
-		r.Published++
-	case t == nil || seq > t.published || !bytes.Equal(a.value, w.truth(source, seq)):
-		r.Lies++
-		w.noteFooled(t, at)
-	default:
-		if w.progress = max(w.progress, w.agenda.now); seq > t.reached[at] {
-			t.reached[at] = seq
-			r.Deliveries++
-			r.MaxHops, r.TotalHops, r.LastDelivery = max(r.MaxHops, a.hops), r.TotalHops+a.hops, w.agenda.now
-		}
-	}
-}
-
-func (w *world) noteFloor(at, source zones.Node, floor, next uint64) {
-	if !w.correct(at) || !w.correct(source) || at == source {
+// count adds up what a node has done since it last started.
+func (w *world) count(n *node) {
+	if n.liar || n.core == nil {
 		return
 	}
-	w.result.Skipped += floor - min(floor, next)
-	if trueFloor, _ := w.nodes[source].log.Range(source); floor > trueFloor {
-		w.noteFooled(w.tallies[source], at)
-	} else {
-		w.progress = max(w.progress, w.agenda.now)
-	}
+	sent, total := n.core.Sent(), &w.result.Sent
+	total.Values += sent.Values
+	total.Auths += sent.Auths
+	total.Haves += sent.Haves
+	total.Floors += sent.Floors
+	total.Frames += sent.Frames
+	total.Bytes += sent.Bytes
 }
 
-func (w *world) noteFooled(t *tally, at zones.Node) {
-	if t != nil && !t.fooled[at] {
-		t.fooled[at], w.progress = true, max(w.progress, w.agenda.now)
-	}
-}
-
-// count adds up what a node has sent since it last started.
-func (w *world) count(n *node) {
-	if sent, total := n.core.Sent(), &w.result.Sent; w.correct(n.view.Self) {
-		total.Values += sent.Values
-		total.Auths += sent.Auths
-		total.Haves += sent.Haves
-		total.Floors += sent.Floors
-		total.Frames += sent.Frames
-		total.Bytes += sent.Bytes
-	}
-}
+func (n *node) absent() bool { return !n.running() || n.evicted }
 
 func (w *world) conclude() Result {
+	r := &w.result
+	r.Sources, r.Healed, r.EverHealed = map[zones.Node]Outcome{}, map[zones.Node][]zones.Node{}, map[zones.Node][]zones.Node{}
 	for _, n := range w.nodes {
-		w.count(n)
-	}
-	w.result.Sources = map[zones.Node]Outcome{}
-	for source, t := range w.tallies {
-		if w.correct(source) {
-			w.result.Sources[source] = w.outcome(source, t)
+		if w.count(n); n.absent() {
+			r.Absent = append(r.Absent, n.view.Self)
+		}
+		if n.source != nil && !n.liar {
+			r.Sources[n.view.Self] = w.outcome(n)
+		}
+		for _, e := range n.ends {
+			r.noteLink(e)
 		}
 	}
-	return w.result
+	r.MedianDelay, r.P99Delay, r.MaxDelay = w.delays.percentile(50), w.delays.percentile(99), w.delays.percentile(100)
+	return *r
 }
 
-func (w *world) outcome(source zones.Node, t *tally) (o Outcome) {
+func (r *Result) noteLink(e *end) {
+	near, far := e.node.view.Self, e.far.node.view.Self
+	if e.cut && near < far {
+		r.cut = append(r.cut, [2]zones.Node{near, far})
+	}
+	if e.healed() && !e.node.liar {
+		r.Healed[near] = append(r.Healed[near], far)
+	}
+	if e.node.everHealed>>e.link&1 != 0 && !e.node.liar {
+		r.EverHealed[near] = append(r.EverHealed[near], far)
+	}
+}
+
+func (w *world) outcome(of *node) Outcome {
+	o := Outcome{Published: of.source.published()}
 	for _, n := range w.nodes {
-		if t.fooled[n.view.Self] {
+		if of.source.tallies[n.view.Self].fooled {
 			o.Fooled = append(o.Fooled, n.view.Self)
 		}
-		if _, next := n.log.Range(source); w.correct(n.view.Self) && next != t.published+1 {
+		if _, next := n.log.Range(of.view.Self); !n.liar && !n.absent() && next != o.Published+1 {
 			o.Behind = append(o.Behind, n.view.Self)
 		}
 	}
@@ -141,10 +116,14 @@ func (w *world) outcome(source zones.Node, t *tally) (o Outcome) {
 // Violations describes each way in which the result of a scenario breaks what
 // the analysis guarantees.
 func (r Result) Violations(s Scenario) (violations []string) {
-	analyzer, byzantine := analysis.New(s.Topology), slices.Sorted(maps.Keys(s.Byzantine))
+	analyzer, released := analysis.New(s.Topology), nodeset.Of(s.Released)
+	faults := guarantee.Faults{
+		Byzantine: s.liars(), Absent: r.Absent, NeverRan: s.Dead, Cut: r.cut, Healed: r.Healed, EverHealed: r.EverHealed,
+		Heals: func(n zones.Node) bool { return s.Healing.After > 0 && !nodeset.Has(released, n) },
+	}
 	for _, source := range slices.Sorted(maps.Keys(r.Sources)) {
 		seen := r.Sources[source]
-		for _, v := range guarantee.Find(source, analyzer.Exact(source, byzantine), seen.Fooled, seen.Behind) {
+		for _, v := range guarantee.Find(source, faults.Promise(analyzer, source), seen.Fooled, seen.Behind) {
 			violations = append(violations, v.Describe(s.Topology))
 		}
 	}

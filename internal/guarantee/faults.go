@@ -1,0 +1,31 @@
+package guarantee
+
+import (
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+	"github.com/zonecast/zonecast/zones/analysis"
+)
+
+// Faults are what has befallen a mesh in one epoch.
+type Faults struct {
+	// Byzantine nodes have been so at any time.
+	Byzantine []zones.Node
+	// Absent nodes take no part now. They may have passed lies on before, unless
+	// they are among those that NeverRan.
+	Absent, NeverRan []zones.Node
+	// Cut lists links that are down although both ends run.
+	Cut [][2]zones.Node
+	// Heals reports whether a node has healing on. Nil stands for none.
+	Heals func(zones.Node) bool
+	// Healed lists the neighbours that each node has healed round now, and
+	// EverHealed those that it has at any time.
+	Healed, EverHealed map[zones.Node][]zones.Node
+}
+
+// Promise is the worst that the faults allow for a correct source.
+func (f Faults) Promise(a *analysis.Analyzer, source zones.Node) analysis.Outcome {
+	promised := a.Exact(source, f.Byzantine)
+	promised.Unserved = a.Exact(source, slices.Concat(f.Byzantine, f.Absent)).Unserved
+	return promised
+}
