@@ -38,20 +38,20 @@ func (l *liar) victims(s *settings) []zones.Node {
 	return others
 }
 
-// A metronome strikes for each link once in every delay, from its opening.
-type metronome struct {
+// A ticker fires for each link once in every delay, from its opening.
+type ticker struct {
 	liar *liar
 	of   *settings
 	next []time.Duration
 }
 
-func (l *liar) metronome(s *settings) metronome {
-	return metronome{l, s, make([]time.Duration, len(l.view.Neighbours))}
+func (l *liar) ticker(s *settings) ticker {
+	return ticker{l, s, make([]time.Duration, len(l.view.Neighbours))}
 }
 
-func (m metronome) restart(q int) { m.next[q] = m.liar.now + m.of.delay }
+func (m ticker) restart(q int) { m.next[q] = m.liar.now + m.of.delay }
 
-func (m metronome) strikes(q int) bool {
+func (m ticker) fires(q int) bool {
 	if !m.liar.aimsAt(m.of, q) || !m.liar.reached(m.next[q]) {
 		return false
 	}

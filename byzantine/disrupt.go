@@ -11,30 +11,30 @@ import (
 // The strategies here attack the link itself.
 
 // stall stops reading, but keeps the link alive.
-func stall(l *liar, s *settings) tactic {
-	deaf := make([]bool, len(l.view.Neighbours))
-	return tactic{
-		open: func(q int) { deaf[q] = l.aimsAt(s, q) && l.lucky(s) },
-		deaf: func(q int) bool { return deaf[q] },
+func stall(l *liar, s *settings) hooks {
+	stalled := make([]bool, len(l.view.Neighbours))
+	return hooks{
+		open:    func(q int) { stalled[q] = l.aimsAt(s, q) && l.lucky(s) },
+		stalled: func(q int) bool { return stalled[q] },
 	}
 }
 
 var errFlap = errors.New("dropped on purpose")
 
-func flap(l *liar, s *settings) tactic {
-	beat := l.metronome(s)
-	return tactic{open: beat.restart, spoil: func(q int, frame []byte) ([]byte, error) {
-		if beat.strikes(q) {
+func flap(l *liar, s *settings) hooks {
+	tick := l.ticker(s)
+	return hooks{open: tick.restart, corrupt: func(q int, frame []byte) ([]byte, error) {
+		if tick.fires(q) {
 			return nil, errFlap
 		}
 		return frame, nil
 	}}
 }
 
-func garbage(l *liar, s *settings) tactic {
-	beat := l.metronome(s)
-	return tactic{open: beat.restart, spoil: func(q int, frame []byte) ([]byte, error) {
-		if beat.strikes(q) {
+func garbage(l *liar, s *settings) hooks {
+	tick := l.ticker(s)
+	return hooks{open: tick.restart, corrupt: func(q int, frame []byte) ([]byte, error) {
+		if tick.fires(q) {
 			return l.malformed(frame), nil
 		}
 		return frame, nil

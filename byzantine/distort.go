@@ -11,8 +11,8 @@ import (
 // The strategies here make their lies out of true values.
 
 // tamper alters what it relays, in the same way as every other tamperer.
-func tamper(l *liar, s *settings) tactic {
-	return tactic{alter: func(q int, u *utterance) bool {
+func tamper(l *liar, s *settings) hooks {
+	return hooks{alter: func(q int, u *outgoing) bool {
 		if l.impersonates(s, q, &u.Record) && l.lucky(s) {
 			l.rewrite(&u.Record, "tampered ")
 		}
@@ -21,8 +21,8 @@ func tamper(l *liar, s *settings) tactic {
 }
 
 // equivocate tells each neighbour something else, in its own name too.
-func equivocate(l *liar, s *settings) tactic {
-	return tactic{alter: func(q int, u *utterance) bool {
+func equivocate(l *liar, s *settings) hooks {
+	return hooks{alter: func(q int, u *outgoing) bool {
 		if l.covers(s, q, &u.Record) && l.lucky(s) {
 			l.rewrite(&u.Record, fmt.Sprintf("for %s: ", l.names.Name(l.view.Neighbours[q])))
 		}
@@ -50,9 +50,9 @@ func (l *liar) rewrite(r *wire.Record, prefix string) {
 
 // replay sends each value that it hears back out, both under its own seq and
 // as the source's next.
-func replay(l *liar, s *settings) tactic {
+func replay(l *liar, s *settings) hooks {
 	last := map[zones.Node]wire.Record{}
-	return tactic{hear: func(_ int, r *wire.Record) {
+	return hooks{hear: func(_ int, r *wire.Record) {
 		before := last[r.Source]
 		if r.Kind != wire.Value || r.Seq <= before.Seq || r.Seq >= wire.MaxSeq || bytes.Equal(r.Value, before.Value) {
 			return
@@ -63,7 +63,7 @@ func replay(l *liar, s *settings) tactic {
 		asNew.Seq++
 		for q := range l.queues {
 			if len(l.queues[q]) < maxQueued && l.impersonates(s, q, r) && l.lucky(s) {
-				l.queues[q] = append(l.queues[q], utterance{Record: old}, utterance{Record: asNew})
+				l.queues[q] = append(l.queues[q], outgoing{Record: old}, outgoing{Record: asNew})
 			}
 		}
 	}}

@@ -36,11 +36,11 @@ type mark struct {
 	due        bool
 }
 
-func forge(l *liar, s *settings) tactic {
+func forge(l *liar, s *settings) hooks {
 	links := len(l.view.Neighbours)
 	f := &forger{l, s, map[zones.Node]uint64{}, make([]map[zones.Node]*mark, links), make([][]zones.Node, links)}
-	return tactic{open: f.open, hear: f.hear, invent: f.invent,
-		alter: func(q int, u *utterance) bool { return !l.impersonates(s, q, &u.Record) }}
+	return hooks{open: f.open, hear: f.hear, invent: f.invent,
+		alter: func(q int, u *outgoing) bool { return !l.impersonates(s, q, &u.Record) }}
 }
 
 func (f *forger) open(q int) {

@@ -15,17 +15,19 @@ import (
 // maxQueued is where a liar stops asking its correct node for more to say.
 const maxQueued = 1 << 14
 
-// A tactic is the hooks of one strategy. Any may be nil.
-type tactic struct {
-	open   func(q int)
-	hear   func(q int, r *wire.Record)
-	alter  func(q int, r *utterance) (keep bool) // what the correct node would say
-	invent func(q int, w *wire.Writer)
-	spoil  func(q int, frame []byte) ([]byte, error)
-	deaf   func(q int) bool
+// hooks are what one strategy does. Any may be nil.
+type hooks struct {
+	open    func(q int)
+	hear    func(q int, r *wire.Record)
+	alter   func(q int, r *outgoing) (keep bool) // what the correct node would say
+	invent  func(q int, w *wire.Writer)
+	corrupt func(q int, frame []byte) ([]byte, error)
+	stalled func(q int) bool
+	refuses func(q int) bool
+	tick    func()
 }
 
-type utterance struct {
+type outgoing struct {
 	wire.Record
 	due time.Duration
 }
@@ -33,13 +35,13 @@ type utterance struct {
 // A liar stands between a correct node and its links.
 type liar struct {
 	protocol.Endpoint
-	view    zones.View
-	names   zones.Names
-	limits  protocol.Limits
-	tactics []tactic
-	random  *rand.Rand
+	view   zones.View
+	names  zones.Names
+	limits protocol.Limits
+	hooks  []hooks
+	random *rand.Rand
 
-	queues    [][]utterance
+	queues    [][]outgoing
 	now, wake time.Duration
 	honest    []byte
 	writer    wire.Writer
@@ -47,14 +49,23 @@ type liar struct {
 
 // Wrap returns a node that follows the plan, built round a correct one.
 func (p Plan) Wrap(correct protocol.Endpoint, view zones.View, limits protocol.Limits) protocol.Endpoint {
-	l := &liar{Endpoint: correct, view: view, names: p.names, limits: limits, queues: make([][]utterance, len(view.Neighbours))}
+	l := &liar{Endpoint: correct, view: view, names: p.names, limits: limits, queues: make([][]outgoing, len(view.Neighbours))}
 	var seed uint64
 	for _, part := range p.parts {
 		seed ^= part.seed
-		l.tactics = append(l.tactics, part.build(l, &part))
+		l.hooks = append(l.hooks, part.build(l, &part))
 	}
 	l.random = rand.New(rand.NewPCG(seed, uint64(view.Self)))
 	return l
+}
+
+// Attach is [Plan.Check] and [Plan.Wrap] in the form that the daemon's
+// Options.Wrap takes.
+func (p Plan) Attach(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error) {
+	if err := p.Check(view.Neighbours); err != nil {
+		return nil, err
+	}
+	return p.Wrap(correct, view, limits), nil
 }
 
 // Check refuses a plan that names as a neighbour a node that is not one.
@@ -72,15 +83,23 @@ func (p Plan) Check(neighbours []zones.Node) error {
 func (l *liar) Open(q int) {
 	l.Endpoint.Open(q)
 	l.queues[q] = nil
-	for _, t := range l.tactics {
-		if t.open != nil {
-			t.open(q)
+	for _, h := range l.hooks {
+		if h.open != nil {
+			h.open(q)
 		}
 	}
 }
 
 func (l *liar) Listening(q int) bool {
-	return !slices.ContainsFunc(l.tactics, func(t tactic) bool { return t.deaf != nil && t.deaf(q) })
+	return !slices.ContainsFunc(l.hooks, func(h hooks) bool { return h.stalled != nil && h.stalled(q) })
+}
+
+// Refuses has the daemon, or the simulator, keep a link down.
+func (l *liar) Refuses(q int) bool {
+	if inner, can := l.Endpoint.(interface{ Refuses(int) bool }); can && inner.Refuses(q) {
+		return true
+	}
+	return slices.ContainsFunc(l.hooks, func(h hooks) bool { return h.refuses != nil && h.refuses(q) })
 }
 
 func (l *liar) Receive(q int, body []byte) error {
@@ -88,9 +107,9 @@ func (l *liar) Receive(q int, body []byte) error {
 		return err
 	}
 	for records := wire.NewReader(body); records.Next(); {
-		for _, t := range l.tactics {
-			if t.hear != nil && records.Record.Kind != wire.Ready {
-				t.hear(q, &records.Record)
+		for _, h := range l.hooks {
+			if h.hear != nil && records.Record.Kind != wire.Ready {
+				h.hear(q, &records.Record)
 			}
 		}
 	}
@@ -98,7 +117,7 @@ func (l *liar) Receive(q int, body []byte) error {
 }
 
 func (l *liar) Send(q int, buf []byte) (frame []byte, err error) {
-	if err := l.overhear(q); err != nil {
+	if err := l.intercept(q); err != nil {
 		return nil, err
 	}
 	l.writer.Begin(buf)
@@ -106,30 +125,30 @@ func (l *liar) Send(q int, buf []byte) (frame []byte, err error) {
 		l.writer.Record(&l.queues[q][0].Record)
 		l.queues[q] = l.queues[q][1:]
 	}
-	for _, t := range l.tactics {
-		if t.invent != nil {
-			t.invent(q, &l.writer)
+	for _, h := range l.hooks {
+		if h.invent != nil {
+			h.invent(q, &l.writer)
 		}
 	}
 	frame = l.writer.End()
-	for _, t := range l.tactics {
-		if t.spoil != nil && err == nil {
-			frame, err = t.spoil(q, frame)
+	for _, h := range l.hooks {
+		if h.corrupt != nil && err == nil {
+			frame, err = h.corrupt(q, frame)
 		}
 	}
 	return frame, err
 }
 
-// overhear queues what is left of the correct node's records once every
-// tactic has had its way with them.
-func (l *liar) overhear(q int) (err error) {
+// intercept queues what is left of the correct node's records once every
+// strategy has had its way with them.
+func (l *liar) intercept(q int) (err error) {
 	for len(l.queues[q]) < maxQueued {
 		if l.honest, err = l.Endpoint.Send(q, l.honest); len(l.honest) == 0 {
 			break
 		}
 		for records := wire.NewReader(bytes.Clone(wire.Body(l.honest))); records.Next(); {
-			u := utterance{Record: records.Record}
-			if !slices.ContainsFunc(l.tactics, func(t tactic) bool { return t.alter != nil && !t.alter(q, &u) }) {
+			u := outgoing{Record: records.Record}
+			if !slices.ContainsFunc(l.hooks, func(h hooks) bool { return h.alter != nil && !h.alter(q, &u) }) {
 				l.queues[q] = append(l.queues[q], u)
 			}
 		}
@@ -140,6 +159,11 @@ func (l *liar) overhear(q int) (err error) {
 func (l *liar) Tick(now time.Duration) {
 	l.now = now
 	l.Endpoint.Tick(now)
+	for _, h := range l.hooks {
+		if h.tick != nil {
+			h.tick()
+		}
+	}
 }
 
 func (l *liar) Wake() (time.Duration, bool) {

@@ -1,6 +1,3 @@
-// Package byzantine makes a node misbehave. A strategy wraps a correct node at
-// its links, so the same code attacks real meshes and simulated ones, and the
-// node inside knows nothing of it. docs/byzantine.md describes each strategy.
 package byzantine
 
 import (
@@ -19,7 +16,7 @@ import (
 // that are zero here do not apply to it.
 type strategy struct {
 	name  string
-	build func(*liar, *settings) tactic
+	build func(*liar, *settings) hooks
 	whole bool // it acts on the whole link, whatever the source
 	delay time.Duration
 	lead  uint64
@@ -35,6 +32,7 @@ var strategies = []strategy{
 	{name: "replay", build: replay},
 	{name: "skip", build: skip, lead: 1_000_000},
 	{name: "spam", build: spam, delay: 5 * time.Millisecond},
+	{name: "playdead", build: playDead, lead: 32, delay: 7 * time.Second},
 	{name: "stall", build: stall, whole: true},
 	{name: "garbage", build: garbage, whole: true, delay: 200 * time.Millisecond},
 	{name: "flap", build: flap, whole: true, delay: 200 * time.Millisecond},

@@ -8,9 +8,9 @@ import (
 // skip claims to have got far ahead and to have dropped all before, so that
 // its neighbours would give up on values that are still to come. A Have stands
 // for that floor on every border that it can speak for.
-func skip(l *liar, s *settings) tactic {
+func skip(l *liar, s *settings) hooks {
 	untold := make([][]zones.Node, len(l.view.Neighbours))
-	return tactic{
+	return hooks{
 		open: func(q int) {
 			if l.aimsAt(s, q) {
 				untold[q] = l.victims(s)

@@ -7,13 +7,13 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// A spammer sends a full frame at every stroke, made to pin as much memory as
+// A spammer sends a full frame at every tick, made to pin as much memory as
 // a neighbour can: in each slot of each source's window another value for each
 // zone, then a value that takes its share of the window's bytes. It runs on
 // past the window, and round again for ever.
 type spammer struct {
 	*liar
-	beat    metronome
+	tick    ticker
 	sources []zones.Node
 	links   []spamLink
 	junk    []byte
@@ -25,14 +25,14 @@ type spamLink struct {
 	sent   uint64 // slots
 }
 
-func spam(l *liar, s *settings) tactic {
+func spam(l *liar, s *settings) hooks {
 	size := min(l.limits.WindowBytes/l.limits.Window, l.limits.MaxValue)
-	sp := &spammer{l, l.metronome(s), l.victims(s), make([]spamLink, len(l.view.Neighbours)), make([]byte, max(size, wire.MaxInline))}
-	return tactic{open: sp.open, hear: sp.hear, invent: sp.invent}
+	sp := &spammer{l, l.ticker(s), l.victims(s), make([]spamLink, len(l.view.Neighbours)), make([]byte, max(size, wire.MaxInline))}
+	return hooks{open: sp.open, hear: sp.hear, invent: sp.invent}
 }
 
 func (sp *spammer) open(q int) {
-	sp.beat.restart(q)
+	sp.tick.restart(q)
 	sp.links[q] = spamLink{next: map[zones.Node]uint64{}}
 	for _, zone := range sp.view.MyCtr {
 		if zone.OnBorder(sp.view.Neighbours[q]) {
@@ -48,7 +48,7 @@ func (sp *spammer) hear(q int, r *wire.Record) {
 }
 
 func (sp *spammer) invent(q int, w *wire.Writer) {
-	if !sp.beat.strikes(q) {
+	if !sp.tick.fires(q) {
 		return
 	}
 	link, reach := &sp.links[q], uint64(sp.limits.Window+sp.limits.Window/4)
