@@ -24,13 +24,15 @@ func analyzeCommand() *cli.Command {
 	return &cli.Command{
 		Name: "analyze", Category: knowing, Usage: "show whom some Byzantine nodes can fool or starve, whatever they do",
 		Description: examples("zonecast analyze --size 10 --source 1,1 --byzantine 5,5 --byzantine 6,6",
-			"zonecast analyze --size 32 --random-byzantine 8 --seed 1 --svg map.svg"),
+			"zonecast analyze --size 32 --random-byzantine 8 --seed 1 --svg map.svg",
+			"zonecast analyze --size 10 --dead 5,5 --dead 5,7 --heal off"),
 		Flags: slices.Concat(geometryFlags(), []cli.Flag{
 			sourceFlag("the `NODE` whose values are at stake; without it, a summary over all"),
 			&cli.StringSliceFlag{Name: "byzantine", Usage: "a Byzantine `NODE`; repeatable"},
 			&cli.IntFlag{Name: "random-byzantine", Usage: "make `K` more nodes Byzantine, the same that `up` would"},
 			&cli.StringFlag{Name: "strategy", Value: "forge", Hidden: true}, // so that the flags of `up` can be pasted
 			seedFlag(),
+		}, deadFlags(), []cli.Flag{
 			&cli.StringFlag{Name: "svg", Usage: "also draw the map into `FILE`"},
 			jsonFlag(),
 		}),
@@ -41,6 +43,7 @@ func analyzeCommand() *cli.Command {
 type analysisReport struct {
 	Source    string   `json:"source,omitempty"`
 	Byzantine []string `json:"byzantine"`
+	Dead      []string `json:"dead"`
 	Fooled    []string `json:"fooled"`
 	Starved   []string `json:"starved"`
 	Unserved  []string `json:"unserved"`
@@ -67,11 +70,15 @@ func analyze(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	faults, err := faultsOf(c, layout.Topology, placement.Nodes())
+	if err != nil {
+		return err
+	}
 	find := analyzeAllSources
 	if c.IsSet("source") {
 		find = analyzeOneSource
 	}
-	f, err := find(c, layout, placement.Nodes())
+	f, err := find(c, layout, faults)
 	if err != nil {
 		return err
 	}
@@ -86,44 +93,48 @@ func analyze(c *cli.Context) error {
 	return f.print(layout.Topology)
 }
 
-func analyzeOneSource(c *cli.Context, layout plan.Layout, liars []zones.Node) (finding, error) {
+func analyzeOneSource(c *cli.Context, layout plan.Layout, faults analysis.Faults) (finding, error) {
 	t := layout.Topology
 	source, err := t.Parse(c.String("source"))
 	if err != nil {
 		return finding{}, usage(err)
 	}
-	if slices.Contains(liars, source) {
+	if slices.Contains(faults.Byzantine, source) {
 		return finding{}, usagef("source %s is Byzantine, so nothing is promised about it: choose a correct one", t.Name(source))
 	}
-	f := findingOf(t, liars, analysis.New(t).Exact(source, liars))
+	if slices.Contains(faults.Dead, source) {
+		return finding{}, usagef("source %s is dead, so it has no values: choose a living one", t.Name(source))
+	}
+	f := findingOf(t, faults, analysis.New(t).Predict(source, faults))
 	f.title, f.root, f.report.Source = fmt.Sprintf("%v, source %s", layout, t.Name(source)), source, t.Name(source)
 	f.mark(chart.Mark{Symbol: 'S', Colour: chart.Green, Meaning: "source"}, source)
 	f.words = fmt.Sprintf("Fooled: %s\nStarved: %s\nUnserved: %s", text.List(f.report.Fooled), text.List(f.report.Starved), text.List(f.report.Unserved))
 	return f, nil
 }
 
-func analyzeAllSources(c *cli.Context, layout plan.Layout, liars []zones.Node) (finding, error) {
+func analyzeAllSources(c *cli.Context, layout plan.Layout, faults analysis.Faults) (finding, error) {
 	t := layout.Topology
-	summary, err := analysis.New(t).Summarise(c.Context, liars)
+	summary, err := analysis.New(t).SummariseFaults(c.Context, faults)
 	if err != nil {
 		return finding{}, cmp.Or(c.Err(), usagef("%v with --source", err))
 	}
-	f := findingOf(t, liars, summary.Outcome)
+	f := findingOf(t, faults, summary.Outcome)
 	f.title, f.words = fmt.Sprintf("%v, all sources", layout), summary.Describe(t)
 	f.report.Exposed, f.report.Reliable = nodeset.Names(t, summary.Exposed), &summary.Reliable
 	f.mark(chart.Mark{Symbol: 'X', Colour: chart.Magenta, Meaning: "exposed source"}, summary.Exposed...)
 	return f, nil
 }
 
-func findingOf(names zones.Names, liars []zones.Node, o analysis.Outcome) finding {
+func findingOf(names zones.Names, faults analysis.Faults, o analysis.Outcome) finding {
 	f := finding{marks: map[zones.Node]chart.Mark{}, report: analysisReport{
-		Byzantine: nodeset.Names(names, liars), Fooled: nodeset.Names(names, o.Fooled),
+		Byzantine: nodeset.Names(names, faults.Byzantine), Dead: nodeset.Names(names, faults.Dead), Fooled: nodeset.Names(names, o.Fooled),
 		Starved: nodeset.Names(names, o.Starved), Unserved: nodeset.Names(names, o.Unserved),
 	}}
 	f.mark(chart.Mark{Symbol: 'u', Colour: chart.Cyan, Meaning: "otherwise unserved"}, o.Unserved...)
 	f.mark(chart.Mark{Symbol: 's', Colour: chart.Blue, Meaning: "starved"}, o.Starved...)
 	f.mark(chart.Mark{Symbol: 'F', Colour: chart.Yellow, Meaning: "fooled"}, o.Fooled...)
-	f.mark(chart.Mark{Symbol: 'B', Colour: chart.Red, Meaning: "Byzantine"}, liars...)
+	f.mark(chart.Mark{Symbol: 'B', Colour: chart.Red, Meaning: "Byzantine"}, faults.Byzantine...)
+	f.mark(chart.Mark{Symbol: 'x', Colour: chart.Grey, Meaning: "dead"}, faults.Dead...)
 	return f
 }
 

@@ -44,7 +44,7 @@ func (e Experiment) Estimate(ctx context.Context, faults int) (Estimate, error) 
 	return Estimate{
 		Reliable:  wilson(int(reliable.Load()), e.Trials),
 		Contained: wilson(int(contained.Load()), e.Trials),
-		Coverage:  float64(covered.Load()) / float64(max(1, contained.Load())) / float64(e.Topology.Nodes()-faults),
+		Coverage:  float64(covered.Load()) / float64(max(1, contained.Load())) / float64(e.Topology.Nodes()-e.Dead-faults),
 	}, nil
 }
 

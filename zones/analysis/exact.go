@@ -1,5 +1,3 @@
-// Package analysis works out what a mesh guarantees: exactly, for a given
-// placement of Byzantine nodes, and on average over random placements.
 package analysis
 
 import (
@@ -9,8 +7,8 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// An Outcome is the worst that a placement can do to one source's values.
-// Each set holds correct nodes only, in ascending order.
+// An Outcome is the worst that some faults can do to one source's values.
+// Each set holds only nodes that are correct and alive, in ascending order.
 type Outcome struct {
 	// Fooled nodes can be made to accept a lie about the source.
 	Fooled []zones.Node
@@ -24,50 +22,81 @@ type Outcome struct {
 // An Analyzer answers questions about one topology. It keeps its working
 // memory between calls, so each goroutine needs its own.
 type Analyzer struct {
+	// Progress, if set, is called for each source of a summary, from several
+	// goroutines.
+	Progress func()
+
 	topology zones.Topology
 	spread   *spread
 }
 
 // New returns an analyzer for t.
-func New(t zones.Topology) *Analyzer {
-	return &Analyzer{t, newSpread(networkOf(t))}
+func New(t zones.Topology) *Analyzer { return newAnalyzer(t, networkOf(t)) }
+
+func newAnalyzer(t zones.Topology, net *network) *Analyzer {
+	return &Analyzer{topology: t, spread: newSpread(net)}
 }
 
-// Exact returns the worst case over every behaviour of the Byzantine nodes and
-// every schedule. Nothing is promised about a source that is Byzantine itself,
-// so then all three sets hold every correct node.
+// Exact is [Analyzer.Predict] for a mesh in which no node is dead.
 func (a *Analyzer) Exact(source zones.Node, byzantine []zones.Node) Outcome {
-	byzantine = nodeset.Of(byzantine)
-	if slices.Contains(byzantine, source) {
-		correct := a.correct(byzantine)
+	return a.Predict(source, Faults{Byzantine: byzantine})
+}
+
+// Predict returns the worst case over every behaviour of the Byzantine nodes
+// and every schedule. Nothing is promised about a source that is Byzantine
+// itself, so then all three sets hold every correct node. A dead source starves
+// them all.
+func (a *Analyzer) Predict(source zones.Node, f Faults) Outcome {
+	c := a.spread.whole.under(f)
+	return a.outcome(source, c, c)
+}
+
+// PredictAfter is [Analyzer.Predict] for a mesh whose faults have changed. A lie
+// may have spread at any time, so Fooled is an upper bound that goes by the
+// past, while the truth must get through the mesh as it is now.
+//
+// The past is all that has ever helped a lie: its Byzantine nodes and healed
+// links are those that have been so at any time, and its dead nodes and cut
+// links only those that have been so throughout.
+func (a *Analyzer) PredictAfter(source zones.Node, past, now Faults) Outcome {
+	return a.outcome(source, a.spread.whole.under(past), a.spread.whole.under(now))
+}
+
+func (a *Analyzer) outcome(source zones.Node, past, now conditions) Outcome {
+	faulty := nodeset.Of(past.liars, now.liars, now.dead)
+	if nodeset.Has(past.liars, source) || nodeset.Has(now.liars, source) {
+		correct := a.correct(faulty)
 		return Outcome{correct, slices.Clone(correct), slices.Clone(correct)}
 	}
-	misled := a.misled(source, byzantine)
-	return Outcome{
-		Fooled:   nodeset.Minus(misled, byzantine),
-		Starved:  nodeset.Minus(a.unreached(source, byzantine), byzantine),
-		Unserved: nodeset.Minus(a.unserved(source, misled), byzantine),
+	a.spread.conditions = past
+	misled := a.misled(source, past.liars)
+	a.spread.conditions = now
+	starved := a.unreached(source, faulty)
+	unserved := starved
+	if lost := nodeset.Union(starved, misled); len(lost) > len(faulty) {
+		unserved = a.unserved(source, lost)
 	}
+	return Outcome{nodeset.Minus(misled, faulty), nodeset.Minus(starved, faulty), nodeset.Minus(unserved, faulty)}
 }
 
 // misled returns the nodes that can hold a lie about the source, the liars
-// included. Only the source itself never relays one.
-func (a *Analyzer) misled(source zones.Node, byzantine []zones.Node) []zones.Node {
-	a.spread.run(source, byzantine, []zones.Node{source})
+// included. Of the living, only the source itself never relays one.
+func (a *Analyzer) misled(source zones.Node, liars []zones.Node) []zones.Node {
+	a.spread.run(source, liars, []zones.Node{source})
 	return a.spread.reached()
 }
 
 // unreached returns the nodes that the truth misses when some relay nothing,
-// those included.
+// those and the dead included.
 func (a *Analyzer) unreached(source zones.Node, silent []zones.Node) []zones.Node {
 	a.spread.run(source, []zones.Node{source}, silent)
 	return a.spread.unreached()
 }
 
-// unserved grows the misled nodes into all that cannot be counted on. A node
+// unserved grows some lost nodes into all that cannot be counted on. A node
 // that the truth might miss might also stop relaying authorisations for it.
-func (a *Analyzer) unserved(source zones.Node, misled []zones.Node) []zones.Node {
-	for lost := misled; ; {
+func (a *Analyzer) unserved(source zones.Node, lost []zones.Node) []zones.Node {
+	for lost = nodeset.Union(lost, a.spread.dead); ; {
 		more := a.unreached(source, lost)
 		if len(more) == len(lost) {
 			return more
@@ -76,6 +105,6 @@ func (a *Analyzer) unserved(source zones.Node, misled []zones.Node) []zones.Node
 	}
 }
 
-func (a *Analyzer) correct(byzantine []zones.Node) []zones.Node {
-	return nodeset.Minus(nodeset.All(a.topology), byzantine)
+func (a *Analyzer) correct(faulty []zones.Node) []zones.Node {
+	return nodeset.Minus(nodeset.All(a.topology), faulty)
 }

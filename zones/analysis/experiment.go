@@ -21,6 +21,10 @@ type Experiment struct {
 	Placement Placement // Uniform if empty
 	Trials    int       // at most 100 million
 	Seed      uint64
+	// Dead is how many more nodes are dead in each trial, placed uniformly. If
+	// Heal is set, their neighbours have healed round them.
+	Dead int
+	Heal bool
 	// Progress, if set, is called after each trial, from several goroutines.
 	Progress func()
 }
@@ -30,6 +34,10 @@ func (e Experiment) Check(faults int) error {
 	switch most := e.mostFaults(); {
 	case e.Trials < 1 || e.Trials > maxTrials:
 		return fmt.Errorf("cannot run %d trials: choose 1 to %d", e.Trials, maxTrials)
+	case e.Dead < 0 || most < 0:
+		return fmt.Errorf("cannot place %d dead nodes and keep two alive: choose 0 to %d", e.Dead, most+e.Dead)
+	case e.Dead > 0 && (e.Method == Theorems || e.Method == Explorer):
+		return fmt.Errorf("the %s method knows no dead nodes: choose the method %s", e.Method, Exact)
 	case faults < 0 || faults > most:
 		return fmt.Errorf("cannot place %d faults and keep two correct nodes: choose 0 to %d", faults, most)
 	case e.Placement != "" && e.Placement != Uniform && e.Placement != Clustered:
@@ -42,10 +50,17 @@ func (e Experiment) Check(faults int) error {
 	return nil
 }
 
-func (e Experiment) mostFaults() int { return e.Topology.Nodes() - 2 }
+func (e Experiment) mostFaults() int { return e.Topology.Nodes() - 2 - e.Dead }
 
 func (e Experiment) trial(a *Analyzer, number, faults int) verdict {
-	return a.judge(e.Method, a.spread.draw(e.Placement, faults, e.Seed, number))
+	net := a.spread.whole
+	d := net.draw(e.Placement, faults, e.Dead, e.Seed, number)
+	f := Faults{Dead: d.dead}
+	if e.Heal {
+		f.Heals = Everywhere
+	}
+	a.spread.conditions = net.under(f)
+	return a.judge(e.Method, d)
 }
 
 // analyzers returns one for each core, all sharing a network.
@@ -53,7 +68,7 @@ func (e Experiment) analyzers() []*Analyzer {
 	net := networkOf(e.Topology)
 	analyzers := make([]*Analyzer, min(runtime.GOMAXPROCS(0), e.Trials))
 	for i := range analyzers {
-		analyzers[i] = &Analyzer{e.Topology, newSpread(net)}
+		analyzers[i] = newAnalyzer(e.Topology, net)
 	}
 	return analyzers
 }

@@ -81,7 +81,7 @@ func TestDrawsAreWellFormedAndNested(t *testing.T) {
 		for trial := range 50 {
 			var fewer []zones.Node
 			for faults := range 24 {
-				d := net.draw(placement, faults, 3, trial)
+				d := net.draw(placement, faults, 0, 3, trial)
 				if len(nodeset.Union(d.byzantine, nodeset.Of([]zones.Node{d.p, d.q}))) != faults+2 || len(nodeset.Minus(fewer, d.byzantine)) > 0 {
 					t.Fatalf("%s, %d faults: drew %v after %v", placement, faults, d, fewer)
 				}

@@ -9,39 +9,84 @@ import (
 
 // listedZones holds every zone in full, and so suits any topology.
 type listedZones struct {
-	myCtr  [][]*zones.Zone // by node on the border
-	byCore [][]zones.Zone  // by node in the core, the smallest first
+	zones   []zones.Zone
+	myCtr   [][]int32 // by node on the border
+	byCore  [][]int32 // by node in the core, the smallest first
+	detours detourLists
 }
 
-func listZones(t zones.Topology) listedZones {
-	listed := listedZones{make([][]*zones.Zone, t.Nodes()), make([][]zones.Zone, t.Nodes())}
-	byName := map[string]*zones.Zone{}
+func listZones(t zones.Topology) *listedZones {
+	l := &listedZones{myCtr: make([][]int32, t.Nodes()), byCore: make([][]int32, t.Nodes()), detours: listDetours(t)}
+	byName := map[string]int32{}
 	for p := range zones.Node(t.Nodes()) {
 		for _, zone := range t.MyCtr(p) {
-			if byName[zone.Name] == nil {
-				byName[zone.Name] = new(zone)
+			z, known := byName[zone.Name]
+			if !known {
+				z = int32(len(l.zones))
+				byName[zone.Name], l.zones = z, append(l.zones, zone)
 				for _, n := range zone.Core {
-					listed.byCore[n] = append(listed.byCore[n], zone)
+					l.byCore[n] = append(l.byCore[n], z)
 				}
 			}
-			listed.myCtr[p] = append(listed.myCtr[p], byName[zone.Name])
+			l.myCtr[p] = append(l.myCtr[p], z)
 		}
 	}
-	for _, holding := range listed.byCore {
-		slices.SortStableFunc(holding, func(a, b zones.Zone) int { return len(a.Core) - len(b.Core) })
+	for _, holding := range l.byCore {
+		slices.SortStableFunc(holding, func(a, b int32) int { return len(l.zones[a].Core) - len(l.zones[b].Core) })
 	}
-	return listed
+	return l
 }
 
-func (l listedZones) authorise(s *spread, q, p zones.Node) bool {
-	for _, zone := range l.myCtr[p] {
-		if zone.InCore(q) && !s.sourcedIn(zone.InCore) && !s.authorised(p, zone.OnBorder) {
+// prepare finds the few zones that can stop a message. One that starts outside
+// a core gets in through a node of the border, which authorises it to all the
+// rest. So a zone is in doubt only if the message starts in its core, or if its
+// border has a silent node.
+func (l *listedZones) prepare(s *spread, start, mute []zones.Node) {
+	s.doubted = slices.Grow(s.doubted[:0], len(l.zones))[:len(l.zones)]
+	clear(s.doubted)
+	doubt := func(nodes []zones.Node, zonesOf [][]int32) {
+		for _, n := range nodes {
+			for _, z := range zonesOf[n] {
+				s.doubted[z] = true
+			}
+		}
+	}
+	doubt(start, l.byCore)
+	doubt(mute, l.myCtr)
+	doubt(s.dead, l.myCtr)
+}
+
+func (l *listedZones) authorise(s *spread, q, p zones.Node) bool {
+	for _, z := range l.myCtr[p] {
+		if zone := &l.zones[z]; (s.doubted[z] || s.severed()) && zone.InCore(q) && !l.letsOut(s, z, p) {
 			return false
 		}
 	}
 	return true
 }
 
-func (listedZones) plainlyAuthorise(_ *spread, _, _ zones.Node) bool { return false }
+func (l *listedZones) letsOut(s *spread, z int32, p zones.Node) bool {
+	zone := &l.zones[z]
+	return s.sourcedIn(zone.InCore) || s.authorised(p, zone.OnBorder) ||
+		s.authorisedByDetour(p, func(lanes []crossing, at stop, link int) []crossing {
+			q, border := s.whole.linksOf(at.node)[link].to, slices.Index(l.myCtr[at.node], z)
+			if border >= 0 && zone.OnBorder(q) {
+				lanes = append(lanes, crossing{borderLane, borderLane})
+			}
+			return l.detours.lanesOn(lanes, at, border, link, q, s.whole.linkTo(q, at.node))
+		})
+}
 
-func (l listedZones) holding(n zones.Node) iter.Seq[zones.Zone] { return slices.Values(l.byCore[n]) }
+func (l *listedZones) plainlyAuthorise(s *spread, _, p zones.Node) bool {
+	return !s.severed() && !slices.ContainsFunc(l.myCtr[p], func(z int32) bool { return s.doubted[z] })
+}
+
+func (l *listedZones) holding(n zones.Node) iter.Seq[zones.Zone] {
+	return func(yield func(zones.Zone) bool) {
+		for _, z := range l.byCore[n] {
+			if !yield(l.zones[z]) {
+				return
+			}
+		}
+	}
+}

@@ -39,7 +39,7 @@ func (a *Analyzer) judgeExactly(d draw) verdict {
 	misled := a.misled(d.p, d.byzantine)
 	unserved := a.unserved(d.p, misled)
 	v := verdict{reliable: !nodeset.Has(unserved, d.q) && !nodeset.Has(a.unserved(d.q, a.misled(d.q, d.byzantine)), d.p)}
-	if fooled := len(misled) - len(d.byzantine); 2*fooled < a.topology.Nodes()-len(d.byzantine) {
+	if fooled := len(misled) - len(d.byzantine); 2*fooled < a.topology.Nodes()-len(d.dead)-len(d.byzantine) {
 		v.contained, v.covered = true, a.topology.Nodes()-len(unserved)
 	}
 	return v

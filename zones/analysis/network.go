@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/zonecast/zonecast/zones"
 )
@@ -25,6 +26,8 @@ type link struct {
 
 // guards knows the zones of a network.
 type guards interface {
+	// prepare is told where a message starts, and which nodes are silent.
+	prepare(s *spread, start, mute []zones.Node)
 	// authorise reports whether every zone that guards q→p lets the message out.
 	authorise(s *spread, q, p zones.Node) bool
 	// plainlyAuthorise is a quick authorise that says no when in doubt.
@@ -56,3 +59,8 @@ func newNetwork(t zones.Topology, g guards, axis func(p, q zones.Node) mark) *ne
 func (net *network) nodes() int { return len(net.first) - 1 }
 
 func (net *network) linksOf(n zones.Node) []link { return net.links[net.first[n]:net.first[n+1]] }
+
+// linkTo is the number of p's link to q, or -1.
+func (net *network) linkTo(p, q zones.Node) int {
+	return slices.IndexFunc(net.linksOf(p), func(l link) bool { return l.to == q })
+}

@@ -23,19 +23,24 @@ const clusterSize = 4
 
 // A draw is the random input of one trial.
 type draw struct {
-	p, q      zones.Node // correct nodes that want to communicate
-	byzantine []zones.Node
+	p, q            zones.Node // correct nodes that want to communicate
+	byzantine, dead []zones.Node
 }
 
 // draw depends on nothing but its arguments, so a trial is the same on any
-// core. With more faults it keeps the same pair and adds to the same liars.
-func (net *network) draw(placement Placement, faults int, seed uint64, trial int) draw {
+// core. With more faults it keeps the same pair and dead, and adds to the same liars.
+func (net *network) draw(placement Placement, faults, dead int, seed uint64, trial int) draw {
 	rng := rand.New(rand.NewPCG(seed, uint64(trial)))
 	p := rng.IntN(net.nodes())
 	q := (p + 1 + rng.IntN(net.nodes()-1)) % net.nodes()
 	d := draw{p: zones.Node(p), q: zones.Node(q)}
 	taken := make([]bool, net.nodes())
 	taken[p], taken[q] = true, true
+	for len(d.dead) < dead {
+		if n := rng.IntN(net.nodes()); !taken[n] {
+			taken[n], d.dead = true, append(d.dead, zones.Node(n))
+		}
+	}
 	for len(d.byzantine) < faults {
 		group := []zones.Node{zones.Node(rng.IntN(net.nodes()))}
 		if placement == Clustered {

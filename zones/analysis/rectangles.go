@@ -45,6 +45,8 @@ func (r *rectangles) axis(p, q zones.Node) mark {
 	return offeredAcross
 }
 
+func (*rectangles) prepare(_ *spread, _, _ []zones.Node) {}
+
 func (r *rectangles) authorise(s *spread, q, p zones.Node) bool {
 	if r.plainlyAuthorise(s, q, p) {
 		return true
@@ -99,7 +101,7 @@ func (r *rectangles) nodesIn(b box) []zones.Node {
 }
 
 func (r *rectangles) plainlyAuthorise(s *spread, q, p zones.Node) bool {
-	return r.flanked(s, q, p, -1) || r.flanked(s, q, p, +1)
+	return !s.severed() && (r.flanked(s, q, p, -1) || r.flanked(s, q, p, +1))
 }
 
 // flanked spots the usual case, a straight front, without looking at any zone.
@@ -127,7 +129,10 @@ func (r *rectangles) flanked(s *spread, q, p zones.Node, direction int) bool {
 func (r *rectangles) letsOut(s *spread, core box, rings int, p zones.Node) bool {
 	whole := core.grown(rings)
 	return s.sourcedIn(func(n zones.Node) bool { return r.inside(core, n) }) ||
-		s.authorised(p, func(n zones.Node) bool { return r.inside(whole, n) && !r.inside(core, n) })
+		s.authorised(p, func(n zones.Node) bool { return r.inside(whole, n) && !r.inside(core, n) }) ||
+		s.authorisedByDetour(p, func(lanes []crossing, at stop, link int) []crossing {
+			return r.lanesOn(lanes, core, rings, at.node, s.whole.linksOf(at.node)[link].to)
+		})
 }
 
 // corners returns where the top left of a core must be to hold q but not its

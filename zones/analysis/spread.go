@@ -20,12 +20,13 @@ const (
 // from a neighbour q that has, once for every zone guarding q→p a path along
 // the border leads from p to a node that has accepted it too.
 type spread struct {
-	*network
+	conditions
 	// A zone guards nothing if its core holds all the sources. There is one,
 	// except under Theorem 2, where every node that joins becomes another.
 	sources  []zones.Node
 	allToAll bool
 	marks    []mark
+	doubted  []bool // by zone, where they are listed
 
 	fresh   []zones.Node // accepted, and not yet offered to their neighbours
 	offered []zones.Node // offered the message, and not yet tried
@@ -35,7 +36,7 @@ type spread struct {
 }
 
 func newSpread(net *network) *spread {
-	return &spread{network: net, marks: make([]mark, net.nodes()), walk: newWalk(net.nodes())}
+	return &spread{conditions: net.under(Faults{}), marks: make([]mark, net.nodes()), walk: newWalk(net.nodes())}
 }
 
 // run spreads a message in the source's name from the start nodes.
@@ -55,8 +56,14 @@ func (s *spread) settle(start, mute []zones.Node) {
 	for _, n := range mute {
 		s.marks[n] = silent
 	}
+	for _, n := range s.dead {
+		s.marks[n] = silent
+	}
+	s.guards.prepare(s, start, mute)
 	for _, n := range start {
-		s.accept(n)
+		if s.marks[n] != silent {
+			s.accept(n)
+		}
 	}
 	s.advance()
 	for s.round() {

@@ -17,7 +17,7 @@ const maxSummaryNodes = 128 * 128
 // A Summary is what a placement does to all correct sources together. Its
 // sets hold correct nodes only, in ascending order.
 type Summary struct {
-	// Correct is the number of correct nodes.
+	// Correct is the number of nodes that are correct and alive.
 	Correct int
 	// Reliable is the share of pairs of correct nodes that communicate
 	// reliably, each being served for the other.
@@ -29,20 +29,25 @@ type Summary struct {
 	Outcome
 }
 
-// Summarise runs [Analyzer.Exact] for every correct source, on a mesh of at
-// most 16,384 nodes.
+// Summarise is [Analyzer.SummariseFaults] for a mesh in which no node is dead.
 func (a *Analyzer) Summarise(ctx context.Context, byzantine []zones.Node) (Summary, error) {
+	return a.SummariseFaults(ctx, Faults{Byzantine: byzantine})
+}
+
+// SummariseFaults runs [Analyzer.Predict] for every source that is correct and
+// alive, on a mesh of at most 16,384 nodes.
+func (a *Analyzer) SummariseFaults(ctx context.Context, f Faults) (Summary, error) {
 	if nodes := a.topology.Nodes(); nodes > maxSummaryNodes {
 		return Summary{}, fmt.Errorf("%d nodes are too many for a summary over all sources, whose limit is %d: name one source", nodes, maxSummaryNodes)
 	}
-	correct := a.correct(nodeset.Of(byzantine))
+	correct := a.correct(f.faulty())
 	summary := Summary{Correct: len(correct)}
 	broken := newPairSet(a.topology.Nodes())
 	for _, source := range correct {
 		if err := ctx.Err(); err != nil {
 			return Summary{}, err
 		}
-		outcome := a.Exact(source, byzantine)
+		outcome := a.Predict(source, f)
 		summary.add(source, outcome)
 		for _, n := range outcome.Unserved {
 			broken.add(source, n)

@@ -9,6 +9,7 @@ import (
 )
 
 // Tolerance returns the most faults at which P is at least the target, and P there.
+// Where the dead alone keep P under the target, that is 0 faults, and P shows it.
 //
 // A trial only gets worse as faults are added, so each has a breaking point,
 // and the answer is a quantile of those. Most trials outlast the best answer so
@@ -25,6 +26,10 @@ func (e Experiment) Tolerance(ctx context.Context, target float64) (faults int, 
 		q := quantile{limit: e.mostFaults(), rank: mayFail, trials: e.Trials, caution: caution}
 		if err := e.scan(ctx, analyzers, &q); err != nil {
 			return 0, p, err
+		}
+		if !q.guessed && q.limit == 0 && e.Dead > 0 { // the dead alone break some trials
+			estimate, err := e.Estimate(ctx, 0)
+			return 0, estimate.Reliable, err
 		}
 		if !q.guessed {
 			return q.limit, wilson(e.Trials-len(q.breaks), e.Trials), nil
