@@ -1,6 +1,10 @@
 package client
 
-import "errors"
+import (
+	"context"
+	"errors"
+	"fmt"
+)
 
 // A Code is a kind of failure, for use with [errors.Is].
 type Code string
@@ -39,6 +43,20 @@ func (e *Error) Is(target error) bool { return target == e.Code }
 
 // Unwrap returns the connection's own error, if that was the cause.
 func (e *Error) Unwrap() error { return e.cause }
+
+// gaveUp explains a call whose context has ended. It matches that context's error.
+func (c *Client) gaveUp(ctx context.Context) error {
+	if !errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return ctx.Err()
+	}
+	return timeout{c.where}
+}
+
+type timeout struct{ where string }
+
+func (t timeout) Error() string { return fmt.Sprintf("timed out waiting for the node at %s", t.where) }
+func (t timeout) Unwrap() error { return context.DeadlineExceeded }
+func (t timeout) Timeout() bool { return true }
 
 func rootOf(err error) error {
 	for errors.Unwrap(err) != nil {

@@ -51,7 +51,7 @@ func (c *Client) PublishOnce(ctx context.Context, key string, values ...[]byte) 
 			return receipt, err
 		}
 		if !sleep.For(ctx, retryEvery) {
-			return Receipt{}, ctx.Err()
+			return Receipt{}, c.gaveUp(ctx)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/internal/folder/lock"
 	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
@@ -39,6 +40,7 @@ func node(c *cli.Context) error {
 		}
 	}
 	if !c.Bool("check") {
+		lock.Dedicate()
 		return launch.Run(c.Context, member, plan, func() {
 			if _, err := systemd.SdNotify(false, systemd.SdNotifyReady); err != nil {
 				warn("cannot tell systemd that the node is ready: " + err.Error())

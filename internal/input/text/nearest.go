@@ -6,15 +6,47 @@ import (
 	"github.com/xrash/smetrics"
 )
 
-// Nearest returns the known word that a misspelt one most resembles.
+const longestCompared = 64
+
+// Nearest returns the known word that a word most resembles, however little.
 func Nearest(word string, known []string) string {
-	const longestCompared = 64
+	nearest, _ := Suggest(word, known)
+	return nearest
+}
+
+// Suggest is [Nearest], and says whether the word is like enough to be that one
+// misspelt, cut short or drawn out.
+func Suggest(word string, known []string) (nearest string, alike bool) {
 	word = strings.ToLower(word[:min(len(word), longestCompared)])
-	nearest, best := "", -1.0
+	best := -1.0
 	for _, candidate := range known {
-		if score := smetrics.JaroWinkler(word, strings.ToLower(candidate), 0.7, 4); score > best {
+		lower := strings.ToLower(candidate)
+		score := smetrics.JaroWinkler(word, lower, 0.7, 4)
+		if misspelt(word, lower) {
+			score += 2
+		} else if partOf(word, lower) || partOf(lower, word) {
+			score++
+		}
+		if score > best {
 			nearest, best = candidate, score
 		}
 	}
-	return nearest
+	return nearest, best >= 1
+}
+
+// misspelt allows one slip in a short word, and two in a long one.
+func misspelt(word, right string) bool {
+	allowed := min((max(len(word), len(right))+1)/4, 2)
+	for i := 1; i < len(word); i++ {
+		swapped := word[:i-1] + string([]byte{word[i], word[i-1]}) + word[i+1:]
+		if smetrics.WagnerFischer(swapped, right, 1, 1, 1) < allowed {
+			return true
+		}
+	}
+	return smetrics.WagnerFischer(word, right, 1, 1, 1) <= allowed
+}
+
+// partOf reports whether a word begins another, or one of its hyphenated parts.
+func partOf(part, whole string) bool {
+	return len(part) >= 3 && strings.Contains("-"+strings.ReplaceAll(whole, "_", "-"), "-"+strings.ReplaceAll(part, "_", "-"))
 }

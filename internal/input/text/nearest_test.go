@@ -10,3 +10,16 @@ func TestNearestFindsWhatWasMeant(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyARelatedWordIsSuggested(t *testing.T) {
+	known := []string{"size", "seed", "dir", "detach", "node", "json", "max-value", "log-level", "history", "order", "random-byzantine", "byzantine"}
+	for word, want := range map[string]string{
+		"sise": "size", "szie": "size", "dri": "dir", "dettach": "detach", "nodes": "node", "max_value": "max-value", "level": "log-level",
+		"hist": "history", "directory": "dir", "bizantin": "byzantine", "random": "random-byzantine",
+		"verbose": "", "force": "", "daemon": "", "host": "", "source": "", "v": "", "": "",
+	} {
+		if got, alike := Suggest(word, known); alike != (want != "") || (alike && got != want) {
+			t.Errorf("Suggest(%q) = %q, %v, want %q", word, got, alike, want)
+		}
+	}
+}
