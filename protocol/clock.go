@@ -2,18 +2,35 @@ package protocol
 
 import "time"
 
+// MaxPatience was the longest that a node held an authorisation back.
+//
+// Deprecated: nothing is held back.
+const MaxPatience = 20 * time.Second
+
 // Tick implements [Endpoint].
 func (n *Node) Tick(now time.Duration) {
-	n.pace.now = now
+	n.now = now
 	n.retryHeldBack()
-	n.checkPatience()
+	n.checkDownLinks()
+	n.updateDetours()
 }
 
-// Wake implements [Endpoint].
+// Wake implements [Endpoint]. With every link up, and no source over its rate,
+// a node needs no timer.
 func (n *Node) Wake() (at time.Duration, due bool) {
-	at, due = n.patience.alarm, n.patience.alarm > 0
-	if n.pace.retrying() && (!due || n.pace.retry < at) {
-		return n.pace.retry, true
+	wake := func(then time.Duration) {
+		if !due || then < at {
+			at, due = then, true
+		}
+	}
+	if n.pace.retrying() {
+		wake(n.pace.retry)
+	}
+	for q := range n.healing.waiting.all() {
+		wake(n.healsAt(q))
+	}
+	if n.detours.stale {
+		wake(n.detours.nextUpdate)
 	}
 	return at, due
 }

@@ -1,8 +1,8 @@
 package protocol
 
 import (
+	"cmp"
 	"fmt"
-	"unsafe"
 
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
@@ -16,8 +16,9 @@ type Limits struct {
 	History int
 	// Rate is how many values a second one source may publish.
 	Rate int
-	// Window and WindowBytes are how far one neighbour may send ahead in
-	// one source's name. Window is at most half of History, and WindowBytes
+	// Window and WindowBytes are the fixed window: how far a neighbour without
+	// [wire.Credit] may send ahead in one source's name. They also set the
+	// memory that other neighbours' windows share. Window is at most half of History, and WindowBytes
 	// holds two of the largest values, so that slot next always fits.
 	Window, WindowBytes int
 }
@@ -31,7 +32,7 @@ func (l Limits) Check() error {
 		{"history", l.History, 4, 1 << 24},
 		{"max_value", l.MaxValue, 1, wire.MaxValue},
 		{"rate", l.Rate, 1, 100_000_000},
-		{"window", l.Window, 2, min(l.History/2, 4096)},
+		{"window", l.Window, 2, min(l.History/2, mostSlots)},
 		{"window_bytes", l.WindowBytes, 2 * l.MaxValue, 1 << 28},
 	} {
 		if s.value < s.lowest || s.value > s.highest {
@@ -49,42 +50,47 @@ func (l Limits) Stride() int { return max(l.History/16, 1) }
 // a window.
 func (l Limits) MaxBatch() int { return min(max(l.History/4, 1), largestBatch) }
 
-const (
-	// pinBudget leaves the collector and the buffers room within the 64 MiB
-	// that a hostile neighbour may cost.
-	pinBudget = 40 << 20
-	// Below minWindow, batches are too small to be worth the memory saved.
-	minWindow = 10
-	maxWindow = 256
-	// largestBatch bounds one write to the disk.
-	largestBatch = 4096
-)
+// largestBatch bounds one write to the disk.
+const largestBatch = 4096
 
-// WithWindow returns l with the largest window that keeps [Limits.Pinned]
-// within budget at the node that has the most zones, or else the smallest.
-func (l Limits) WithWindow(busiest zones.View) Limits {
-	perSource, slot := pinBudget/busiest.Nodes, worstSlot(busiest)
-	slots := (perSource - max(perSource/4, 2*l.MaxValue)) / slot
-	l.Window = min(max(slots, minWindow), maxWindow, l.History/2)
-	l.WindowBytes = max(min(perSource-l.Window*slot, l.Window*l.MaxValue), 2*l.MaxValue)
+// Guaranteed is the window that every source has on a link with [wire.Credit],
+// whatever the others do. The other half of the fixed window goes to a pool.
+func (l Limits) Guaranteed() (slots, bytes int) {
+	return max((l.Window+1)/2, 2), max(l.WindowBytes/2, 2*l.MaxValue)
+}
+
+// mostSlots bounds any window, fixed or granted.
+const mostSlots = 4096
+
+func (l Limits) largestWindow() window {
+	slots := min(l.History/2, mostSlots)
+	return window{slots, slots * l.MaxValue}
+}
+
+// WithDefaults fills in the limits that are zero, as `zonecast init` would for
+// a topology.
+func (l Limits) WithDefaults(t zones.Topology) Limits {
+	const maxValue, rate, disk = 4 << 10, 2000, 16 << 30
+	l.MaxValue, l.Rate = cmp.Or(l.MaxValue, maxValue), cmp.Or(l.Rate, rate)
+	fitting := disk / int64(t.Nodes()) / int64(l.MaxValue)
+	l.History = cmp.Or(l.History, int(min(max(fitting, 1<<10), 1<<16)))
+	sized := l.WithWindow(Busiest(t))
+	l.Window, l.WindowBytes = cmp.Or(l.Window, sized.Window), cmp.Or(l.WindowBytes, sized.WindowBytes)
 	return l
 }
 
-// Pinned is the most memory that one neighbour can make a node hold, by
-// filling the window in every source's name at once.
-func (l Limits) Pinned(view zones.View) int64 {
-	return int64(view.Nodes) * int64(l.Window*worstSlot(view)+l.WindowBytes)
-}
-
-// worstSlot is the size of a slot in which a neighbour has authorised another
-// value on each border that it shares.
-func worstSlot(view zones.View) int {
-	const rounding = 16 // what the allocator may add
-	n := Node{view: view}
-	set, shared := 8*len(n.noZones()), 0
-	for _, neighbour := range view.Neighbours {
-		shared = max(shared, len(n.newLink(neighbour).order))
+// Busiest returns the view of the node whose slots can grow largest.
+func Busiest(t zones.Topology) zones.View {
+	if lattice, ok := t.(*zones.Lattice); ok {
+		centre, _ := lattice.At(lattice.Size().Rows/2, lattice.Size().Columns/2)
+		return zones.ViewOf(lattice, centre)
 	}
-	return int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + 2*rounding +
-		shared*(int(unsafe.Sizeof(claim{}))+set+rounding)
+	var busiest zones.View
+	for node, most := zones.Node(0), 0; int(node) < t.Nodes(); node++ {
+		view := zones.ViewOf(t, node)
+		if slot := slotAllowance(view); slot > most {
+			busiest, most = view, slot
+		}
+	}
+	return busiest
 }

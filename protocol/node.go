@@ -1,10 +1,3 @@
-// Package protocol is the broadcast protocol of Maurer and Tixeuil, for endless
-// streams of values in bounded memory. It is a state machine with no I/O,
-// clock, lock or goroutine, and it sees neighbours and zones only as indices
-// and bit sets.
-//
-// handlers.go holds the paper's INIT, ENTER, DIFF and EXIT. Nothing is ever
-// queued for a neighbour: send.go works out from the state what it lacks.
 package protocol
 
 import (
@@ -55,10 +48,13 @@ type Log interface {
 
 // A Node is one correct participant. It is not safe for concurrent use.
 type Node struct {
-	view   zones.View
-	limits Limits
-	log    Log
-	links  []link
+	view       zones.View
+	limits     Limits
+	guaranteed window
+	log        Log
+	links      []link
+	lanes      int
+	now        time.Duration
 
 	streams map[zones.Node]*stream
 	inOrder []*stream // as first used, so that runs are repeatable
@@ -66,21 +62,32 @@ type Node struct {
 	touched []*stream // changed since the links were last told
 
 	pace     pace
-	patience patience
-	spare    []*slot
-	scratch  zoneSet
-	unsent   zoneSet
-	writer   wire.Writer
+	credit   credit
+	healing  healing
+	detours  detours
+	observer func(Incident)
 	sent     Counts
+	skipped  Skips
+
+	// These are kept only to be used again.
+	spare           []*slot
+	scratch, unsent laneSet
+	stray           claim
+	writer          wire.Writer
 }
 
 // Counts says how much a node has sent.
-type Counts struct{ Values, Auths, Haves, Floors, Frames, Bytes uint64 }
+type Counts struct {
+	Values, Auths, Haves, Floors, Frames, Bytes uint64
+	// Controls is the records about windows and detours.
+	Controls uint64
+}
 
 // New returns a node that carries on from what its log holds.
 func New(view zones.View, limits Limits, log Log) *Node {
-	n := &Node{view: view, limits: limits, log: log, streams: map[zones.Node]*stream{}, pace: newPace(limits)}
-	n.scratch, n.unsent = n.noZones(), n.noZones()
+	n := &Node{view: view, limits: limits, log: log, lanes: len(view.MyCtr), streams: map[zones.Node]*stream{}, pace: newPace(limits)}
+	n.guaranteed.slots, n.guaranteed.bytes = limits.Guaranteed()
+	n.sizeSets()
 	for _, neighbour := range view.Neighbours {
 		n.links = append(n.links, n.newLink(neighbour))
 	}
@@ -88,6 +95,13 @@ func New(view zones.View, limits Limits, log Log) *Node {
 		n.trimHistory(n.stream(source)) // a crash may have lost the last rise
 	}
 	return n
+}
+
+// sizeSets follows a change in the number of lanes.
+func (n *Node) sizeSets() {
+	if len(n.scratch) != wordsFor(n.lanes) {
+		n.scratch, n.unsent, n.stray.lanes, n.spare = n.noLanes(), n.noLanes(), n.noLanes(), nil
+	}
 }
 
 // Sent returns the totals since New.

@@ -122,11 +122,6 @@ func (s *subject) wantAccepted(source zones.Node, want ...string) {
 	}
 }
 
-func (s *subject) losePatience() {
-	s.Tick(0)
-	s.Tick(protocol.MaxPatience)
-}
-
 var everyZone = bytes.Repeat([]byte{0xff}, 16)
 
 func value(source zones.Node, seq uint64, m string) wire.Record {
@@ -172,47 +167,11 @@ func TestAnAuthorisationIsForOneValue(t *testing.T) {
 func TestTwoAuthorisationsBecomeAnyAndCannotCrowdOutTheTruth(t *testing.T) {
 	s := newSubject(t, small)
 	s.hear(west, auth(1, "lie"))
-	s.losePatience()
 	s.wantSaid(east, "auth")
 	s.hear(west, auth(1, "another"))
 	s.wantSaid(east, "auth any")
 	s.hear(north, value(far, 1, "truth"))
 	s.wantAccepted(far, "truth")
-}
-
-func TestAuthorisationsOffTheRouteWaitUntilASourceHasBeenLateTwice(t *testing.T) {
-	s := newSubject(t, small)
-	var now time.Duration
-	for seq := range uint64(2) {
-		s.hear(north, value(far, 1+seq, "m"))
-		s.Tick(now)
-		s.wantSaid(south)
-		now, _ = s.Wake()
-		s.Tick(now)
-		s.wantSaid(south, "auth")
-	}
-	s.hear(north, value(far, 3, "m"))
-	if s.wantSaid(south, "auth"); now > 100*time.Millisecond {
-		t.Errorf("waited for %v of simulated time", now)
-	}
-}
-
-func TestANodeThatIsWokenLateWaitsLongerButNotForEver(t *testing.T) {
-	s := newSubject(t, small)
-	s.hear(north, value(far, 1, "m"))
-	s.Tick(0)
-	const late = 3 * time.Second
-	now, _ := s.Wake()
-	for now += late; now < protocol.MaxPatience; now += late {
-		s.Tick(now)
-		s.wantSaid(south)
-		now, _ = s.Wake()
-	}
-	if now-late != protocol.MaxPatience {
-		t.Errorf("asked to be woken at %v", now-late)
-	}
-	s.Tick(now)
-	s.wantSaid(south, "auth")
 }
 
 func TestValuesAreAcceptedInOrderAndWithinTheWindow(t *testing.T) {
@@ -232,7 +191,6 @@ func TestANodeIgnoresItsOwnName(t *testing.T) {
 	for q := range 4 {
 		s.hear(q, value(self, 1, "lie"), have(self, 9, 9))
 	}
-	s.losePatience()
 	s.wantSaid(east)
 	if seq := s.Init([]byte("m")); seq != 1 || !s.Stale() {
 		t.Errorf("published as %d; stale is %v", seq, s.Stale())
@@ -283,23 +241,6 @@ func TestOneLiarNeitherStallsNorReleasesASource(t *testing.T) {
 	}
 	if s.hear(west, have(self, 7, 1)); s.Room() != 6 {
 		t.Errorf("room for %d", s.Room())
-	}
-}
-
-func TestAWipedSourceResumesPastTheSecondHighestClaim(t *testing.T) {
-	s := newSubject(t, small)
-	s.Node = protocol.New(s.view, small, s.log)
-	for q, next := range []uint64{1 << 40, 70, 60} {
-		if _, known := s.ResumePoint(true); known {
-			t.Fatalf("resumed on the word of %d neighbours", q)
-		}
-		s.Open(q)
-		s.hear(q, have(self, next, 1), wire.Record{Kind: wire.Ready})
-	}
-	_, hasty := s.ResumePoint(false)
-	seq, _ := s.ResumePoint(true)
-	if s.Resume(seq); hasty || s.Init(nil) != 70+32 {
-		t.Errorf("resumed at %d; without the last neighbour: %v", seq, hasty)
 	}
 }
 

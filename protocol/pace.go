@@ -13,7 +13,7 @@ const (
 // pace limits how fast each source's values are accepted. What it holds back
 // stays in the slots, and the window then stops the senders.
 type pace struct {
-	now, retry  time.Duration
+	retry       time.Duration
 	cost, burst time.Duration
 	paused      bool
 	heldBack    []*stream
@@ -27,12 +27,12 @@ func newPace(l Limits) pace {
 // afford spends the allowance for one step, or has the stream tried later.
 func (n *Node) afford(st *stream) bool {
 	p := &n.pace
-	if !p.paused && st.paidUntil-p.now <= p.burst {
-		st.paidUntil = max(st.paidUntil, p.now) + p.cost
+	if !p.paused && st.paidUntil-n.now <= p.burst {
+		st.paidUntil = max(st.paidUntil, n.now) + p.cost
 		return true
 	}
 	if len(p.heldBack) == 0 {
-		p.retry = p.now + max(p.cost, minRetry)
+		p.retry = n.now + max(p.cost, minRetry)
 	}
 	if !st.heldBack {
 		st.heldBack, p.heldBack = true, append(p.heldBack, st)
@@ -47,15 +47,13 @@ func (n *Node) Pause(paused bool) { n.pace.paused = paused }
 func (p *pace) retrying() bool { return len(p.heldBack) > 0 && !p.paused }
 
 func (n *Node) retryHeldBack() {
-	if !n.pace.retrying() || n.pace.now < n.pace.retry {
+	if !n.pace.retrying() || n.now < n.pace.retry {
 		return
 	}
 	held := n.pace.heldBack
 	n.pace.heldBack = nil
 	for _, st := range held {
-		if st.heldBack = false; st.floorsMoved {
-			n.skip(st)
-		}
-		n.exit(st)
+		st.heldBack = false
+		n.advance(st)
 	}
 }

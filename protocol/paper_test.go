@@ -168,8 +168,8 @@ func TestTheCoreAcceptsExactlyWhereTheReferenceDoes(t *testing.T) {
 	}
 }
 
-// With no fault, no value may have to wait for a node's patience to run out.
-func TestAFaultlessBroadcastKeepsToItsRoute(t *testing.T) {
+// No value waits for a timer, so its delay is a count of links.
+func TestAFaultlessBroadcastTakesLittleMoreThanItsHops(t *testing.T) {
 	for seed := range uint64(60) {
 		random := rand.New(rand.NewPCG(seed, 3))
 		size := zones.Size{Rows: 5 + random.IntN(12), Columns: 5 + random.IntN(12)}
@@ -177,10 +177,10 @@ func TestAFaultlessBroadcastKeepsToItsRoute(t *testing.T) {
 		build := []func(zones.Size, zones.Family) (*zones.Lattice, error){zones.NewTorus, zones.NewGrid}[seed%2]
 		mesh := must(build(size, family))
 		s := scenario(mesh, zones.Node(random.IntN(mesh.Nodes())), seed)
-		s.MaxDelay = 50 * time.Microsecond
+		s.MinDelay = s.MaxDelay
 		r := must(sim.Run(t.Context(), s))
 		perNode := float64(r.Sent.Values+r.Sent.Auths) / float64(mesh.Nodes())
-		if int(r.Deliveries) != mesh.Nodes()-1 || r.LastDelivery >= 40*time.Millisecond || perNode > 6 {
+		if int(r.Deliveries) != mesh.Nodes()-1 || r.LastDelivery > time.Duration(size.Rows+size.Columns+4)*s.MaxDelay || perNode > 12 {
 			t.Errorf("seed %d, %v, torus %v, %v, source %s: %d deliveries by %v in simulated time, at %.1f records a node",
 				seed, size, mesh.IsTorus(), family, mesh.Name(s.Sources[0]), r.Deliveries, r.LastDelivery, perNode)
 		}

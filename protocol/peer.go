@@ -1,38 +1,38 @@
 package protocol
 
-// A bearing is where a neighbour stands with respect to one source.
-type bearing struct {
-	// guards are the zones that have the neighbour in their core, and not
-	// the source: what it sends must be authorised by each.
-	guards zoneSet
-	// routeIn and routeOut are the zones whose authorisation goes from it,
-	// and to it, when nothing fails.
-	routeIn, routeOut zoneSet
-}
+import "math/bits"
 
 // A peer is what a node knows of one neighbour, for one source.
 type peer struct {
-	bearing
+	// guards are the zones that have the neighbour in their core, and not
+	// the source: what it sends must be authorised by each.
+	guards laneSet
 
 	next, floor         uint64 // as it claims
 	toldNext, toldFloor uint64 // ours, as far as it knows
 
 	// Our use of its window.
-	unsent   uint64   // the first value not sent
-	inFlight int      // the bytes of [next, unsent)
-	sizes    []uint32 // a ring of those values' sizes
+	allowed   window
+	unsent    uint64   // the first value not sent
+	blocked   int      // that value's size, if it was found not to fit
+	inFlight  int      // the bytes of [next, unsent)
+	sizes     []uint32 // a ring of those values' sizes
+	returnDue bool
 
 	// Its use of our window.
-	held  int // bytes waiting in slots
-	freed int // bytes that have left them since it last learnt our next
+	granted  window
+	told     window // smaller than granted until it has returned the rest
+	held     int    // bytes waiting in slots
+	freed    int    // bytes that have left them since it last learnt our next
+	deferred span   // the slots that may have dropped its authorisations
 
 	due         bool
 	owed        span // the slots that may hold authorisations that it lacks
-	owedFigures zoneSet
+	owedFigures laneSet
 }
 
-func newPeer(b bearing) peer {
-	return peer{bearing: b, next: 1, floor: 1, toldNext: 1, toldFloor: 1, unsent: 1}
+func newPeer(guards laneSet, first window) peer {
+	return peer{guards: guards, next: 1, floor: 1, toldNext: 1, toldFloor: 1, unsent: 1, allowed: first, granted: first, told: first}
 }
 
 // reach notes that the neighbour has accepted all below next, which gives
@@ -42,16 +42,39 @@ func (p *peer) reach(next uint64) {
 		size := p.size(seq)
 		p.inFlight, *size = p.inFlight-int(*size), 0
 	}
-	p.next = max(p.next, next)
-	p.unsent = max(p.unsent, p.next)
+	if p.next = max(p.next, next); p.next > p.unsent {
+		p.unsent, p.blocked = p.next, 0
+	}
 }
 
 func (p *peer) size(seq uint64) *uint32 { return &p.sizes[seq&uint64(len(p.sizes)-1)] }
 
-func (p *peer) launch(seq uint64, size int, window uint64) {
-	if p.sizes == nil {
-		p.sizes = make([]uint32, ringSize(window))
+// maxTracked bounds the rings of one link, whatever its neighbour grants. Those
+// of a correct one stay far below it.
+const maxTracked = 1 << 19
+
+// track makes room in the ring for seq. It reports false if the link has none.
+func (p *peer) track(seq uint64, l *link, fixed int) bool {
+	need := int(seq-p.next) + 1
+	if need <= len(p.sizes) {
+		return true
 	}
-	*p.size(seq) = uint32(size)
-	p.unsent, p.inFlight = seq+1, p.inFlight+size
+	grown := ringSize(need)
+	if need > fixed && l.tracked+grown > maxTracked {
+		return false
+	}
+	sizes := make([]uint32, grown)
+	for sent := p.next; sent < p.unsent; sent++ {
+		sizes[sent&uint64(grown-1)] = *p.size(sent)
+	}
+	p.sizes, l.tracked = sizes, l.tracked+grown-len(p.sizes)
+	return true
 }
+
+func (p *peer) launch(seq uint64, size int) {
+	*p.size(seq) = uint32(size)
+	p.unsent, p.blocked, p.inFlight = seq+1, 0, p.inFlight+size
+}
+
+// ringSize is the power of two for a ring of so many entries.
+func ringSize(entries int) int { return 1 << bits.Len(uint(max(entries, 4)-1)) }

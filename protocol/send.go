@@ -8,6 +8,9 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	n.scheduleTouched()
 	l, w := &n.links[q], &n.writer
 	w.Begin(buf)
+	if l.open {
+		n.sendWants(l)
+	}
 	served := 0
 	for ; l.open && !w.Full(); served++ {
 		if l.unnamed <= 0 && !l.saidReady {
@@ -42,30 +45,42 @@ func (n *Node) scheduleTouched() {
 }
 
 func (n *Node) sendStream(st *stream, q int) {
-	// A source would ignore all but a Have in its own name.
-	if l := &n.links[q]; l.heardReady && l.neighbour != st.source {
+	l, p := &n.links[q], &st.peers[q]
+	prompt := !l.saidReady
+	if l.heardReady {
+		prompt = n.sendGrant(st, q) || prompt
+		n.sendReturn(st, q)
+		n.askAgain(st, p)
+	}
+	// A source would ignore these in its own name.
+	if l.heardReady && l.neighbour != st.source {
 		n.sendValues(st, q)
 		n.sendAuths(st, q)
 		n.sendFigures(st, q)
 	}
-	n.sendHave(st, q)
-	if st.peers[q].due = false; n.writer.Full() {
+	n.sendHave(st, p, prompt)
+	if p.due = false; n.writer.Full() {
 		n.schedule(st, q)
 	}
 }
 
-// sendValues offers what the neighbour lacks and its window holds.
+// sendValues offers what the neighbour lacks and its window holds. A value
+// that does not fit may have come from the disk, so its size is remembered.
 func (n *Node) sendValues(st *stream, q int) {
 	p := &st.peers[q]
-	end := min(st.next, st.windowFrom(p.next).to)
+	end := min(st.next, st.from(p.next, p.allowed).to)
 	for seq := max(p.unsent, st.floor); seq < end && !n.writer.Full(); seq++ {
+		if p.inFlight+p.blocked > p.allowed.bytes || !p.track(seq, &n.links[q], n.limits.Window) {
+			return
+		}
 		value, readable := n.log.Value(st.source, seq)
-		if !readable || p.inFlight+len(value) > n.limits.WindowBytes {
+		if !readable || p.inFlight+len(value) > p.allowed.bytes {
+			p.blocked = len(value)
 			return
 		}
 		n.writer.Value(st.source, seq, value)
 		n.sent.Values++
-		p.launch(seq, len(value), st.window)
+		p.launch(seq, len(value))
 		if p.toldNext = max(p.toldNext, seq+1); seq+1 == st.next {
 			p.freed = 0
 		}
@@ -73,12 +88,13 @@ func (n *Node) sendValues(st *stream, q int) {
 }
 
 // sendAuths passes on the open slots' authorisations. A neighbour that has
-// accepted a slot needs none.
+// accepted a slot needs none. Nor does it hear of a slot beyond its own window
+// here, as it would then count on this node to keep that slot.
 func (n *Node) sendAuths(st *stream, q int) {
 	p := &st.peers[q]
-	end := min(p.owed.to, st.windowFrom(min(p.next, st.next)).to)
+	end := min(p.owed.to, st.from(p.next, p.allowed).to, st.from(st.next, p.told).to)
 	for p.owed.from = max(p.owed.from, p.next, st.next); p.owed.from < end; p.owed.from++ {
-		if s := *st.slot(p.owed.from); s != nil && !n.sendSlot(st, q, p.owed.from, s) {
+		if s := st.slot(p.owed.from); s != nil && !n.sendSlot(st, q, p.owed.from, s) {
 			return
 		}
 	}
@@ -87,39 +103,46 @@ func (n *Node) sendAuths(st *stream, q int) {
 var anyTicket = wire.AnyTicket()
 
 func (n *Node) sendSlot(st *stream, q int, seq uint64, s *slot) (whole bool) {
-	if !n.findUnsent(s, q, st.peers[q].routeOut) {
+	spoken, known, due := s.spoken(), s.known(q), uint64(0)
+	for i, wanted := range n.links[q].wanted {
+		n.unsent[i] = spoken[i] & wanted &^ known[i]
+		due |= n.unsent[i]
+	}
+	if due == 0 {
 		return true
 	}
-	for c := &s.first; c != nil && !n.writer.Full(); c = c.other {
-		n.sendAuth(st, q, seq, &c.ticket, c.zones, s.known(q))
+	fits := func(ticket *wire.Ticket, lanes laneSet) bool {
+		if n.writer.Full() {
+			return false
+		}
+		n.sendAuth(st, q, seq, ticket, lanes, known)
+		return true
 	}
-	if n.writer.Full() {
+	for c := &s.first; c != nil; c = c.other {
+		if !fits(&c.ticket, c.lanes) {
+			return false
+		}
+	}
+	if !fits(&anyTicket, s.anyValue()) {
 		return false
 	}
-	n.sendAuth(st, q, seq, &anyTicket, s.anyValue(), s.known(q))
+	for i := range s.aside {
+		if a := &s.aside[i]; n.unsent.has(int(a.lane)) {
+			clear(n.stray.lanes)
+			if n.stray.lanes.add(int(a.lane)); !fits(&a.ticket, n.stray.lanes) {
+				return false
+			}
+		}
+	}
 	return true
 }
 
-// findUnsent sets n.unsent to the zones that neighbour q should hear of now,
-// and reports whether there are any.
-func (n *Node) findUnsent(s *slot, q int, route zoneSet) (due bool) {
-	spoken, known, offRoute := s.spoken(), s.known(q), s.offRoute()
-	for i, shared := range n.links[q].shared {
-		n.unsent[i] = spoken[i] & shared &^ known[i]
-		if !s.overdue {
-			n.unsent[i] &= route[i] | offRoute[i]
-		}
-		due = due || n.unsent[i] != 0
-	}
-	return due
-}
-
-func (n *Node) sendAuth(st *stream, q int, seq uint64, ticket *wire.Ticket, zones, known zoneSet) {
+// sendAuth sends those of some lanes that are in n.unsent, and takes them out.
+func (n *Node) sendAuth(st *stream, q int, seq uint64, ticket *wire.Ticket, lanes, known laneSet) {
 	news := uint64(0)
-	for i := range zones {
-		n.scratch[i] = zones[i] & n.unsent[i]
-		known[i] |= n.scratch[i]
-		news |= n.scratch[i]
+	for i := range lanes {
+		due := lanes[i] & n.unsent[i]
+		n.scratch[i], n.unsent[i], known[i], news = due, n.unsent[i]&^due, known[i]|due, news|due
 	}
 	if news != 0 {
 		n.writer.Auth(st.source, seq, ticket, n.links[q].toWire(n.scratch))
@@ -134,13 +157,13 @@ func (n *Node) sendFigures(st *stream, q int) {
 	for !p.owedFigures.empty() && !n.writer.Full() {
 		var figure uint64
 		clear(n.scratch)
-		for z := range p.owedFigures.all() {
-			if !l.shared.has(z) || st.figures[z] <= max(st.floor, p.floor) {
-				p.owedFigures.remove(z)
-			} else if figure == 0 || figure == st.figures[z] {
-				figure = st.figures[z]
-				p.owedFigures.remove(z)
-				n.scratch.add(z)
+		for lane := range p.owedFigures.all() {
+			if !l.wanted.has(lane) || st.figures[lane] <= max(st.floor, p.floor) {
+				p.owedFigures.remove(lane)
+			} else if figure == 0 || figure == st.figures[lane] {
+				figure = st.figures[lane]
+				p.owedFigures.remove(lane)
+				n.scratch.add(lane)
 			}
 		}
 		if figure != 0 {
@@ -150,13 +173,11 @@ func (n *Node) sendFigures(st *stream, q int) {
 	}
 }
 
-// sendHave reports progress when the link opens, every half window, and on
-// every new floor: even a neighbour that is not behind it carries it round
-// the borders.
-func (n *Node) sendHave(st *stream, q int) {
-	p := &st.peers[q]
-	step := max(st.window/2, 1)
-	if !n.links[q].saidReady || p.freed >= n.limits.WindowBytes/2 {
+// sendHave reports progress when prompted, every half window, and on every new
+// floor: even a neighbour that is not behind it carries it round the borders.
+func (n *Node) sendHave(st *stream, p *peer, prompt bool) {
+	step := uint64(max(p.told.slots/2, 1))
+	if prompt || p.freed >= p.told.bytes/2 {
 		step = 1
 	}
 	if st.next-p.toldNext >= step || st.floor > p.toldFloor {
@@ -164,4 +185,9 @@ func (n *Node) sendHave(st *stream, q int) {
 		n.sent.Haves++
 		p.toldNext, p.toldFloor, p.freed = st.next, st.floor, 0
 	}
+}
+
+func (n *Node) sendControl(r wire.Record) {
+	n.writer.Record(&r)
+	n.sent.Controls++
 }

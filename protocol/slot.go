@@ -7,45 +7,42 @@ import (
 )
 
 // A slot is the paper's Wait and Auth for one source and seq. Wait holds one
-// value from each neighbour and Auth one for each zone, so a liar can neither
-// grow a slot nor crowd the truth out of it.
+// value from each neighbour and Auth one for each lane, so a liar can neither
+// grow a slot without bound nor crowd the truth out of it.
 type slot struct {
-	first claim  // of a list, which with no liar near has no other
-	heard uint64 // the links whose value is waiting
+	first claim   // of a list, which with no liar near has no other
+	heard linkSet // those whose value is waiting
+	aside []stray
 
-	// sets holds, back to back, the zones that have authorised something,
-	// those that authorise any value, those heard off the route, and for
-	// each link the zones whose state its neighbour knows.
-	sets  []uint64
-	words int
-
-	overdue bool // all of its authorisations are passed on
+	// sets holds, back to back, the lanes that have authorised something,
+	// those that authorise any value, and for each link the lanes whose
+	// state its neighbour knows.
+	sets []uint64
 }
 
-const setsBeforeKnown = 3
+const setsBeforeKnown = 2
 
 func newSlot(links, words int) *slot {
 	sets := make([]uint64, (1+setsBeforeKnown+links)*words)
-	return &slot{first: claim{zones: sets[:words]}, sets: sets[words:], words: words}
+	return &slot{first: claim{lanes: sets[:words]}, sets: sets[words:]}
 }
 
 // A claim is one candidate for a slot's value.
 type claim struct {
-	ticket wire.Ticket
-	long   []byte  // the value, if it waits and the ticket does not hold it
-	from   uint64  // the links from which it waits
-	zones  zoneSet // those that authorise it and nothing else
-	other  *claim
+	ticket  wire.Ticket
+	long    []byte  // the value, if it waits and the ticket does not hold it
+	from    linkSet // those from which it waits
+	backers linkSet // those that have authorised it
+	lanes   laneSet // those that authorise it and nothing else
+	other   *claim
 }
 
-func (s *slot) set(i int) zoneSet     { return s.sets[i*s.words:][:s.words] }
-func (s *slot) spoken() zoneSet       { return s.set(0) }
-func (s *slot) anyValue() zoneSet     { return s.set(1) }
-func (s *slot) known(q int) zoneSet   { return s.set(setsBeforeKnown + q) }
-func (s *slot) offRoute() zoneSet     { return s.set(2) }
-func (s *slot) hasHeard(q int) bool   { return s.heard&(1<<q) != 0 }
-func (c *claim) unused() bool         { return c.from == 0 && c.zones.empty() }
-func (c *claim) waitsFrom(q int) bool { return c.from&(1<<q) != 0 }
+func (s *slot) words() int          { return len(s.first.lanes) }
+func (s *slot) set(i int) laneSet   { return s.sets[i*s.words():][:s.words()] }
+func (s *slot) spoken() laneSet     { return s.set(0) }
+func (s *slot) anyValue() laneSet   { return s.set(1) }
+func (s *slot) known(q int) laneSet { return s.set(setsBeforeKnown + q) }
+func (c *claim) unused() bool       { return c.from == 0 && c.lanes.empty() }
 
 func (c *claim) value() []byte {
 	if short, ok := c.ticket.Inline(); ok {
@@ -54,35 +51,41 @@ func (c *claim) value() []byte {
 	return c.long
 }
 
-// ticketFor hashes a long value only the first time that it is seen.
-func (s *slot) ticketFor(value []byte) wire.Ticket {
-	if len(value) > wire.MaxInline {
-		for c := &s.first; c != nil; c = c.other {
-			if bytes.Equal(c.long, value) {
-				return c.ticket
-			}
-		}
-	}
-	return wire.TicketFor(value)
-}
-
-// claim finds the claim for a ticket, or makes it from one that is unused.
-func (s *slot) claim(ticket *wire.Ticket) *claim {
-	var free, last *claim
-	for c := &s.first; c != nil; c, last = c.other, c {
-		if c.ticket == *ticket {
+// claimFor finds or makes the claim for a value. It hashes a long one only the
+// first time that it is seen.
+func (s *slot) claimFor(value []byte) *claim {
+	for c := &s.first; c != nil; c = c.other {
+		if c.from != 0 && bytes.Equal(c.value(), value) {
 			return c
 		}
-		if free == nil && c.unused() {
-			free = c
+	}
+	ticket := wire.TicketFor(value)
+	return s.claim(&ticket, unlimited)
+}
+
+const unlimited = 1 << 30
+
+// claim finds the claim for a ticket, or makes it from one that is unused. It
+// returns nil rather than make the list longer than most.
+func (s *slot) claim(ticket *wire.Ticket, most int) *claim {
+	var free, last *claim
+	for c := &s.first; c != nil; c, last, most = c.other, c, most-1 {
+		if c.unused() {
+			if free == nil {
+				free = c
+			}
+		} else if c.ticket == *ticket {
+			return c
 		}
 	}
 	if free == nil {
-		free = &claim{zones: make(zoneSet, s.words)}
+		if most <= 0 {
+			return nil
+		}
+		free = &claim{lanes: make(laneSet, s.words())}
 		last.other = free
 	}
-	free.ticket = *ticket
-	return free
+	return s.takeAside(ticket, free)
 }
 
 // wait adds neighbour q's value to Wait.
@@ -90,67 +93,63 @@ func (s *slot) wait(q int, c *claim, value []byte) {
 	if c.from == 0 && len(value) > wire.MaxInline {
 		c.long = bytes.Clone(value)
 	}
-	c.from |= 1 << q
-	s.heard |= 1 << q
+	c.from.add(q)
+	s.heard.add(q)
 }
 
-// authorise adds to Auth what neighbour q says of some zones, for c's value or,
-// if c is nil, for any. It reports whether that was news.
+// authorise adds to Auth that some lanes authorise c's value or, if c is nil,
+// any. It reports whether that was news.
 //
-// A zone that authorises two values authorises any. That costs no safety, as
-// its border already holds a node that could have authorised anything.
-func (s *slot) authorise(q int, c *claim, zones zoneSet) (news bool) {
-	spoken, anyValue, known := s.spoken(), s.anyValue(), s.known(q)
-	for i, said := range zones {
-		widened := said &^ anyValue[i]
+// A lane that authorises two values authorises any. That costs no safety, as
+// it already holds a node that could have authorised anything.
+func (s *slot) authorise(c *claim, lanes laneSet) (news bool) {
+	spoken, anyValue := s.spoken(), s.anyValue()
+	for i, said := range lanes {
+		twice := said &^ anyValue[i]
 		if c != nil {
 			fresh := said &^ spoken[i]
-			c.zones[i] |= fresh
-			widened &^= c.zones[i]
+			c.lanes[i] |= fresh
+			twice &^= c.lanes[i]
 			news = news || fresh != 0
 		}
 		spoken[i] |= said
-		if widened != 0 {
-			s.widen(i, widened)
+		if twice != 0 {
+			s.allowAny(i, twice)
 			news = true
 		}
-		if c != nil {
-			said &= c.zones[i] // q does not know that the others authorise any
-		}
-		known[i] |= said
 	}
 	return news
 }
 
-// widen makes the zones in one word of a set authorise any value, which every
-// neighbour has yet to hear.
-func (s *slot) widen(i int, zones uint64) {
-	s.anyValue()[i] |= zones
+// allowAny makes the lanes in one word of a set authorise any value, which
+// every neighbour has yet to hear.
+func (s *slot) allowAny(i int, lanes uint64) {
+	s.anyValue()[i] |= lanes
 	for c := &s.first; c != nil; c = c.other {
-		c.zones[i] &^= zones
+		c.lanes[i] &^= lanes
 	}
-	for known := setsBeforeKnown*s.words + i; known < len(s.sets); known += s.words {
-		s.sets[known] &^= zones
+	for known := setsBeforeKnown*s.words() + i; known < len(s.sets); known += s.words() {
+		s.sets[known] &^= lanes
 	}
 }
 
-// noteOffRoute marks the zones that a neighbour did not send as a matter of
-// course, and reports whether any is new.
-func (s *slot) noteOffRoute(zones, route zoneSet) (news bool) {
-	offRoute := s.offRoute()
-	for i, said := range zones {
-		news = news || said&^route[i]&^offRoute[i] != 0
-		offRoute[i] |= said &^ route[i]
+// noteKnown records that neighbour q needs no telling of what it has said.
+func (s *slot) noteKnown(q int, c *claim, said laneSet) {
+	known, state := s.known(q), s.anyValue()
+	if c != nil {
+		state = c.lanes // q does not know that the others authorise any
 	}
-	return news
+	for i := range said {
+		known[i] |= said[i] & state[i]
+	}
 }
 
 // lacks returns the word of the guards that have not authorised c.
-func (s *slot) lacks(c *claim, guards zoneSet, i int) uint64 {
-	return guards[i] &^ (c.zones[i] | s.anyValue()[i])
+func (s *slot) lacks(c *claim, guards laneSet, i int) uint64 {
+	return guards[i] &^ (c.lanes[i] | s.anyValue()[i])
 }
 
-func (s *slot) cleared(c *claim, guards zoneSet) bool {
+func (s *slot) cleared(c *claim, guards laneSet) bool {
 	for i := range guards {
 		if s.lacks(c, guards, i) != 0 {
 			return false
@@ -159,13 +158,25 @@ func (s *slot) cleared(c *claim, guards zoneSet) bool {
 	return true
 }
 
-// forget drops neighbour q's waiting value, and what q was thought to know.
-func (s *slot) forget(q int) {
-	s.heard &^= 1 << q
-	clear(s.known(q))
+// dropOffer takes neighbour q's value out of Wait.
+func (s *slot) dropOffer(q int) {
+	s.heard.remove(q)
 	for c := &s.first; c != nil; c = c.other {
-		if c.from &^= 1 << q; c.from == 0 {
+		if c.from.remove(q); c.from == 0 {
 			c.long = nil
 		}
 	}
+}
+
+// widen makes room for more lanes.
+func (s *slot) widen(links, words int) {
+	wide := newSlot(links, words)
+	for i := range setsBeforeKnown + links {
+		copy(wide.set(i), s.set(i))
+	}
+	for c := s.first.other; c != nil; c = c.other {
+		c.lanes = c.lanes.widened(words)
+	}
+	copy(wide.first.lanes, s.first.lanes)
+	s.first.lanes, s.sets = wide.first.lanes, wide.sets
 }

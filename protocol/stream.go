@@ -1,7 +1,6 @@
 package protocol
 
 import (
-	"math/bits"
 	"time"
 
 	"github.com/zonecast/zonecast/wire"
@@ -11,25 +10,27 @@ import (
 // A stream is a node's state for one source, made on first use.
 type stream struct {
 	source zones.Node
-	next   uint64 // the first seq not yet accepted
-	floor  uint64 // the first seq still on offer
-	window uint64
-	slots  []*slot // a ring over [next, next+window); nil where nothing is known
+	next   uint64  // the first seq not yet accepted
+	floor  uint64  // the first seq still on offer
+	slots  []*slot // a ring from next on; nil where nothing is known
 	peers  []peer  // one for each link
 
-	figures     []uint64 // for each zone, the highest floor heard on its border
+	figures     []uint64 // for each lane, the highest floor heard on it
 	floorsMoved bool
 
 	touched bool
 	changed span // the slots with authorisations that the links have not seen
 
-	watch     watch
-	paidUntil time.Duration
-	heldBack  bool
+	account     account
+	paidUntil   time.Duration
+	heldBack    bool
+	activeUntil time.Duration
 }
 
 // A span is the seqs in [from, to). The zero value is empty.
 type span struct{ from, to uint64 }
+
+func (s span) holds(seq uint64) bool { return s.from <= seq && seq < s.to }
 
 func (s *span) cover(other span) {
 	if s.from >= s.to {
@@ -49,42 +50,49 @@ func (n *Node) stream(source zones.Node) *stream {
 }
 
 func (n *Node) newStream(source zones.Node) *stream {
-	st := &stream{source: source, window: uint64(n.limits.Window), peers: make([]peer, len(n.links))}
+	st := &stream{source: source, peers: make([]peer, len(n.links)), account: newAccount(n.guaranteed)}
 	st.floor, st.next = n.log.Range(source)
-	st.slots = make([]*slot, ringSize(st.window))
 	for q := range n.links {
 		l := &n.links[q]
-		st.peers[q] = newPeer(bearing{
-			guards:   n.zonesWhere(func(z zones.Zone) bool { return z.InCore(l.neighbour) && !z.InCore(source) }),
-			routeIn:  n.route(source, l.neighbour, n.view.Self, l),
-			routeOut: n.route(source, n.view.Self, l.neighbour, l),
-		})
+		guards := n.bordersWhere(func(z zones.Zone) bool { return z.InCore(l.neighbour) && !z.InCore(source) })
+		st.peers[q] = newPeer(guards, n.firstWindow(l))
 	}
 	n.streams[source], n.inOrder = st, append(n.inOrder, st)
 	return st
 }
 
-func ringSize(window uint64) int { return 1 << bits.Len64(window-1) }
-
-func (st *stream) slot(seq uint64) **slot { return &st.slots[seq&uint64(len(st.slots)-1)] }
-
-// windowFrom stops short of MaxSeq, so that next can always be sent.
-func (st *stream) windowFrom(next uint64) span { return span{next, min(next+st.window, wire.MaxSeq)} }
-
-func (st *stream) inWindow(seq uint64) bool {
-	return seq >= st.next && seq < st.windowFrom(st.next).to
+// from places a window. It stops short of MaxSeq, so that next can always be sent.
+func (*stream) from(next uint64, w window) span {
+	return span{next, min(next+uint64(w.slots), wire.MaxSeq)}
 }
 
-// forget starts afresh with neighbour q.
-func (st *stream) forget(q int) {
+// open covers every slot that there is.
+func (st *stream) open() span { return span{st.next, st.next + uint64(len(st.slots))} }
+
+func (st *stream) dropOffers(q int) {
 	for _, s := range st.slots {
 		if s != nil {
-			s.forget(q)
+			s.dropOffer(q)
 		}
 	}
-	st.peers[q] = newPeer(st.peers[q].bearing)
-	st.peers[q].owed = st.windowFrom(st.next)
-	st.peers[q].owedFigures = st.zonesWithFigures(len(st.peers[q].guards))
+	st.peers[q].held = 0
+}
+
+func (st *stream) forgetKnown(q int) {
+	for _, s := range st.slots {
+		if s != nil {
+			clear(s.known(q))
+		}
+	}
+}
+
+// oweAll has every slot and figure looked through for what neighbour q lacks.
+func (n *Node) oweAll(st *stream, q int) {
+	st.peers[q].owed = st.open()
+	for lane := range st.figures {
+		n.oweFigure(&st.peers[q], lane)
+	}
+	n.schedule(st, q)
 }
 
 func (n *Node) touch(st *stream) {

@@ -23,14 +23,14 @@ func (n *Node) Sources() []zones.Node { return slices.Sorted(maps.Keys(n.streams
 // for which zones.
 func (n *Node) Waiting(source zones.Node) []Waiter {
 	st := n.streams[source]
-	if st == nil || *st.slot(st.next) == nil {
+	if st == nil || st.slot(st.next) == nil {
 		return nil
 	}
-	s := *st.slot(st.next)
+	s := st.slot(st.next)
 	var waiters []Waiter
 	for q, l := range n.links {
 		for c := &s.first; c != nil; c = c.other {
-			if c.waitsFrom(q) {
+			if c.from.has(q) {
 				value := append([]byte{}, c.value()...)
 				waiters = append(waiters, Waiter{l.neighbour, value, n.missing(s, c, st.peers[q].guards)})
 			}
@@ -39,7 +39,8 @@ func (n *Node) Waiting(source zones.Node) []Waiter {
 	return waiters
 }
 
-func (n *Node) missing(s *slot, c *claim, guards zoneSet) (names []string) {
+func (n *Node) missing(s *slot, c *claim, guards laneSet) (names []string) {
+	clear(n.scratch)
 	for i := range guards {
 		n.scratch[i] = s.lacks(c, guards, i)
 	}

@@ -29,10 +29,13 @@ func (r *Reader) Next() bool {
 		return false
 	}
 	tag := r.byte()
-	if tag&follows != 0 {
+	switch kind := Kind(tag &^ wide); {
+	case tag&follows != 0:
 		r.follow(Kind(tag &^ follows))
-	} else {
-		r.address(Kind(tag))
+	case tag&wide != 0 && (kind == Auth || kind == Floor):
+		r.address(kind, maxWideZones)
+	default:
+		r.address(Kind(tag), maxZones)
 	}
 	switch r.Record.Kind {
 	case Value:
@@ -50,19 +53,27 @@ func (r *Reader) follow(kind Kind) {
 	r.Record.Seq++
 }
 
-func (r *Reader) address(kind Kind) {
+func (r *Reader) address(kind Kind, zoneBytes uint64) {
 	rec := &r.Record
 	switch rec.Kind = kind; kind {
 	case Value:
 		rec.Source, rec.Seq = r.source(), r.seq()
 	case Auth:
-		rec.Source, rec.Seq, rec.Zones = r.source(), r.seq(), r.zones()
+		rec.Source, rec.Seq, rec.Zones = r.source(), r.seq(), r.take(r.number(0, zoneBytes))
 	case Have:
 		rec.Source, rec.Seq = r.source(), r.seq()
 		rec.Floor = r.number(1, rec.Seq)
 	case Floor:
-		rec.Source, rec.Floor, rec.Zones = r.source(), r.seq(), r.zones()
+		rec.Source, rec.Floor, rec.Zones = r.source(), r.seq(), r.take(r.number(0, zoneBytes))
 	case Ready:
+	case Grant:
+		rec.Source, rec.Slots, rec.Bytes = r.source(), int(r.number(1, maxGrant)), int(r.number(1, maxGrant))
+	case Return:
+		rec.Source = r.source()
+	case Again:
+		rec.Source, rec.Seq = r.source(), r.seq()
+	case Want:
+		rec.Source, rec.Lane, rec.Hops = 0, int(r.number(0, zones.MaxDetours-1)), int(r.number(0, MaxHops))
 	default:
 		r.fail("a record is of no known kind")
 	}
@@ -78,7 +89,6 @@ func (r *Reader) ticket() {
 
 func (r *Reader) source() zones.Node { return zones.Node(r.number(0, zones.MaxNodes-1)) }
 func (r *Reader) seq() uint64        { return r.number(1, MaxSeq) }
-func (r *Reader) zones() []byte      { return r.take(r.number(0, zones.MaxMyCtr/8)) }
 
 func (r *Reader) number(lowest, highest uint64) uint64 {
 	n, size := binary.Uvarint(r.rest)

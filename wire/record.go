@@ -16,9 +16,12 @@ const (
 	MaxValue = 64 << 10
 	// MaxSeq bounds every seq and floor, so that they are exact in JSON.
 	MaxSeq = 1<<53 - 1
+	// MaxHops is how far a detour may lead from its border.
+	MaxHops = 127
 
 	version  = 1
 	maxFrame = 128 << 10
+	maxGrant = 1 << 28
 )
 
 // A Kind says what a record means.
@@ -31,11 +34,27 @@ const (
 	Have                  // Source, Seq (the sender's next), Floor
 	Floor                 // Source, Floor, Zones
 	Ready                 // ends the Haves that open a link
+
+	// These go only to a neighbour whose hello has [Credit].
+	Grant  // Source, Slots, Bytes (the window that the receiver may use)
+	Return // Source; answers a Grant that made the window smaller
+	Again  // Source, Seq; asks for that slot's authorisations once more
+
+	// This goes only to a neighbour whose hello has [Detours].
+	Want // Lane, Hops (how far off a border needs it, or 0 if none does)
 )
 
 // follows, set in a record's tag, stands for the source and zones of the
 // record before it and the seq after that one's.
 const follows = 0x80
+
+// wide, set in the tag of an Auth or a Floor, allows more bytes of zones than
+// version 1 does. Only detours need them.
+const (
+	wide         = 0x40
+	maxZones     = zones.MaxMyCtr / 8
+	maxWideZones = maxZones + zones.MaxDetours/8
+)
 
 // A Record is one statement by a neighbour. No field says who makes it: the
 // link does.
@@ -47,8 +66,11 @@ type Record struct {
 	Value  []byte
 	Ticket Ticket
 	// Zones is a bit set, lowest bit first, over the borders that hold both
-	// ends of the link.
+	// ends of the link, and then over the link's detours.
 	Zones []byte
+
+	Slots, Bytes int
+	Lane, Hops   int
 }
 
 // A Ticket names the value that an authorisation is for: a short value by

@@ -44,9 +44,9 @@ func (w *Writer) Value(source zones.Node, seq uint64, value []byte) {
 
 // Auth adds a record of that kind.
 func (w *Writer) Auth(source zones.Node, seq uint64, ticket *Ticket, zoneBits []byte) {
-	if followed := w.address(Auth, source, seq, bytes.Equal(zoneBits, w.zones)); !followed {
+	if tag := len(w.frame); !w.address(Auth, source, seq, bytes.Equal(zoneBits, w.zones)) {
 		w.zones = append(w.zones[:0], zoneBits...)
-		w.bytes(zoneBits)
+		w.zoneBits(tag, zoneBits)
 	}
 	w.frame = append(append(w.frame, ticket.form), ticket.body()...)
 }
@@ -59,12 +59,13 @@ func (w *Writer) Have(source zones.Node, next, floor uint64) {
 
 // Floor adds a record of that kind.
 func (w *Writer) Floor(source zones.Node, floor uint64, zoneBits []byte) {
+	tag := len(w.frame)
 	w.address(Floor, source, floor, false)
-	w.bytes(zoneBits)
+	w.zoneBits(tag, zoneBits)
 }
 
 // Ready adds a record of that kind.
-func (w *Writer) Ready() { w.frame, w.kind = append(w.frame, byte(Ready)), Ready }
+func (w *Writer) Ready() { w.numbers(Ready) }
 
 // Record adds a record of any kind.
 func (w *Writer) Record(r *Record) {
@@ -79,6 +80,27 @@ func (w *Writer) Record(r *Record) {
 		w.Floor(r.Source, r.Floor, r.Zones)
 	case Ready:
 		w.Ready()
+	case Grant:
+		w.numbers(Grant, uint64(r.Source), uint64(r.Slots), uint64(r.Bytes))
+	case Return:
+		w.numbers(Return, uint64(r.Source))
+	case Again:
+		w.numbers(Again, uint64(r.Source), r.Seq)
+	case Want:
+		w.numbers(Want, uint64(r.Lane), uint64(r.Hops))
+	}
+}
+
+func (w *Writer) numbers(kind Kind, fields ...uint64) {
+	w.frame, w.kind = append(w.frame, byte(kind)), kind
+	for _, field := range fields {
+		w.frame = binary.AppendUvarint(w.frame, field)
+	}
+}
+
+func (w *Writer) zoneBits(tag int, bits []byte) {
+	if w.bytes(bits); len(bits) > maxZones {
+		w.frame[tag] |= wide
 	}
 }
 
