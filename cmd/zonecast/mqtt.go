@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/sensor/bridge"
 )
@@ -22,11 +25,13 @@ func mqttCommand() *cli.Command {
 			"zonecast mqtt --node 5,5 --broker mqtts://broker.example --ca ca.pem --username lab --password-file secret --out zonecast"),
 		Flags: append([]cli.Flag{
 			&cli.StringFlag{Name: "broker", EnvVars: []string{"ZONECAST_MQTT_BROKER"}, Usage: "the broker's `URL`: mqtt, mqtts, ws or wss"},
-			&cli.StringFlag{Name: "in", Usage: "publish the messages of `TOPIC`, which may hold + and #"},
+			&cli.StringSliceFlag{Name: "in", KeepSpace: true, Usage: "publish the messages of `TOPIC`, which may hold + and #; repeatable"},
 			&cli.StringFlag{Name: "out", Usage: "send accepted values to `PREFIX`/row/column, or on a graph PREFIX/name"},
 			&cli.BoolFlag{Name: "all", Usage: "if there is no cursor yet, start --out at the oldest values kept"},
 			&cli.StringFlag{Name: "cursor", Usage: "the `FILE` in which --out keeps its place", DefaultText: "mqtt-cursor.json in the node's folder"},
 			&cli.StringFlag{Name: "client-id", Usage: "connect as `ID`in and IDout", DefaultText: "derived from the node and the topic"},
+			&cli.BoolFlag{Name: "take-session", Usage: "use the broker's session for --client-id, though this node did not make it"},
+			&cli.IntFlag{Name: "max-packet", Usage: "send no packet of over `BYTES`, and report a gap instead", DefaultText: "found by trying"},
 			&cli.StringFlag{Name: "username", EnvVars: []string{"ZONECAST_MQTT_USERNAME"}, Usage: "log in as `NAME`"},
 			&cli.StringFlag{Name: "password-file", Usage: "read the password from `FILE`", DefaultText: "$" + passwordVariable},
 			&cli.StringFlag{Name: "ca", Usage: "trust the authorities in this PEM `FILE`", DefaultText: "the system's"},
@@ -50,18 +55,27 @@ func mqtt(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return explain(member, bridge.Run(c.Context, m, member, options, func() {
+	node := bridge.Node{Client: member.Client(), Folder: string(member.Folder), Names: m.Names, Lattice: m.Parameters.Shape != config.ShapeGraph}
+	defer node.Client.Close()
+	return explain(member, bridge.Run(c.Context, node, options, func() {
 		fmt.Printf("Ready: node %s is bridged to %s. Ctrl-C stops.\n", member.Name, text.Escape(options.Broker.String()))
 	}))
 }
 
 func bridgeOptions(c *cli.Context) (o bridge.Options, err error) {
-	o = bridge.Options{In: c.String("in"), Out: c.String("out"), ClientID: c.String("client-id"), Cursor: c.String("cursor"), All: c.Bool("all")}
-	if err := bridge.CheckTopics(o.In, o.Out); err != nil {
+	o = bridge.Options{
+		In:  slices.DeleteFunc(c.StringSlice("in"), func(filter string) bool { return filter == "" }),
+		Out: c.String("out"), Cursor: c.String("cursor"), All: c.Bool("all"), MaxPacket: c.Int("max-packet"),
+		ClientID: c.String("client-id"), TakeSession: c.Bool("take-session"),
+	}
+	if err := cmp.Or(o.Check(), atLeast(c, 1, "max-packet")); err != nil {
 		return o, err
 	}
-	if o.Out == "" && (o.All || o.Cursor != "") {
-		return o, usagef("--all and --cursor are about values going out: give --out too")
+	switch {
+	case o.Out == "" && (o.All || o.Cursor != "" || o.MaxPacket > 0):
+		return o, usagef("--all, --cursor and --max-packet are about values going out: give --out too")
+	case o.TakeSession && o.ClientID == "":
+		return o, usagef("--take-session is about the session of an id that you chose: give --client-id too")
 	}
 	o.Broker, err = bridge.Access{
 		URL: c.String("broker"), Username: c.String("username"), Password: os.Getenv(passwordVariable),

@@ -11,8 +11,9 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
+	"github.com/zonecast/zonecast/zones"
 )
 
 var log = logging.Logger("mqtt")
@@ -22,21 +23,39 @@ const (
 	lastRetry  = 5 * time.Second
 	// grace lets the batch in hand finish, so that a clean stop repeats nothing.
 	grace = 3 * time.Second
+	// A connection that lasts less than brief has been hung up on, and
+	// maxBrief of those in a row are no accident.
+	brief    = 2 * lastRetry
+	maxBrief = 3
 )
+
+// A Node is the mesh's end of a bridge.
+type Node struct {
+	Client *client.Client
+	// Folder is where the bridge keeps its files.
+	Folder string
+	Names  zones.Names
+	// Lattice is set if a name is a row and a column.
+	Lattice bool
+}
 
 // Options say what to bridge. At least one of In and Out is set.
 type Options struct {
 	Broker Broker
-	// In is the topic filter whose messages the node publishes.
-	In string
+	// In holds the topic filters whose messages the node publishes.
+	In []string
 	// Out is the prefix of the topics that accepted values go to.
 	Out string
 	// ClientID, if set, replaces the one derived from the node and the topics.
 	ClientID string
+	// TakeSession adopts a session of ClientID's that this node did not make.
+	TakeSession bool
 	// Cursor, if set, replaces the file in the node's folder.
 	Cursor string
 	// All starts a new cursor at the oldest values kept, not at the next.
 	All bool
+	// MaxPacket, if set, is the size of the largest packet that is sent.
+	MaxPacket int
 }
 
 // A direction carries messages one way, over one connection after another.
@@ -49,8 +68,8 @@ type direction interface {
 
 // Run bridges until ctx ends. The node and the broker must answer at first, so
 // that a mistake shows at once. After it has called ready it waits for them.
-func Run(ctx context.Context, m *mesh.Mesh, member mesh.Member, options Options, ready func()) error {
-	directions, release, err := prepare(ctx, m, member, options)
+func Run(ctx context.Context, node Node, options Options, ready func()) error {
+	directions, release, err := prepare(ctx, node, options)
 	if err != nil {
 		return err
 	}
@@ -71,24 +90,39 @@ func Run(ctx context.Context, m *mesh.Mesh, member mesh.Member, options Options,
 }
 
 func keepUp(ctx context.Context, d direction, c *connection) error {
-	for c != nil {
+	for briefs := 0; c != nil; {
+		began := time.Now()
 		err := d.carry(ctx, c)
 		if c.close(); err != nil || ctx.Err() != nil {
 			return err
 		}
+		if c.onTrial {
+			c = reconnect(ctx, d, 0)
+			continue
+		}
 		log.Warnf("%s lost the broker (%q): reconnecting", c.id, context.Cause(c.life))
-		c = reconnect(ctx, d)
+		if briefs++; time.Since(began) > brief {
+			briefs = 0
+		}
+		wait := firstRetry
+		if briefs >= maxBrief {
+			log.Errorf("the broker keeps hanging up on %s: see its log, and that no other client uses that id", c.id)
+			wait = min(firstRetry<<min(briefs, 8), lastRetry)
+		}
+		c = reconnect(ctx, d, wait)
 	}
 	return nil
 }
 
 // reconnect returns nil once ctx has ended.
-func reconnect(ctx context.Context, d direction) *connection {
+func reconnect(ctx context.Context, d direction, wait time.Duration) *connection {
 	reported := ""
-	for wait := firstRetry; sleep.For(ctx, wait); wait = min(2*wait, lastRetry) {
+	for ; sleep.For(ctx, wait); wait = min(max(2*wait, firstRetry), lastRetry) {
 		c, err := d.connect(ctx)
 		if err == nil {
-			log.Infof("%s has the broker again", c.id)
+			if wait > 0 {
+				log.Infof("%s has the broker again", c.id)
+			}
 			return c
 		}
 		if err.Error() != reported && ctx.Err() == nil {

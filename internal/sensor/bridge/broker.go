@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"math"
 	"net"
 	"net/url"
 	"os"
@@ -47,8 +48,10 @@ func (a Access) Broker() (b Broker, err error) {
 	switch {
 	case b.password != "" && b.username == "":
 		return b, errors.New("MQTT sends a password only with a user name: give --username")
+	case max(len(b.username), len(b.password)) > math.MaxUint16:
+		return b, errors.New("MQTT takes a user name and a password of up to 65,535 bytes: is that the right file?")
 	case secure:
-		b.tls, err = a.tlsConfig()
+		b.tls, err = a.tlsConfig(b.url.Hostname())
 	case a.CA != "" || a.Certificate != "" || a.Key != "":
 		err = fmt.Errorf("%s is not encrypted, so the certificates would go unused: use mqtts:// or wss://", b)
 	}
@@ -92,8 +95,8 @@ func readPassword(path string) (string, error) {
 	return password, nil
 }
 
-func (a Access) tlsConfig() (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
+func (a Access) tlsConfig(server string) (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, ServerName: server}
 	if a.CA != "" {
 		pem, err := os.ReadFile(a.CA)
 		if err != nil {

@@ -5,6 +5,8 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
+	"net/url"
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
@@ -16,7 +18,7 @@ const (
 	mqtt311       = 4 // as CONNECT numbers it
 	brokerTimeout = 10 * time.Second
 	keepAlive     = 30 * time.Second
-	goodbyeMillis = 1000
+	goodbye       = time.Second
 )
 
 // A connection is one MQTT connection. Paho's own reconnecting is off: it would
@@ -29,6 +31,10 @@ type connection struct {
 	end  context.CancelCauseFunc
 	// resumed is set if the broker still had the session.
 	resumed bool
+	// proven is the size of the largest packet that the broker has taken, and
+	// onTrial is set if it has hung up on one that went alone.
+	proven  int
+	onTrial bool
 }
 
 func newConnection(id string) *connection {
@@ -37,12 +43,15 @@ func newConnection(id string) *connection {
 	return c
 }
 
-func (c *connection) options(b Broker) *paho.ClientOptions {
-	return paho.NewClientOptions().AddBroker(b.String()).SetClientID(c.id).
-		SetUsername(b.username).SetPassword(b.password).SetTLSConfig(b.tls).
+// options keep Paho's default of one message at a time, in order.
+func (c *connection) options(ctx context.Context, b Broker) *paho.ClientOptions {
+	options := paho.NewClientOptions().SetClientID(c.id).SetUsername(b.username).SetPassword(b.password).
 		SetProtocolVersion(mqtt311).SetAutoReconnect(false).
 		SetConnectTimeout(brokerTimeout).SetWriteTimeout(brokerTimeout).SetKeepAlive(keepAlive).
+		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return b.dial(ctx) }).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { c.end(err) })
+	options.Servers = []*url.URL{b.url}
+	return options
 }
 
 func (c *connection) open(ctx context.Context, options *paho.ClientOptions) error {
@@ -66,17 +75,21 @@ func remedy(err error) string {
 	return "check that it runs there, and whether it wants TLS or a client certificate"
 }
 
+var errNoAnswer = errors.New("no answer")
+
 // await waits for the broker's answer, and ends the connection if there is none.
 func (c *connection) await(ctx context.Context, token paho.Token) (err error) {
 	select {
 	case <-token.Done():
-		err = token.Error()
 	case <-c.life.Done():
 		err = context.Cause(c.life)
 	case <-ctx.Done():
 		err = ctx.Err()
 	case <-time.After(keepAlive):
-		err = errors.New("no answer")
+		err = errNoAnswer
+	}
+	if answered(token) { // perhaps just before the connection ended
+		err = token.Error()
 	}
 	if err != nil {
 		c.end(err)
@@ -84,7 +97,20 @@ func (c *connection) await(ctx context.Context, token paho.Token) (err error) {
 	return err
 }
 
+func answered(token paho.Token) bool {
+	select {
+	case <-token.Done():
+		return true
+	default:
+		return false
+	}
+}
+
+// echo asks for an answer that changes nothing, and shows that the broker has
+// read all that was sent before. Paho does not let its user ping.
+func (c *connection) echo() paho.Token { return c.Unsubscribe("zonecast/.echo") }
+
 func (c *connection) close() {
 	c.end(nil)
-	c.Disconnect(goodbyeMillis)
+	c.Disconnect(uint(goodbye.Milliseconds()))
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
@@ -13,59 +12,38 @@ import (
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
-const subscriptionRefused = 0x80
-
 // inbound publishes the broker's messages at the node. The broker's session is
 // its queue, and a message is acknowledged only when it is on the node's disk.
 type inbound struct {
 	*site
-	id         string
-	inbox      inbox
-	subscribed bool
+	session *session
+	inbox   inbox
+	// subscribing is a request whose answer is stuck behind a full inbox.
+	subscribing *paho.SubscribeToken
 }
 
 func newInbound(s *site) (*inbound, error) {
-	in := &inbound{site: s, id: s.clientID("in", s.In)}
-	return in, s.claim(in.id)
+	session, err := s.openSession(s.clientID("in", s.In...))
+	return &inbound{site: s, session: session}, err
 }
 
 func (in *inbound) connect(ctx context.Context) (*connection, error) {
-	c, box := newConnection(in.id), newInbox()
-	options := c.options(in.Broker).SetCleanSession(false).SetAutoAckDisabled(true).
+	c, box := newConnection(in.session.id), newInbox()
+	options := c.options(ctx, in.Broker).SetCleanSession(false).SetAutoAckDisabled(true).
 		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { box.put(c.life, m) })
 	if err := c.open(ctx, options); err != nil {
 		return nil, err
 	}
-	if in.subscribed && !c.resumed {
-		log.Errorf("the broker has forgotten session %s, and what was sent meanwhile is lost: turn on its persistence", in.id)
+	in.inbox, in.subscribing = box, nil
+	err := in.session.join(c.resumed)
+	if err == nil {
+		err = in.subscribe(ctx, c)
 	}
-	if err := in.subscribe(ctx, c, box); err != nil {
+	if err != nil {
 		c.close()
-		return nil, fmt.Errorf("subscribing to %q: %w", in.In, err)
+		return nil, err
 	}
-	in.inbox, in.subscribed = box, true
 	return c, nil
-}
-
-// subscribe does not wait for an answer that is stuck behind a full inbox: the
-// messages in it show that the session has a subscription.
-func (in *inbound) subscribe(ctx context.Context, c *connection, box inbox) error {
-	token := c.Subscribe(in.In, atLeastOnce, nil).(*paho.SubscribeToken)
-	for giveUp := time.Now().Add(brokerTimeout); !token.WaitTimeout(firstRetry); {
-		if len(box.messages) > 0 {
-			return nil
-		} else if ctx.Err() != nil || c.life.Err() != nil || time.Now().After(giveUp) {
-			return errors.New("the broker does not answer")
-		}
-	}
-	for _, granted := range token.Result() {
-		if granted == subscriptionRefused {
-			return errors.New("the broker refuses: let this user read that topic")
-		} else if granted < atLeastOnce {
-			log.Warn("the broker grants only QoS 0, so readings can be lost")
-		}
-	}
-	return token.Error()
 }
 
 // carry empties the inbox even after the connection has gone. The broker should
@@ -76,13 +54,19 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 	waiting, stop := context.WithCancel(ctx)
 	defer stop()
 	defer context.AfterFunc(c.life, stop)()
+	defer settle(c)
 	limits := in.status.Limits
-	for ctx.Err() == nil {
+	for last := false; !last; {
+		last = ctx.Err() != nil // one more batch, as QoS 0 is not sent again
 		batch := in.inbox.take(waiting, limits.MaxBatch, limits.MaxBatchBytes-limits.MaxValue)
-		if len(batch) == 0 {
-			break
+		if err := in.noteSubscribed(); err != nil || len(batch) == 0 {
+			return err
 		}
-		if err := in.publish(finishing, in.readings(batch, c.resumed)); errors.Is(err, context.Canceled) {
+		values, err := in.values(batch)
+		if err == nil {
+			err = in.publish(finishing, values)
+		}
+		if errors.Is(err, context.Canceled) {
 			break
 		} else if err != nil {
 			return err
@@ -94,18 +78,30 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 	return nil
 }
 
-func (in *inbound) readings(batch []paho.Message, resumed bool) (values [][]byte) {
+// settle lets the broker read the last acknowledgements. Closing a socket with
+// messages unread resets it, and the broker would then send those again.
+func settle(c *connection) {
+	if c.life.Err() == nil {
+		c.end(nil) // so that the inbox takes no more, and cannot hold the answer up
+		c.echo().WaitTimeout(goodbye)
+	}
+}
+
+func (in *inbound) values(batch []paho.Message) (values [][]byte, err error) {
 	for _, m := range batch {
 		switch size, limit := len(m.Payload()), in.status.Limits.MaxValue; {
 		case in.topics.isOutput(m.Topic()):
-		case m.Retained() && resumed && !m.Duplicate(): // replayed by subscribing again
+		case in.ClientID != "" && !in.session.askedFor(in.In, m.Topic()):
+			return nil, fmt.Errorf("session %s brings %.200q, which no --in matches, so another client has used that id: give each its own --client-id", in.session.id, m.Topic())
+		case size == 0: // how a retained topic is cleared; the retain flag does not reach a subscriber
+			log.Debugf("passed over an empty message on %.200q", m.Topic())
 		case size > limit:
 			log.Errorf("dropped a message of %d bytes on %.200q: the mesh's limit is %d, set by init --max-value", size, m.Topic(), limit)
 		default:
 			values = append(values, m.Payload())
 		}
 	}
-	return values
+	return values, nil
 }
 
 // publish keeps one key through every attempt, so that a node which crashes

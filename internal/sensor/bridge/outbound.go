@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 
-	paho "github.com/eclipse/paho.mqtt.golang"
-
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
@@ -19,13 +17,14 @@ const maxInFlight = 64
 // and the cursor moves only past values that the broker has acknowledged.
 type outbound struct {
 	*site
-	id     string
-	path   string
-	cursor *client.Cursor
+	session  *session
+	path     string
+	cursor   *client.Cursor
+	refusals refusals
 }
 
 func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
-	o = &outbound{site: s, id: s.clientID("out", s.Out), path: cmp.Or(s.Cursor, s.file("mqtt-cursor.json"))}
+	o = &outbound{site: s, refusals: newRefusals(), path: cmp.Or(s.Cursor, s.file("mqtt-cursor.json"))}
 	if err := s.lock(o.path + ".lock"); err != nil {
 		return nil, fmt.Errorf("%s: %w: give another --cursor", o.path, err)
 	}
@@ -39,7 +38,8 @@ func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
 	defer subscription.Close()
 	start := subscription.Cursor()
 	o.cursor = &start
-	return o, s.claim(o.id)
+	o.session, err = s.openSession(s.clientID("out", s.Out))
+	return o, err
 }
 
 func (o *outbound) subscribe(ctx context.Context) (*client.Subscription, error) {
@@ -54,13 +54,18 @@ func (o *outbound) explain(err error) error {
 }
 
 // connect writes the cursor only once the broker has answered, so that a
-// mistyped command leaves none behind.
+// mistyped command leaves none behind. A session is kept only under an id that
+// the user chose, to show a second bridge that the id is taken.
 func (o *outbound) connect(ctx context.Context) (*connection, error) {
-	c := newConnection(o.id)
-	if err := c.open(ctx, c.options(o.Broker)); err != nil {
+	c := newConnection(o.session.id)
+	if err := c.open(ctx, c.options(ctx, o.Broker).SetCleanSession(o.ClientID == "")); err != nil {
 		return nil, err
 	}
-	if err := writeCursor(o.path, *o.cursor); err != nil {
+	err := o.session.join(c.resumed)
+	if err == nil {
+		err = writeCursor(o.path, *o.cursor)
+	}
+	if err != nil {
 		c.close()
 		return nil, err
 	}
@@ -84,7 +89,7 @@ func (o *outbound) carry(ctx context.Context, c *connection) error {
 }
 
 // forward returns nil if the broker stops answering.
-func (o *outbound) forward(ctx context.Context, c *connection) error {
+func (o *outbound) forward(ctx context.Context, c *connection) (err error) {
 	subscription, err := o.subscribe(ctx)
 	if err != nil {
 		return err
@@ -92,38 +97,27 @@ func (o *outbound) forward(ctx context.Context, c *connection) error {
 	defer subscription.Close()
 	finishing, cancel := withGrace(ctx)
 	defer cancel()
-	var inFlight []paho.Token
+	f := &flight{outbound: o, c: c, ctx: finishing}
+	defer func() { err = cmp.Or(f.save(), err) }()
 	for event, err := range subscription.Events() {
-		if err != nil {
+		if err != nil || !f.send(event) {
 			return err
 		}
-		if inFlight = append(inFlight, o.send(c, event)); subscription.Buffered() && len(inFlight) < maxInFlight {
+		if subscription.Buffered() && f.unsaved < maxInFlight {
 			continue
 		}
-		if !acknowledged(finishing, c, inFlight) {
-			return nil
-		}
-		*o.cursor, inFlight = subscription.Cursor(), inFlight[:0]
-		if err := writeCursor(o.path, *o.cursor); err != nil || ctx.Err() != nil {
+		if err := f.save(); err != nil || ctx.Err() != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (o *outbound) send(c *connection, e client.Event) paho.Token {
-	if e.Gap == nil {
-		return c.Publish(o.topics.of(e.Source), atLeastOnce, false, e.Value)
+// messages returns what an event becomes at the broker.
+func (o *outbound) messages(e client.Event) []message {
+	if e.Gap != nil {
+		log.Warnf("gap: the node no longer has #%d to #%d of %s", e.Gap.From, e.Gap.To, e.Source)
+		return []message{{o.topics.gaps(), e.AppendJSON(nil)}}
 	}
-	log.Warnf("gap: the node no longer has #%d to #%d of %s", e.Gap.From, e.Gap.To, e.Source)
-	return c.Publish(o.topics.gaps(), atLeastOnce, false, e.AppendJSON(nil))
-}
-
-func acknowledged(ctx context.Context, c *connection, tokens []paho.Token) bool {
-	for _, token := range tokens {
-		if c.await(ctx, token) != nil {
-			return false
-		}
-	}
-	return true
+	return []message{{o.topics.of(e.Source), e.Value}}
 }

@@ -4,16 +4,16 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/lock"
-	"github.com/zonecast/zonecast/internal/mesh"
 )
 
 const nodeTimeout = 10 * time.Second
@@ -30,18 +30,20 @@ type site struct {
 
 // prepare puts the way out first: its cursor must be fixed before a reading
 // goes in, or that reading would not come out.
-func prepare(ctx context.Context, m *mesh.Mesh, member mesh.Member, options Options) (directions []direction, release func(), err error) {
-	s := &site{Options: options, folder: string(member.Folder), node: member.Client(),
-		topics: topics{options.Out, m.Names, m.Parameters.Shape != config.ShapeGraph}}
+func prepare(ctx context.Context, node Node, options Options) (directions []direction, release func(), err error) {
+	s := &site{Options: options, folder: node.Folder, node: node.Client, topics: topics{options.Out, node.Names, node.Lattice}}
 	ctx, cancel := context.WithTimeout(ctx, nodeTimeout)
 	defer cancel()
-	s.status, err = s.node.Status(ctx)
+	s.In = slices.Compact(slices.Sorted(slices.Values(s.In)))
+	if s.status, err = s.node.Status(ctx); errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("the node has not answered in %v: see `zonecast status`", nodeTimeout)
+	}
 	if err == nil && s.Out != "" {
 		var out *outbound
 		out, err = newOutbound(ctx, s)
 		directions = append(directions, out)
 	}
-	if err == nil && s.In != "" {
+	if err == nil && len(s.In) > 0 {
 		var in *inbound
 		in, err = newInbound(s)
 		directions = append(directions, in)
@@ -55,8 +57,8 @@ func prepare(ctx context.Context, m *mesh.Mesh, member mesh.Member, options Opti
 
 // clientID is the same at every start, so that the broker finds the session,
 // and within the 23 letters and digits that every broker must accept.
-func (s *site) clientID(way, topic string) string {
-	return cmp.Or(s.ClientID, "zonecast"+digest(s.status.Mesh, s.status.Node, topic)) + way
+func (s *site) clientID(way string, topics ...string) string {
+	return cmp.Or(s.ClientID, "zonecast"+digest(append([]string{s.status.Mesh, s.status.Node}, topics...)...)) + way
 }
 
 func digest(parts ...string) string {
@@ -73,16 +75,7 @@ func (s *site) lock(path string) error {
 	return err
 }
 
-// claim keeps two bridges from taking one session from each other for ever.
-func (s *site) claim(id string) error {
-	if err := s.lock(s.file("mqtt-" + digest(s.Broker.String(), id) + ".lock")); err != nil {
-		return fmt.Errorf("MQTT client id %s: %w: stop that bridge first", id, err)
-	}
-	return nil
-}
-
 func (s *site) release() {
-	s.node.Close()
 	for _, held := range s.locks {
 		held.Close()
 	}

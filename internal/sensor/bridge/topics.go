@@ -15,6 +15,7 @@ const (
 	// gapsLevel cannot be a source, since no name begins with a dot.
 	gapsLevel     = ".gaps"
 	maxTopicBytes = 1024
+	maxFilters    = 64
 )
 
 // topics are where a bridge's output goes.
@@ -43,12 +44,38 @@ func (t topics) isOutput(topic string) bool {
 	return rest == gapsLevel || err == nil && t.of(t.names.Name(source)) == topic
 }
 
-// CheckTopics refuses what a broker would answer by hanging up.
-func CheckTopics(in, out string) error {
-	if in == "" && out == "" {
-		return errors.New("there is nothing to bridge: give --in TOPIC, --out PREFIX or both")
+// matches reports whether a subscription to filter brings the messages of topic.
+func matches(filter, topic string) bool {
+	wanted, levels := strings.Split(filter, "/"), strings.Split(topic, "/")
+	if wanted[0] == "$share" && len(wanted) > 2 {
+		wanted = wanted[2:]
+	} else if wanted[0] == "$queue" {
+		wanted = wanted[1:]
 	}
-	return cmp.Or(checkText("--in", in), checkText("--out", out), checkFilter(in), checkPrefix(out))
+	for i, want := range wanted {
+		if want == "#" {
+			return true
+		} else if i == len(levels) || want != "+" && want != levels[i] {
+			return false
+		}
+	}
+	return len(wanted) == len(levels)
+}
+
+// Check refuses what a broker would answer by hanging up.
+func (o Options) Check() error {
+	switch {
+	case len(o.In) == 0 && o.Out == "":
+		return errors.New("there is nothing to bridge: give --in TOPIC, --out PREFIX or both")
+	case len(o.In) > maxFilters:
+		return fmt.Errorf("--in is given %d times, and the limit is %d: use + or #", len(o.In), maxFilters)
+	}
+	for _, filter := range o.In {
+		if err := cmp.Or(checkText("--in", filter), checkFilter(filter)); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(checkText("--out", o.Out), checkPrefix(o.Out), checkText("--client-id", o.ClientID))
 }
 
 func checkText(flag, topic string) error {

@@ -27,3 +27,18 @@ func TestOnlyTheBridgesOwnTopicsCountAsOutput(t *testing.T) {
 		}
 	}
 }
+
+func TestFiltersMatchAsABrokersDo(t *testing.T) {
+	for filter, cases := range map[string]map[string]bool{
+		"a/#":          {"a": true, "a/b/c": true, "ab": false},
+		"a/+":          {"a/b": true, "a/": true, "a": false, "a/b/c": false},
+		"+/+":          {"/a": true, "a": false},
+		"$share/g/a/+": {"a/b": true, "g/a/b": false},
+	} {
+		for topic, want := range cases {
+			if matches(filter, topic) != want {
+				t.Errorf("%q and %q: want %v", filter, topic, want)
+			}
+		}
+	}
+}
