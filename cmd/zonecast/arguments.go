@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -26,7 +27,7 @@ func normalise(app *cli.App, args []string) ([]string, error) {
 	}
 	command := app.Command(rest[at])
 	if command == nil {
-		return nil, usagef("unknown command %q: did you mean %q?", rest[at], text.Nearest(rest[at], commandNames(app)))
+		return nil, unknownCommand(app, rest[at])
 	}
 	flags, positional, err := split(command, slices.Delete(rest, at, at+1))
 	if err == nil && len(positional) > 0 && command.ArgsUsage == "" {
@@ -35,7 +36,46 @@ func normalise(app *cli.App, args []string) ([]string, error) {
 	if slices.Contains(flags, "--help") {
 		return []string{program, command.Name, "--help"}, nil
 	}
+	if err == nil {
+		warnOfRepeats(command, flags)
+	}
 	return slices.Concat([]string{program, command.Name}, flags, []string{"--"}, positional), err
+}
+
+func unknownCommand(app *cli.App, name string) error {
+	if nearest, alike := text.Suggest(name, commandNames(app)); alike {
+		return usagef("unknown command %q: did you mean %q?", name, nearest)
+	}
+	return usagef("unknown command %q: see `zonecast --help`", name)
+}
+
+func unknownFlag(command *cli.Command, given, name string) error {
+	if nearest, alike := text.Suggest(name, flagNames(command)); alike {
+		return usagef("%s has no flag %q: did you mean --%s?", command.Name, given, nearest)
+	}
+	return usagef("%s has no flag %q: see `zonecast %[1]s --help`", command.Name, given)
+}
+
+// warnOfRepeats names each flag that takes one value and was given another
+// before it. It does not show the values, as one may be a secret.
+func warnOfRepeats(command *cli.Command, flags []string) {
+	given, warned := map[string]string{}, map[string]bool{}
+	for _, flag := range flags {
+		name, value, joined := strings.Cut(strings.TrimPrefix(flag, "--"), "=")
+		if !joined {
+			value = "true"
+		}
+		if earlier, repeated := given[name]; repeated && earlier != value && !warned[name] && !repeatable(findFlag(command, name)) {
+			warned[name] = true
+			warn(fmt.Sprintf("--%s is given more than once, with different values: only the last counts", name))
+		}
+		given[name] = value
+	}
+}
+
+func repeatable(flag cli.Flag) bool {
+	slice, ok := flag.(cli.DocGenerationSliceFlag)
+	return ok && slice.IsSliceFlag()
 }
 
 // commandIndex finds the first word that is neither a flag nor a flag's value.
@@ -60,7 +100,7 @@ func split(command *cli.Command, args []string) (flags, positional []string, err
 		case name == "help" || name == "h":
 			flags = append(flags, "--help")
 		case flag == nil:
-			return flags, nil, usagef("%s has no flag %q: did you mean --%s?", command.Name, args[i], text.Nearest(name, flagNames(command)))
+			return flags, nil, unknownFlag(command, args[i], name)
 		case joined:
 			flags = append(flags, "--"+name+"="+decimal(flag, value))
 		case !takesValue(flag):

@@ -3,14 +3,12 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"slices"
 	"strings"
-	"syscall"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -30,30 +28,32 @@ func commands() []*cli.Command {
 func main() { os.Exit(run(os.Args)) }
 
 func run(args []string) int {
-	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
-		signals = append(signals, syscall.SIGHUP)
-	}
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	defer stop()
-
 	app := newApp()
 	args, err := normalise(app, args)
 	if err == nil {
-		err = app.RunContext(ctx, args)
+		err = app.Run(args)
 	}
 	if err == nil {
 		return 0
 	}
-	message := err.Error()
-	if errors.Is(err, context.Canceled) {
-		message = strings.Replace(message, context.Canceled.Error(), "interrupted", 1)
-	}
-	fmt.Fprintln(os.Stderr, "zonecast:", text.Escape(strings.ReplaceAll(message, "\n", "; ")))
+	complain(err)
 	if _, misused := errors.AsType[usageError](err); misused {
 		return exitUsage
 	}
 	return exitFailure
+}
+
+// complain prints an error on one line, unless standard error is blocked too.
+func complain(err error) {
+	printed := make(chan struct{})
+	go func() {
+		defer close(printed)
+		fmt.Fprintln(os.Stderr, "zonecast:", text.Escape(plainly(strings.ReplaceAll(err.Error(), "\n", "; "))))
+	}()
+	select {
+	case <-printed:
+	case <-time.After(stopGrace):
+	}
 }
 
 func newApp() *cli.App {
@@ -69,6 +69,7 @@ func newApp() *cli.App {
 	}
 	for _, command := range app.Commands {
 		command.HideHelpCommand = true // or "pub help" would not publish
+		command.Action = stoppable(command.Action)
 		command.OnUsageError = func(_ *cli.Context, err error, _ bool) error {
 			return usagef("%v: see `zonecast %s --help`", err, command.Name)
 		}

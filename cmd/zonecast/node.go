@@ -1,14 +1,16 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/internal/folder/lock"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
@@ -16,10 +18,12 @@ func nodeCommand() *cli.Command {
 	return &cli.Command{
 		Name: "node", Category: running, Usage: "run one node in the foreground",
 		Description: examples("zonecast node --dir mesh/3-4", "zonecast node --node 3,4 --byzantine forge/victim=1,1+delay/delay=50ms", "zonecast node --dir mesh/3-4 --check"),
-		Flags: append(logFlags(), dirFlag(), nodeFlag(), jsonFlag(),
+		Flags: slices.Concat(logFlags(), shapingFlags(), []cli.Flag{
+			&cli.StringFlag{Name: "log-file", EnvVars: []string{launch.LogFileVariable}, Usage: "log to `FILE`, which is set aside at 1 MiB and opened afresh on SIGHUP"},
 			&cli.StringFlag{Name: "byzantine", Usage: "misbehave by `STRATEGY`: " + strings.Join(byzantine.Strategies(), ", ")},
 			&cli.BoolFlag{Name: "check", Usage: "only check the configuration and the key"},
-		),
+			dirFlag(), nodeFlag(), jsonFlag(),
+		}),
 		Action: node,
 	}
 }
@@ -39,14 +43,24 @@ func node(c *cli.Context) error {
 			return usage(err)
 		}
 	}
-	if !c.Bool("check") {
-		lock.Dedicate()
-		return launch.Run(c.Context, member, plan, func() {
+	shaping, err := shapingOf(c)
+	if err != nil {
+		return err
+	}
+	if c.Bool("check") {
+		return checkNode(c, member)
+	}
+	return launch.Serve(c.Context, member.Folder, c.String("log-file"), func(ctx context.Context, ready func()) error {
+		return launch.Become(ctx, member, plan, shaping, func() {
+			ready()
 			if _, err := systemd.SdNotify(false, systemd.SdNotifyReady); err != nil {
 				warn("cannot tell systemd that the node is ready: " + err.Error())
 			}
 		})
-	}
+	})
+}
+
+func checkNode(c *cli.Context, member mesh.Member) error {
 	loaded, err := member.Folder.Load()
 	if err != nil {
 		return err

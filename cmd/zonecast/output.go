@@ -14,7 +14,7 @@ import (
 
 func printJSON[Report any](report Report) error { return json.NewEncoder(os.Stdout).Encode(report) }
 
-func warn(warning string) { fmt.Fprintln(os.Stderr, "warning:", text.Escape(warning)) }
+func warn(warning string) { fmt.Fprintln(os.Stderr, "warning:", text.Escape(plainly(warning))) }
 
 // coloured reports whether standard output should have colours.
 func coloured() bool { return term.IsTerminal(int(os.Stdout.Fd())) && os.Getenv("NO_COLOR") == "" }

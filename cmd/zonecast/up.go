@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -11,6 +13,7 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/sys/shape"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
@@ -18,8 +21,8 @@ func upCommand() *cli.Command {
 	return &cli.Command{
 		Name: "up", Category: running, Usage: "start a mesh's nodes, after init if the folder is new",
 		Description: examples("zonecast up --size 8", "zonecast up --size 10 --byzantine 5,5=forge --byzantine 6,6=forge+stall --detach",
-			"zonecast up --size 16 --random-byzantine 4 --seed 7"),
-		Flags: slices.Concat(initFlags(), placementFlags(), logFlags(), []cli.Flag{
+			"zonecast up --size 16 --random-byzantine 4 --seed 7", "zonecast up --size 10 --link-delay 10ms --link-rate 250kbit"),
+		Flags: slices.Concat(initFlags(), placementFlags(), shapingFlags(), logFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "detach", Usage: "return once the mesh is ready, and leave it running"},
 			dirFlag(), nodeFlag(), jsonFlag(),
 		}),
@@ -31,6 +34,12 @@ func up(c *cli.Context) error {
 	if err := setUpLogging(c); err != nil {
 		return err
 	}
+	options := launch.Options{Arguments: logArguments(c)}
+	if shaping, err := shapingOf(c); err != nil {
+		return err
+	} else if c.IsSet("link-delay") || c.IsSet("link-jitter") || c.IsSet("link-rate") {
+		options.Shaping = &shaping
+	}
 	if err := initOrMatch(c); err != nil {
 		return err
 	}
@@ -38,23 +47,22 @@ func up(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	placement, err := placementIn(c, m, members)
-	if err != nil {
+	if options.Byzantine, err = placementIn(c, m, members); err != nil {
 		return err
 	}
-	self, err := os.Executable()
-	if err != nil {
+	if options.Executable, err = os.Executable(); err != nil {
 		return err
 	}
 	step, finish := progressBar("starting nodes")
-	fleet, err := launch.Up(c.Context, m, members, launch.Options{Executable: self, Arguments: logArguments(c), Byzantine: placement, Progress: step})
+	options.Progress = step
+	fleet, err := launch.Up(c.Context, m, members, options)
 	if finish(); err != nil {
 		return err
 	}
 	if !c.Bool("detach") {
 		defer fleet.Stop()
 	}
-	if err := reportUp(c, m, len(members), fleet.Size(), placement); err != nil || c.Bool("detach") {
+	if err := reportUp(c, m, members, fleet.Size(), options); err != nil || c.Bool("detach") {
 		return err
 	}
 	return attend(c, fleet)
@@ -71,7 +79,9 @@ func placementIn(c *cli.Context, m *mesh.Mesh, members []mesh.Member) (byzantine
 	return placementOf(c, topology, mesh.Nodes(members))
 }
 
-func reportUp(c *cli.Context, m *mesh.Mesh, nodes, started int, placement byzantine.Placement) error {
+func reportUp(c *cli.Context, m *mesh.Mesh, members []mesh.Member, started int, options launch.Options) error {
+	nodes, placement := len(members), options.Byzantine
+	shapes := shapesOf(members, options.Shaping)
 	liars := map[string]string{}
 	var described []string
 	for _, node := range placement.Nodes() {
@@ -89,12 +99,34 @@ func reportUp(c *cli.Context, m *mesh.Mesh, nodes, started int, placement byzant
 	if len(described) > 0 {
 		fmt.Println("Byzantine:", strings.Join(described, " "))
 	}
+	for _, flags := range slices.Sorted(maps.Keys(shapes)) {
+		fmt.Printf("Links are shaped at %s: %s\n", counted(shapes[flags], "node"), flags)
+	}
 	if guarantee, err := summarise(c, m); err != nil {
 		warn(err.Error()) // the mesh is up all the same
 	} else if guarantee != "" {
 		fmt.Println(guarantee)
 	}
 	return nil
+}
+
+// shapesOf counts the members whose links are shaped, by the flags that say
+// how, and warns of those that were running already in another shape.
+func shapesOf(members []mesh.Member, wanted *shape.Link) map[string]int {
+	shapes, others := map[string]int{}, 0
+	for _, member := range members {
+		link, _ := launch.Shaping(member) // Up has read it for each node that it started
+		if link != (shape.Link{}) {
+			shapes[strings.Join(link.Arguments(), " ")]++
+		}
+		if wanted != nil && link != *wanted {
+			others++
+		}
+	}
+	if others > 0 {
+		warn(fmt.Sprintf("the links of %s already running stay as they were: run `zonecast down` first", counted(others, "node")))
+	}
+	return shapes
 }
 
 // summarise says what is guaranteed, given all who have lied in this epoch.
@@ -119,15 +151,20 @@ func attend(c *cli.Context, fleet *launch.Fleet) error {
 	if fleet.Size() > 0 {
 		fmt.Fprintln(os.Stderr, "Ctrl-C stops the nodes that were just started.")
 	}
+	failed := 0
 	for range fleet.Size() {
 		select {
 		case <-c.Done():
 			return nil
 		case exit := <-fleet.Exits():
 			if exit.Err != nil {
+				failed++
 				warn(fmt.Sprintf("node %s has ended (%v): see %s", exit.Member.Name, exit.Err, exit.Member.Folder.Log()))
 			}
 		}
+	}
+	if failed > 0 && failed == fleet.Size() {
+		return errors.New("every node that was started has failed")
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/lock"
+	"github.com/zonecast/zonecast/internal/folder/tally"
 )
 
 const (
@@ -19,10 +20,20 @@ const (
 	StatusTimeout = 3 * time.Second
 )
 
-// Process returns the holder of the member's folder.
+// Holder says who holds the member's folder.
+func (m Member) Holder() (lock.State, error) {
+	state, err := lock.Inspect(m.Folder.Lock())
+	if err != nil {
+		err = fmt.Errorf("cannot tell whether node %s is running: %w", m.Name, err)
+	}
+	return state, err
+}
+
+// Process is [Member.Holder] for a caller to whom a lock that cannot be read
+// may as well be free.
 func (m Member) Process() (pid int, running bool) {
-	pid, running, _ = lock.Holder(m.Folder.Lock())
-	return pid, running
+	state, _ := m.Holder()
+	return state.PID, state.Held
 }
 
 // Status says how the member is doing, whether or not it runs or answers.
@@ -38,15 +49,32 @@ func (m Member) StatusWithin(ctx context.Context, timeout time.Duration) client.
 	if err == nil {
 		return status
 	}
-	status = client.Status{Node: m.Name}
-	if status.PID, status.Running = m.Process(); status.Running {
-		status.Warnings = []string{fmt.Sprintf("its process is there, but does not answer: %v", err)}
+	if ctx.Err() != nil {
+		err = fmt.Errorf("it has had %v", timeout)
 	}
-	if node, err := config.ReadNode(m.Folder.Settings()); err != nil {
-		status.Warnings = append(status.Warnings, err.Error())
-	} else {
-		status.Links = len(node.Neighbours)
+	return m.statusFromFolder(err)
+}
+
+// statusFromFolder says what can be known of a member that has not answered.
+func (m Member) statusFromFolder(silence error) client.Status {
+	holder, err := m.Holder()
+	status := client.Status{Node: m.Name, Running: holder.Held, PID: holder.PID}
+	warn := func(err error) {
+		if err != nil {
+			status.Warnings = append(status.Warnings, err.Error())
+		}
 	}
+	if warn(err); holder.Held {
+		warn(fmt.Errorf("its process is there, but does not answer: %w", silence))
+	}
+	node, err := config.ReadNode(m.Folder.Settings())
+	if warn(err); err != nil {
+		return status
+	}
+	status.Links, status.Heal = len(node.Neighbours), node.Heal.String()
+	kept, err := tally.Read(m.Folder, node.Mesh)
+	warn(err)
+	kept.Show(&status)
 	return status
 }
 

@@ -16,7 +16,9 @@ func RaiseEpoch(m *mesh.Mesh, epoch uint64) error {
 	raised := m.Parameters
 	raised.Epoch = epoch
 	for _, member := range m.Members {
-		if _, running := member.Process(); running {
+		if holder, err := member.Holder(); err != nil {
+			return err
+		} else if holder.Held {
 			return fmt.Errorf("node %s is running: stop the mesh first, with `zonecast down`", member.Name)
 		}
 		node, err := config.ReadNode(member.Folder.Settings())
@@ -36,8 +38,19 @@ func RaiseEpoch(m *mesh.Mesh, epoch uint64) error {
 	if err := raised.Check(); err != nil {
 		return err
 	}
+	// The folder's own file goes last, so that it never shows an epoch that
+	// some of its nodes have not reached.
+	last := filepath.Join(m.Dir, mesh.SettingsFile)
 	for path, data := range files {
+		if path == last {
+			continue
+		}
 		if err := durable.WriteFile(path, data, 0o600); err != nil {
+			return err
+		}
+	}
+	if files[last] != nil {
+		if err := durable.WriteFile(last, files[last], 0o600); err != nil {
 			return err
 		}
 	}

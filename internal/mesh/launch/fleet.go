@@ -3,25 +3,27 @@ package launch
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/linger"
+	"github.com/zonecast/zonecast/internal/sys/logfile"
 	"github.com/zonecast/zonecast/zones"
 )
 
-const (
-	// maxLog is the size at which a start sets a node's log aside.
-	maxLog = 1 << 20
-	// A machine is crowded with more than this many nodes to a core.
-	crowded = 64
-)
+// A machine is crowded with more than this many nodes to a core.
+const crowdedPerCore = 64
 
 // A Fleet is the processes that one Up started. They outlive this process
 // unless it stops them.
@@ -29,6 +31,9 @@ type Fleet struct {
 	processes map[zones.Node]*os.Process
 	alive     sync.WaitGroup
 	exits     chan Exit
+	mutex     sync.Mutex // guards processes against a Stop from another goroutine
+	stopped   bool
+	forget    func() // the promise to Stop before a forced exit
 }
 
 // An Exit is the end of a node's process. Err is nil if it stopped cleanly.
@@ -38,7 +43,9 @@ type Exit struct {
 }
 
 func newFleet(size int) *Fleet {
-	return &Fleet{processes: map[zones.Node]*os.Process{}, exits: make(chan Exit, size)}
+	f := &Fleet{processes: map[zones.Node]*os.Process{}, exits: make(chan Exit, size)}
+	f.forget = linger.For(f.Stop)
+	return f
 }
 
 // Size is how many processes were started.
@@ -50,25 +57,31 @@ func (f *Fleet) Exits() <-chan Exit { return f.exits }
 func (f *Fleet) has(node zones.Node) bool { return f.processes[node] != nil }
 
 func (f *Fleet) start(m mesh.Member, sharing int, options Options) error {
-	log, err := openLog(m.Folder.Log())
+	command, err := commandFor(m, options)
 	if err != nil {
 		return err
 	}
-	defer log.Close()
-
-	command := exec.Command(options.Executable, append([]string{"node", "--dir", string(m.Folder)}, options.Arguments...)...) //nolint:noctx // it may outlive this process
-	if plan, lies := options.Byzantine[m.Node]; lies {
-		command.Args = append(command.Args, "--byzantine", plan.String())
+	output, err := logfile.Open(m.Folder.Log())
+	if err != nil {
+		return err
 	}
-	command.Stdout, command.Stderr = log, log
-	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // out of reach of Ctrl-C
+	defer output.Close()
+	command.Stdout, command.Stderr = output, output
+
+	crowded, start := sharing > crowdedPerCore*runtime.NumCPU(), (*exec.Cmd).Start
+	if crowded {
+		start = startAtLowPriority
+	}
+	detach(command, crowded)
 	if sharing >= runtime.NumCPU() {
 		// With more nodes than cores, a second thread only adds wake-ups.
-		command.Env = append([]string{"GOMAXPROCS=1"}, os.Environ()...)
+		command.Env = append([]string{"GOMAXPROCS=1"}, command.Env...)
 	}
-	start := (*exec.Cmd).Start
-	if sharing > crowded*runtime.NumCPU() {
-		start = startAtLowPriority
+
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if f.stopped {
+		return context.Canceled
 	}
 	if err := start(command); err != nil {
 		return fmt.Errorf("node %s failed to start: %w", m.Name, err)
@@ -78,13 +91,24 @@ func (f *Fleet) start(m mesh.Member, sharing int, options Options) error {
 	return nil
 }
 
-func openLog(path string) (*os.File, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > maxLog {
-		if err := os.Rename(path, path+".1"); err != nil {
-			return nil, err
-		}
+// commandFor gives whole paths, as the node runs in another working folder.
+func commandFor(m mesh.Member, options Options) (*exec.Cmd, error) {
+	shaping, err := reshape(m, options.Shaping)
+	if err != nil {
+		return nil, err
 	}
-	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	dir, err := filepath.Abs(string(m.Folder))
+	if err != nil {
+		return nil, err
+	}
+	arguments := slices.Concat([]string{"node", "--dir", dir}, shaping.Arguments(), options.Arguments)
+	if plan, lies := options.Byzantine[m.Node]; lies {
+		arguments = append(arguments, "--byzantine", plan.String())
+	}
+	command := exec.Command(options.Executable, arguments...) //nolint:noctx // it may outlive this process
+	command.Env = append(os.Environ(), LogFileVariable+"="+config.Folder(dir).Log())
+	command.Path, err = filepath.Abs(command.Path)
+	return command, err
 }
 
 // failure describes a process that has ended, if one has.
@@ -109,6 +133,10 @@ func lastComplaint(log string) string {
 
 // Stop ends the processes, and waits for them.
 func (f *Fleet) Stop() {
+	defer f.forget()
+	f.mutex.Lock()
+	f.stopped = true
+	f.mutex.Unlock()
 	signal := func(s os.Signal) {
 		for _, process := range f.processes {
 			_ = process.Signal(s) // it may have ended already

@@ -13,6 +13,7 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/shape"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
@@ -30,6 +31,9 @@ type Options struct {
 	Executable string
 	Arguments  []string
 	Byzantine  byzantine.Placement
+	// Shaping is for the links of the nodes that are started. If it is nil, a
+	// node that rejoins a running mesh has what it had, and any other has none.
+	Shaping *shape.Link
 	// Progress, if set, is told how many of the steps are done.
 	Progress func(done, total int)
 }
@@ -44,6 +48,9 @@ func Up(ctx context.Context, m *mesh.Mesh, members []mesh.Member, options Option
 	}
 	if err := CheckCapacity(len(idle)); err != nil {
 		return nil, err
+	}
+	if options.Shaping == nil && !rejoining(m) {
+		options.Shaping = &shape.Link{}
 	}
 	done := 0
 	step := func() {
@@ -79,7 +86,9 @@ func toStart(ctx context.Context, m *mesh.Mesh, members []mesh.Member, placement
 	}
 	for _, member := range members {
 		plan, lies := placement[member.Node]
-		if _, running := member.Process(); !running {
+		if holder, err := member.Holder(); err != nil {
+			return nil, err
+		} else if !holder.Held {
 			idle = append(idle, member)
 		} else if lies && member.Status(ctx).Byzantine != plan.String() {
 			return nil, fmt.Errorf("node %s is already running: stop it first, with `zonecast down --node %[1]s`", member.Name)
@@ -91,12 +100,14 @@ func toStart(ctx context.Context, m *mesh.Mesh, members []mesh.Member, placement
 // await asks a member for its status until check finds no fault with it.
 func await(ctx context.Context, member mesh.Member, fleet *Fleet, check func(client.Status) (lasting bool, fault error)) error {
 	for giveUp := time.Now().Add(readyGrace); ; {
-		if err := fleet.failure(); err != nil {
+		if err := cmp.Or(ctx.Err(), fleet.failure()); err != nil {
 			return err
 		}
 		fault, lasting := errors.New("does not answer"), false
 		if status := member.Status(ctx); status.Epoch > 0 {
 			lasting, fault = check(status)
+		} else if !status.Running && !fleet.has(member.Node) {
+			fault, lasting = errors.New("was running, and has just stopped"), true
 		}
 		switch {
 		case fault == nil:

@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 const (
@@ -20,7 +21,7 @@ const (
 // Listen replaces any socket left in dir with one that only its owner can
 // open. The caller must hold the folder's lock, and Remove the socket after.
 func Listen(dir string) (net.Listener, error) {
-	if err := Remove(dir); err != nil {
+	if err := remove(dir); err != nil {
 		return nil, err
 	}
 	return shortened(dir, func(path string) (net.Listener, error) {
@@ -32,12 +33,24 @@ func Listen(dir string) (net.Listener, error) {
 		if err := os.Chmod(path, 0o600); err != nil {
 			return nil, errors.Join(err, listener.Close())
 		}
+		if folder, err := os.Stat(dir); err == nil && os.Geteuid() == 0 {
+			owner := folder.Sys().(*syscall.Stat_t)
+			_ = os.Lchown(path, int(owner.Uid), int(owner.Gid)) // some file systems have no owners
+		}
 		return listener, nil
 	})
 }
 
-// Remove deletes the socket in dir, if there is one.
+// Remove deletes the socket in dir once its listener is closed. One that still
+// answers is another node's, whose folder has taken the place of this one.
 func Remove(dir string) error {
+	if conn, err := Dial(context.Background(), dir); err == nil {
+		return conn.Close()
+	}
+	return remove(dir)
+}
+
+func remove(dir string) error {
 	if err := os.Remove(filepath.Join(dir, name)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

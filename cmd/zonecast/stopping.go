@@ -1,0 +1,89 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/internal/sys/linger"
+)
+
+// stopGrace is how long a command gets to return once it should have stopped.
+const stopGrace = 2 * time.Second
+
+var (
+	errInterrupted = errors.New("interrupted")
+	errHungUp      = errors.New("stopped by SIGHUP")
+	errTimedOut    = errors.New("timed out, blocked on reading its input or writing its output")
+)
+
+// stoppable runs an action until it returns, a signal comes, or its --timeout
+// has passed. An action is told through its context, but may be blocked where
+// that does not reach, and is then left behind.
+func stoppable(action cli.ActionFunc) cli.ActionFunc {
+	return func(c *cli.Context) error {
+		signals := make(chan os.Signal, 1)
+		signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+		if c.Command.Name == "node" {
+			signal.Ignore(syscall.SIGHUP) // until the node has a use for it
+		} else if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+			signal.Notify(signals, syscall.SIGHUP)
+		}
+		var overdue <-chan time.Time
+		if timeout := c.Duration("timeout"); timeout > 0 {
+			overdue = time.After(timeout)
+		}
+		ctx, stop := context.WithCancel(c.Context)
+		defer stop()
+		c.Context = ctx
+		done := make(chan error, 1)
+		go func() { done <- action(c) }()
+
+		select {
+		case err := <-done:
+			return err
+		case <-overdue:
+			return awaitEnd(done, signals, errTimedOut)
+		case received := <-signals:
+			stop()
+			err := awaitEnd(done, signals, errInterrupted)
+			if err == nil && received == syscall.SIGHUP {
+				return errHungUp // or a service manager would not start it again
+			}
+			return err
+		}
+	}
+}
+
+// awaitEnd gives an action its grace, which another signal cuts short, and
+// then finishes what must not be left undone.
+func awaitEnd(done <-chan error, signals <-chan os.Signal, otherwise error) error {
+	finished := make(chan struct{})
+	select {
+	case err := <-done:
+		return err
+	case <-signals:
+	case <-time.After(stopGrace):
+	}
+	go func() {
+		if linger.Finish() {
+			time.Sleep(stopGrace) // it may now be able to return
+		}
+		close(finished)
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-finished:
+		return otherwise
+	}
+}
+
+// plainly rewords what a context says of its own end.
+var plainly = strings.NewReplacer(context.Canceled.Error(), "interrupted", context.DeadlineExceeded.Error(), "timed out").Replace
