@@ -2,13 +2,10 @@ package protocol_test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"iter"
-	"maps"
-	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,125 +13,6 @@ import (
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
-
-// These tests play the neighbours of node 5,5 of a 10×10 torus.
-const (
-	north = iota
-	west
-	east
-	south
-
-	self zones.Node = 44
-	far  zones.Node = 0
-)
-
-type log map[zones.Node]*run
-
-type run struct {
-	floor  uint64
-	values []string
-}
-
-func (l log) Sources() iter.Seq[zones.Node] { return maps.Keys(l) }
-
-func (l log) Range(s zones.Node) (floor, next uint64) {
-	if l[s] == nil {
-		l[s] = &run{floor: 1}
-	}
-	return l[s].floor, l[s].floor + uint64(len(l[s].values))
-}
-
-func (l log) Append(s zones.Node, value []byte) { l[s].values = append(l[s].values, string(value)) }
-
-func (l log) RaiseFloor(s zones.Node, floor uint64) {
-	l[s].floor, l[s].values = floor, l[s].values[min(floor-l[s].floor, uint64(len(l[s].values))):]
-}
-
-func (l log) Value(s zones.Node, seq uint64) ([]byte, bool) {
-	return []byte(l[s].values[seq-l[s].floor]), true
-}
-
-type subject struct {
-	*protocol.Node
-	t    testing.TB
-	view zones.View
-	log  log
-}
-
-var small = protocol.Limits{MaxValue: 64, History: 32, Rate: 100, Window: 4, WindowBytes: 128}
-
-func newSubject(t testing.TB, limits protocol.Limits) *subject {
-	s := &subject{t: t, view: zones.ViewOf(torus(10, 3), self), log: log{}}
-	s.Node = protocol.New(s.view, limits, s.log)
-	for q := range s.view.Neighbours {
-		s.Open(q)
-		s.hear(q, wire.Record{Kind: wire.Ready})
-		s.says(q)
-	}
-	return s
-}
-
-func frameOf(records ...wire.Record) []byte {
-	var w wire.Writer
-	w.Begin(nil)
-	for _, r := range records {
-		w.Record(&r)
-	}
-	return wire.Body(w.End())
-}
-
-func (s *subject) hear(q int, records ...wire.Record) {
-	s.t.Helper()
-	if err := s.Receive(q, frameOf(records...)); err != nil {
-		s.t.Fatal(err)
-	}
-}
-
-// says describes the next frame for a neighbour.
-func (s *subject) says(q int) (said []string) {
-	frame, _ := s.Send(q, nil)
-	for records := wire.NewReader(wire.Body(frame)); records.Next(); {
-		switch r := records.Record; {
-		case r.Kind == wire.Value:
-			said = append(said, fmt.Sprint("value ", r.Seq))
-		case r.Kind == wire.Have:
-			said = append(said, fmt.Sprint("have ", r.Seq, " from ", r.Floor))
-		case r.Kind == wire.Auth && r.Ticket.IsAny():
-			said = append(said, "auth any")
-		default:
-			said = append(said, map[wire.Kind]string{wire.Auth: "auth", wire.Floor: "floor", wire.Ready: "ready"}[r.Kind])
-		}
-	}
-	return said
-}
-
-func (s *subject) wantSaid(q int, want ...string) {
-	s.t.Helper()
-	if got := s.says(q); !slices.Equal(got, want) {
-		s.t.Fatalf("said %q, want %q", got, want)
-	}
-}
-
-func (s *subject) wantAccepted(source zones.Node, want ...string) {
-	s.t.Helper()
-	if s.log.Range(source); !slices.Equal(s.log[source].values, want) {
-		s.t.Fatalf("accepted %q, want %q", s.log[source].values, want)
-	}
-}
-
-var everyZone = bytes.Repeat([]byte{0xff}, 16)
-
-func value(source zones.Node, seq uint64, m string) wire.Record {
-	return wire.Record{Kind: wire.Value, Source: source, Seq: seq, Value: []byte(m)}
-}
-
-func auth(seq uint64, m string) wire.Record {
-	return wire.Record{Kind: wire.Auth, Source: far, Seq: seq, Ticket: wire.TicketFor([]byte(m)), Zones: everyZone}
-}
-
-func have(source zones.Node, next, floor uint64) wire.Record {
-	return wire.Record{Kind: wire.Have, Source: source, Seq: next, Floor: floor}
-}
 
 func TestExitWaitsForEveryGuard(t *testing.T) {
 	s := newSubject(t, small)
@@ -279,64 +157,74 @@ func TestRecordsThatBreakTheMeshsLimitsAreMalformed(t *testing.T) {
 	}
 }
 
-// BenchmarkPinned has a neighbour fill every window in the costliest way.
-func BenchmarkPinned(b *testing.B) {
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc) / (1 << 20)
+func TestANeighbourCannotMakeMoreBytesWaitThanItsWindow(t *testing.T) {
+	s := newSubject(t, small)
+	long := strings.Repeat("m", 60)
+	s.hear(north, value(far, 1, long), value(far, 2, long), value(far, 3, long))
+	s.hear(west, auth(1, long), auth(2, long), auth(3, long))
+	s.wantAccepted(far, long, long)
+}
+
+func TestAValueThatDoesNotFitIsReadOnlyOnce(t *testing.T) {
+	s := newSubject(t, small)
+	for range 3 {
+		s.Init(make([]byte, 60))
 	}
-	limits := protocol.Limits{MaxValue: 4096, History: 1 << 16, Rate: 2000}.WithWindow(zones.ViewOf(torus(10, 3), self))
-	for b.Loop() {
-		before, s := heap(), newSubject(b, limits)
-		for i := range 100 * limits.Window {
-			source, seq := zones.Node(i/limits.Window), uint64(1+i%limits.Window)
-			for z := range 24 {
-				r := auth(seq, fmt.Sprint(z))
-				r.Source, r.Zones = source, binary.LittleEndian.AppendUint32(nil, 1<<z)
-				s.hear(north, r)
-			}
-			s.hear(north, value(source, seq, string(make([]byte, limits.WindowBytes/limits.Window))))
-		}
-		b.ReportMetric(heap()-before, "MiB-held")
-		b.ReportMetric(float64(limits.Pinned(s.view))/(1<<20), "MiB-promised")
-		runtime.KeepAlive(s)
+	s.wantSaid(east, "value 1", "value 2")
+	s.log[self].reads = 0
+	for range 10 {
+		s.hear(east, have(self, 1, 1))
+		s.wantSaid(east)
+	}
+	if s.log[self].reads > 0 {
+		t.Errorf("read %d values and sent none", s.log[self].reads)
+	}
+	s.hear(east, have(self, 2, 1))
+	s.wantSaid(east, "value 3")
+}
+
+func TestAByzantineSourceCannotRaiseItsFloorFasterThanItsRate(t *testing.T) {
+	s := newSubject(t, small)
+	source := s.view.Neighbours[north]
+	for floor := range uint64(1000) {
+		s.hear(north, have(source, 2+floor, 2+floor))
+	}
+	if floor, _ := s.log.Range(source); floor > uint64(small.History)+2 {
+		t.Errorf("the floor rose %d times in no time", floor-1)
+	}
+	at, _ := s.Wake()
+	s.Tick(at)
+	if floor, _ := s.log.Range(source); floor != 1001 {
+		t.Errorf("the floor stayed at %d", floor)
 	}
 }
 
-// FuzzLoneLiar lets one neighbour say anything, reconnect and wait. It must
-// move the node in no name but its own, and never make it misspeak.
-func FuzzLoneLiar(f *testing.F) {
-	f.Add(frameOf(value(far, 1, "a"), auth(1, "a"), auth(1, "b")), frameOf(have(far, 9, 9), value(34, 1, "own")), uint8(3))
-	f.Add(frameOf(have(34, wire.MaxSeq, wire.MaxSeq)), frameOf(value(34, wire.MaxSeq, "end")), uint8(0))
-	view := zones.ViewOf(torus(10, 3), self)
-	f.Fuzz(func(t *testing.T, first, second []byte, twists uint8) {
-		values := log{}
-		node := protocol.New(view, small, values)
-		for q := range 4 {
-			node.Open(q)
-			_ = node.Receive(q, frameOf(wire.Record{Kind: wire.Ready}))
-		}
-		for i, body := range [][]byte{first, second, first} {
-			if node.Receive(north, body) != nil || twists>>i&1 == 1 {
-				node.Open(north)
-			}
-			node.Tick(time.Duration(i) * time.Duration(twists) * 20 * time.Millisecond)
-			for q := range 4 {
-				frame, _ := node.Send(q, nil)
-				records := wire.NewReader(wire.Body(frame))
-				for records.Next() {
-				}
-				if records.Err() != nil {
-					t.Fatalf("sent %x: %v", frame, records.Err())
-				}
-			}
-		}
-		for source := range values {
-			if _, next := values.Range(source); next > 1 && source != view.Neighbours[north] {
-				t.Fatalf("moved to %d in the name of %d", next, source)
-			}
-		}
+func TestAGapSaysWhetherTheNodeWasAwayOrBehind(t *testing.T) {
+	s := newSubject(t, small)
+	source := s.view.Neighbours[north]
+	s.hear(north, have(source, 11, 11), value(source, 11, "m"), have(source, 15, 15))
+	s.Tick(time.Minute)
+	s.hear(north, have(source, 115, 115))
+	if got, want := s.Skipped(), (protocol.Skips{Away: 110, Behind: 3}); got != want {
+		t.Errorf("skipped %+v, want %+v", got, want)
+	}
+}
+
+func TestIncidentsAreReportedAndHonestTrafficIsNot(t *testing.T) {
+	s := newSubject(t, small)
+	var seen []string
+	s.Observe(func(i protocol.Incident) {
+		seen = append(seen, fmt.Sprintf("%d from %d at %d: %s/%s", i.Kind, i.Link, i.Seq, i.Offered, i.Accepted))
 	})
+	s.hear(north, value(far, 1, "m"))
+	s.hear(west, value(far, 1, "m"))
+	s.hear(east, value(far, 1, "m"), auth(1, "m"))
+
+	s.hear(south, value(far, 1, "late"), value(far, 1, "repeated"), value(far, 2, "lie"), value(far, 9, "far ahead"))
+	s.hear(north, auth(2, "lie"), value(far, 2, "m"))
+	s.hear(west, value(far, 2, "m"))
+	want := []string{"0 from 3 at 1: late/m", "2 from 3 at 9: /", "1 from 0 at 2: lie/m", "0 from 3 at 2: lie/m"}
+	if !slices.Equal(seen, want) {
+		t.Errorf("saw %q, want %q", seen, want)
+	}
 }

@@ -135,7 +135,7 @@ func (n *Node) sendWants(l *link) {
 	if !l.wantsDue || !l.heardReady || l.features&wire.Detours == 0 {
 		return
 	}
-	for i := range l.detours { // at four bytes each, they all fit the frame
+	for i := range l.detours { // at five bytes each, they all fit an empty frame
 		if ld := &l.detours[i]; ld.ours != ld.told {
 			ld.told = ld.ours
 			n.sendControl(wire.Record{Kind: wire.Want, Lane: i, Hops: int(ld.ours)})

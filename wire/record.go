@@ -1,5 +1,10 @@
 // Package wire holds the records that neighbours exchange, and their framing.
-// docs/wire.md is its specification.
+//
+// A link starts with a [Hello] in each direction. After that, a [Writer] packs
+// records into a frame, [ReadFrame] takes a frame off a stream, and a [Reader]
+// walks its records. Package protocol does all of that but the hello, so you
+// need this package only to write a transport, a peer or a Byzantine strategy.
+// docs/wire.md is the specification.
 package wire
 
 import (

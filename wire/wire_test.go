@@ -54,6 +54,11 @@ func decode(body []byte) (records []wire.Record, err error) {
 			wire.Have:  {Kind: r.Kind, Source: r.Source, Seq: r.Seq, Floor: r.Floor},
 			wire.Floor: {Kind: r.Kind, Source: r.Source, Floor: r.Floor, Zones: append([]byte(nil), r.Zones...)},
 			wire.Ready: {Kind: r.Kind},
+
+			wire.Grant:  {Kind: r.Kind, Source: r.Source, Slots: r.Slots, Bytes: r.Bytes},
+			wire.Return: {Kind: r.Kind, Source: r.Source},
+			wire.Again:  {Kind: r.Kind, Source: r.Source, Seq: r.Seq},
+			wire.Want:   {Kind: r.Kind, Lane: r.Lane, Hops: r.Hops},
 		}[r.Kind])
 	}
 	return records, reader.Err()
@@ -115,6 +120,10 @@ func TestRecordsSurviveTheWire(t *testing.T) {
 			{Kind: wire.Have, Source: source, Seq: seq, Floor: min(seq, 2)},
 			{Kind: wire.Floor, Source: source, Floor: seq, Zones: some(t, 3)},
 			{Kind: wire.Ready},
+			{Kind: wire.Auth, Source: source, Seq: seq, Zones: append(make([]byte, 128), some(t, 1)...), Ticket: wire.AnyTicket()},
+			{Kind: wire.Floor, Source: source, Floor: seq, Zones: append(make([]byte, 128), some(t, 1)...)},
+			{Kind: wire.Grant, Source: source, Slots: 1, Bytes: 1 << 28},
+			{Kind: wire.Want, Lane: zones.MaxDetours - 1, Hops: wire.MaxHops},
 		}).Draw(t, "record")
 	})
 	for seed := range 500 {
@@ -135,7 +144,10 @@ func TestALongValueAndItsDigestHaveDifferentTickets(t *testing.T) {
 
 func TestMalformedRecordsAreRefused(t *testing.T) {
 	for name, body := range map[string]string{
-		"unknown tag":       "06",
+		"unknown tag":       "0a",
+		"a wide HAVE":       "43 00 01 01",
+		"an empty grant":    "06 00 00 01",
+		"too many hops":     "09 00 8001",
 		"follows nothing":   "81 00",
 		"follows a HAVE":    "03 00 01 01  83",
 		"follows the other": "01 00 01 00  82 22",
@@ -160,6 +172,7 @@ func TestMalformedRecordsAreRefused(t *testing.T) {
 func FuzzFrame(f *testing.F) {
 	f.Add(fixture(f, "v1-records.hex"))
 	f.Add(fixture(f, "v1-hello.hex"))
+	f.Add(fixture(f, "features-records.hex"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		body, err := wire.ReadFrame(bytes.NewReader(data), nil)
 		if err != nil {

@@ -9,7 +9,7 @@ const (
 	// Reach is how many rings from its core a lattice's border may stray.
 	Reach = 4
 	// MaxDetours is the most detours that one node may have.
-	MaxDetours = 8192
+	MaxDetours = 16384
 )
 
 // A Detour is one face of the mesh on which a zone's authorisation may travel
