@@ -92,7 +92,7 @@ func call[A answer](ctx context.Context, c *Client, method, path string, body []
 // lost explains a connection that failed.
 func (c *Client) lost(ctx context.Context, cause error) error {
 	if ctx.Err() != nil {
-		return ctx.Err()
+		return c.gaveUp(ctx)
 	}
 	return &Error{Code: ErrDown, Message: fmt.Sprintf("the node at %s does not answer (%v)", c.where, rootOf(cause)), cause: cause}
 }

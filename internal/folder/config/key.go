@@ -9,12 +9,14 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/internal/sys/format"
 )
 
@@ -43,12 +45,12 @@ func keyFrom(seed []byte) (Key, error) {
 func CreateKey(path string) (Key, error) {
 	seed := make([]byte, ed25519.SeedSize)
 	_, _ = rand.Read(seed) // cannot fail
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	file, err := durable.Create(path, 0o600)
 	if err != nil {
 		return Key{}, err
 	}
 	_, err = fmt.Fprintf(file, keyFormat+"\n", formatVersion, base64.StdEncoding.EncodeToString(seed))
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err = errors.Join(err, file.Sync(), file.Close(), durable.Sync(filepath.Dir(path))); err != nil {
 		_ = os.Remove(path) // half a key would block the next attempt
 		return Key{}, err
 	}
