@@ -59,6 +59,8 @@ type Neighbour struct {
 	Problem string `json:"problem,omitempty"`
 	// Mismatch is set while the two ends disagree on the mesh or on a key.
 	Mismatch bool `json:"mismatch,omitempty"`
+	// Evicted is set while this node refuses the neighbour.
+	Evicted bool `json:"evicted,omitempty"`
 }
 
 // Totals count from the start of the node's process.

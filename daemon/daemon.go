@@ -1,23 +1,22 @@
-// Package daemon runs one node. A single goroutine, the loop, owns the protocol
-// and the store; the links and the API reach it through channels.
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"sync"
-	"syscall"
 	"time"
 
 	logging "github.com/ipfs/go-log/v2"
-	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/host"
 
-	"github.com/zonecast/zonecast/daemon/internal/link"
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/label"
 	"github.com/zonecast/zonecast/internal/folder/lock"
 	"github.com/zonecast/zonecast/internal/folder/store"
 	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -26,19 +25,20 @@ var (
 	storeLog = logging.Logger("store")
 )
 
-// Options are the hooks of [Run]. Each may be left unset.
+// Options say how a node fits into its program. Each may be left unset.
 type Options struct {
-	// Wrap puts something between the protocol and the links.
-	Wrap func(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error)
-	// Label is shown in the node's status, to say what Wrap does.
-	Label string
+	// Host carries the node's links, beside the program's own protocols. Its
+	// identity must be the node's key. Without one, the node speaks TCP by itself.
+	Host host.Host
 	// Ready is called once the node is listening.
 	Ready func()
 	// Shaping slows what the node sends on each link, for experiments.
 	Shaping Shaping
-	// OwnProcess says that the process is this node and nothing else, so that
-	// `zonecast down` may signal it.
-	OwnProcess bool
+	// Wrap puts something between the protocol and the links. The node then
+	// counts as Byzantine, in its status and in audits of this epoch.
+	Wrap func(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error)
+	// Label is shown in the node's status, to say what Wrap does.
+	Label string
 }
 
 // Shaping makes links behave as longer or slower ones would.
@@ -50,17 +50,34 @@ type Shaping struct {
 }
 
 // Run runs a node until ctx ends. Its folder is as `zonecast init` writes it.
-func Run(ctx context.Context, dir string, options Options) (err error) {
+// It is [Load], [Start] and [Node.Wait] in one.
+func Run(ctx context.Context, dir string, options Options) error {
 	folder := config.Folder(dir)
 	loaded, err := folder.Load()
 	if err != nil {
 		return err
 	}
-	held, err := lock.Acquire(folder.Lock())
-	if err != nil {
-		return fmt.Errorf("cannot run in %s: %w", folder, err)
+	return run(ctx, setup{Loaded: loaded, folder: folder, socket: true, origin: folder.Settings()}, options, func(*node) {})
+}
+
+// A setup is all that a node is told, checked.
+type setup struct {
+	config.Loaded
+	folder   config.Folder // empty if the node keeps nothing on disk
+	socket   bool
+	firstRun bool
+	origin   string // where a mistake in the settings is to be mended
+}
+
+// run calls started just before the loop's first turn.
+func run(ctx context.Context, s setup, options Options, started func(*node)) (err error) {
+	if s.folder != "" {
+		held, err := lock.Acquire(s.folder.Lock())
+		if err != nil {
+			return fmt.Errorf("cannot run in %s: %w", s.folder, err)
+		}
+		defer held.Close()
 	}
-	defer held.Close()
 
 	// Whatever has been started is stopped, and waited for, before the lock goes.
 	var running sync.WaitGroup
@@ -68,53 +85,60 @@ func Run(ctx context.Context, dir string, options Options) (err error) {
 	defer running.Wait()
 	defer stop()
 
-	links, err := listen(loaded)
+	links, err := listen(ctx, s, options)
 	if err != nil {
-		return explainListening(folder, "listen", err)
+		return err
 	}
 	defer links.Close()
-	mesh, view := loaded.Node.Mesh, loaded.Position.View
-	values, err := store.Open(folder.Data(), store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: view.Self}, mesh.Limits().Stride())
+	values, err := openStore(s)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, values.Close()) }()
 
-	n := newNode(loaded, values, links, options.Label)
-	if options.Wrap != nil {
-		if n.endpoint, err = options.Wrap(n.endpoint, view, mesh.Limits()); err != nil {
-			return err
-		}
-	}
-	if err := serveAPI(ctx, &running, folder, n); err != nil {
+	n := newNode(s.Loaded, values, links, options.Label)
+	if err := n.openTally(s.folder); err != nil {
 		return err
 	}
-	running.Go(func() { links.Run(ctx) })
-	log.Infof("node %s is listening on %s as %s", loaded.Node.Name, loaded.Node.Listen, loaded.Key.Peer)
-	if options.Ready != nil {
+	defer func() { err = errors.Join(err, n.closeTally()) }()
+	if err := n.wrap(s.folder, options); err != nil {
+		return err
+	}
+	if err := serveAPI(ctx, &running, s, n); err != nil {
+		return err
+	}
+	features := n.features()
+	running.Go(func() { links.Run(ctx, features) })
+	log.Infof("node %s is listening on %s as %s", s.Node.Name, cmp.Or(s.Node.Listen, "its host"), s.Key.Peer)
+	if started(n); options.Ready != nil {
 		options.Ready()
 	}
 	n.loop()
-	log.Infof("node %s has stopped", loaded.Node.Name)
+	log.Infof("node %s has stopped", s.Node.Name)
 	return nil
 }
 
-func listen(loaded config.Loaded) (*link.Manager, error) {
-	view := loaded.Position.View
-	neighbours := make([]link.Neighbour, len(view.Neighbours))
-	for q, listed := range loaded.Position.Neighbours {
-		id, err := peer.Decode(listed.Peer)
-		if err != nil {
-			return nil, err
-		}
-		neighbours[q] = link.Neighbour{Name: listed.Name, Address: listed.Address, Peer: id, Dial: view.Self < view.Neighbours[q]}
-	}
-	return link.Listen(loaded.Node.Listen, loaded.Key.Private, loaded.Node.Mesh.Hello(), neighbours)
+func openStore(s setup) (*store.Store, error) {
+	mesh := s.Node.Mesh
+	return store.Open(s.folder.Data(), store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: s.Position.View.Self}, mesh.Limits().Stride())
 }
 
-func explainListening(folder config.Folder, setting string, err error) error {
-	if errors.Is(err, syscall.EADDRINUSE) {
-		return fmt.Errorf("%w: stop what has that port, or change %s in %s", err, setting, folder.Settings())
+func (n *node) wrap(folder config.Folder, options Options) (err error) {
+	if options.Wrap == nil {
+		return nil
 	}
-	return fmt.Errorf("%w: check %s in %s", err, setting, folder.Settings())
+	if n.endpoint, err = options.Wrap(n.core, n.view, n.settings.Mesh.Limits()); err != nil {
+		return err
+	}
+	if n.label = cmp.Or(n.label, "custom"); folder == "" {
+		return nil
+	}
+	return label.Write(folder, n.settings.Mesh.Epoch)
+}
+
+func (n *node) features() wire.Features {
+	if n.store.Wiped() {
+		return n.core.Features() | wire.Wiped
+	}
+	return n.core.Features()
 }

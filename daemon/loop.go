@@ -16,7 +16,8 @@ import (
 // stops talking cannot keep the node from answering.
 const maxGathered = 64
 
-// A node is the state that the loop owns.
+// A node is the state that the loop owns. That single goroutine has the protocol
+// and the store to itself; the links and the API reach it through channels.
 type node struct {
 	settings config.Node
 	names    zones.Names
@@ -33,6 +34,7 @@ type node struct {
 
 	publisher publisher
 	feeds     []*feed
+	tally     tallyKeeper
 	diskError error
 }
 
@@ -73,11 +75,14 @@ func (n *node) loop() {
 		}
 		n.gather(events)
 		n.endpoint.Tick(time.Since(n.started))
+		n.playDead()
+		recorded := n.flushTally()
 		n.flushStore()
 		n.startCommit()
-		n.flushLinks()
-		n.flushFeeds()
-		if at, due := n.endpoint.Wake(); due {
+		if n.flushLinks(recorded); recorded {
+			n.flushFeeds()
+		}
+		if at, due := n.endpoint.Wake(); due && recorded {
 			wake.Reset(at - time.Since(n.started))
 		} else {
 			wake.Stop()

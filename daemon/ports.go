@@ -15,7 +15,7 @@ const (
 	maxMissed      = 4
 )
 
-var errSilent = fmt.Errorf("it was silent for %v", (maxMissed-1)*heartbeatEvery)
+var errSilent = fmt.Errorf("%w for %v", link.ErrSilent, (maxMissed-1)*heartbeatEvery)
 
 // untilHeartbeat keeps to the wall clock. Nodes whose clocks agree then beat
 // together, and an idle one wakes once for all its links.
@@ -41,10 +41,11 @@ func (n *node) onLink(event link.Event) {
 	case event.Kind == link.Opened:
 		*p = port{session: event.Session}
 		n.endpoint.Tick(time.Since(n.started))
+		n.core.Greet(q, event.Session.Features)
 		n.endpoint.Open(q)
 	case p.session == nil: // the last words of a session that was dropped
 	case event.Kind == link.Closed:
-		n.drop(q, nil)
+		n.drop(q, event.Err)
 	case event.Kind == link.Written:
 		p.writing = false
 	case event.Kind == link.Received:
@@ -70,17 +71,20 @@ func (n *node) drop(q int, why error) {
 }
 
 // flushLinks asks for a frame only when the link can take it, so a stalled
-// neighbour costs nothing.
-func (n *node) flushLinks() {
+// neighbour costs nothing. Without records, it sends only heartbeats.
+func (n *node) flushLinks(records bool) {
 	for q := range n.ports {
 		p := &n.ports[q]
 		if n.readOn(q); p.session == nil || p.writing {
 			continue
 		}
-		frame, err := n.endpoint.Send(q, p.frame)
-		if err != nil {
-			n.drop(q, err)
-			continue
+		frame := p.frame[:0]
+		if records {
+			var err error
+			if frame, err = n.endpoint.Send(q, p.frame); err != nil {
+				n.drop(q, err)
+				continue
+			}
 		}
 		if len(frame) == 0 && p.beat {
 			frame = append(frame, wire.Heartbeat()...)
@@ -95,11 +99,23 @@ func (n *node) flushLinks() {
 func (n *node) checkPulses() {
 	for q := range n.ports {
 		p := &n.ports[q]
+		if p.session != nil && p.session.Heard() { // part of a frame is life too
+			p.missed = 0
+		}
 		if p.beat = true; p.reading {
 			p.missed++
 		}
 		if p.missed == maxMissed {
 			n.drop(q, errSilent)
+		}
+	}
+}
+
+// playDead keeps down the links that a Byzantine strategy wants down.
+func (n *node) playDead() {
+	if strategy, able := n.endpoint.(interface{ Refuses(link int) bool }); able {
+		for q := range n.ports {
+			n.links.PlayDead(q, strategy.Refuses(q))
 		}
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"sync"
 
 	"github.com/zonecast/zonecast/daemon/internal/api"
-	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/internal/sys/socket"
@@ -21,18 +20,20 @@ import (
 const minToken = 16
 
 // serveAPI listens on the node's socket, and on TCP where that is configured.
-func serveAPI(ctx context.Context, running *sync.WaitGroup, folder config.Folder, n *node) error {
+func serveAPI(ctx context.Context, running *sync.WaitGroup, s setup, n *node) error {
 	serveTCP := func(setting, address string, handler http.Handler) error {
-		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+		lookup, cancel := context.WithTimeout(ctx, resolveTimeout)
+		defer cancel()
+		listener, err := new(net.ListenConfig).Listen(lookup, "tcp", address)
 		if err != nil {
-			return explainListening(folder, setting, err)
+			return s.explainListening(setting, err)
 		}
 		running.Go(func() { api.Serve(ctx, listener, handler) })
 		return nil
 	}
 	routes := api.Handler(n)
 	if n.settings.API != "" {
-		token, err := loadToken(folder.Token())
+		token, err := loadToken(s.folder.Token())
 		if err != nil {
 			return err
 		}
@@ -45,13 +46,16 @@ func serveAPI(ctx context.Context, running *sync.WaitGroup, folder config.Folder
 			return err
 		}
 	}
-	listener, err := socket.Listen(string(folder))
+	if !s.socket {
+		return nil
+	}
+	listener, err := socket.Listen(string(s.folder))
 	if err != nil {
 		return err
 	}
 	running.Go(func() {
 		api.Serve(ctx, listener, routes)
-		_ = socket.Remove(string(folder)) // the next start would replace it
+		_ = socket.Remove(string(s.folder)) // the next start would replace it
 	})
 	return nil
 }

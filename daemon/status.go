@@ -23,6 +23,9 @@ func (n *node) Status(ctx context.Context) (s client.Status, err error) {
 			Mesh: n.settings.Mesh.ID, Epoch: n.settings.Mesh.Epoch, Limits: n.Limits(),
 			Totals: n.totals(), Refused: n.links.Strangers().Problem, Warnings: n.warnings(),
 		}
+		healed, _ := n.core.Healed()
+		s.Heal, s.Healed = n.settings.Heal.String(), n.neighboursIn(healed)
+		n.tally.Show(&s)
 		for q := range n.ports {
 			if s.Neighbours = append(s.Neighbours, n.neighbour(q)); s.Neighbours[q].Up {
 				s.LinksUp++
@@ -46,7 +49,7 @@ func (n *node) totals() client.Totals {
 	return client.Totals{
 		Published: n.publisher.published, Accepted: n.store.Appended(), Refused: n.links.Strangers().Failures,
 		ValuesSent: sent.Values, AuthsSent: sent.Auths, HavesSent: sent.Haves, FloorsSent: sent.Floors,
-		FramesSent: sent.Frames, BytesSent: sent.Bytes,
+		ControlsSent: sent.Controls, FramesSent: sent.Frames, BytesSent: sent.Bytes,
 	}
 }
 
@@ -68,5 +71,5 @@ func (n *node) warnings() (warnings []string) {
 	if err := n.store.Damage(); err != nil {
 		warnings = append(warnings, err.Error())
 	}
-	return warnings
+	return append(warnings, n.tally.warnings()...)
 }

@@ -1,13 +1,19 @@
 package api
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/zonecast/zonecast/client"
 )
+
+// stuckAfter is within the 10 s that Prometheus waits by default.
+const stuckAfter = 5 * time.Second
 
 // Monitoring routes /metrics and /healthz, which show no values and need no
 // token. The few series are written out by hand, because every node would pay
@@ -16,9 +22,14 @@ func Monitoring(node Node) http.Handler {
 	mux := http.NewServeMux()
 	for path, write := range map[string]func(http.ResponseWriter, client.Status){"/metrics": metrics, "/healthz": health} {
 		mux.HandleFunc("GET "+path, func(w http.ResponseWriter, r *http.Request) {
-			if status, err := node.Status(r.Context()); err != nil {
+			ctx, cancel := context.WithTimeout(r.Context(), stuckAfter)
+			defer cancel()
+			switch status, err := node.Status(ctx); {
+			case errors.Is(err, context.DeadlineExceeded):
+				refuse(w, Errorf(client.ErrDown, "the node has been stuck for %v: check its disk", stuckAfter))
+			case err != nil:
 				refuse(w, err)
-			} else {
+			default:
 				write(w, status)
 			}
 		})
@@ -50,11 +61,15 @@ func metrics(w http.ResponseWriter, s client.Status) {
 		{"epoch", "The mesh's epoch.", s.Epoch},
 		{"links", "Neighbours that the node has.", uint64(s.Links)},
 		{"links_up", "Neighbours that the node is linked to.", uint64(s.LinksUp)},
+		{"links_healed", "Links that the node has healed round now.", uint64(len(s.Healed))},
+		{"links_ever_healed", "Links that the node has healed round in this epoch.", uint64(len(s.EverHealed))},
 		{"warnings", "Conditions that need an operator.", uint64(len(s.Warnings))},
 		{"link_opens_total", "Times that a link has come up.", opens},
 		{"connections_refused_total", "Connections that were not from a neighbour.", s.Totals.Refused},
 		{"values_published_total", "Values published at this node.", s.Totals.Published},
 		{"values_accepted_total", "Values accepted, from any source.", s.Totals.Accepted},
+		{"values_skipped_total", "Values lost to gaps in this epoch.", s.Skipped},
+		{"values_skipped_away_total", "Those of them lost while the node or their source was away.", s.SkippedAway},
 		{"frames_sent_total", "Frames of records sent to neighbours.", s.Totals.FramesSent},
 		{"sent_bytes_total", "Bytes in those frames.", s.Totals.BytesSent},
 	} {
@@ -62,8 +77,8 @@ func metrics(w http.ResponseWriter, s client.Status) {
 		fmt.Fprintf(w, "zonecast_%s %d\n", m.name, m.value)
 	}
 	describe(w, "records_sent_total", "Records sent to neighbours.")
-	for i, sent := range []uint64{s.Totals.ValuesSent, s.Totals.AuthsSent, s.Totals.HavesSent, s.Totals.FloorsSent} {
-		fmt.Fprintf(w, "zonecast_records_sent_total{kind=%q} %d\n", []string{"value", "auth", "have", "floor"}[i], sent)
+	for i, sent := range []uint64{s.Totals.ValuesSent, s.Totals.AuthsSent, s.Totals.HavesSent, s.Totals.FloorsSent, s.Totals.ControlsSent} {
+		fmt.Fprintf(w, "zonecast_records_sent_total{kind=%q} %d\n", []string{"value", "auth", "have", "floor", "control"}[i], sent)
 	}
 }
 

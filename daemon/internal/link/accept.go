@@ -2,6 +2,7 @@ package link
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"slices"
@@ -52,10 +53,12 @@ func (l *lobby) remove(c *caller) {
 	l.callers = slices.DeleteFunc(l.callers, func(other *caller) bool { return other == c })
 }
 
-func (m *Manager) accept(ctx context.Context) {
+func (t *tcp) answer(ctx context.Context, m *Manager) {
 	var waiting lobby
+	var admitting sync.WaitGroup
+	defer admitting.Wait()
 	for ctx.Err() == nil {
-		socket, err := m.listener.Accept()
+		socket, err := t.listener.Accept()
 		if err != nil {
 			m.strangers.failed(ctx, err)
 			sleep.For(ctx, minRedial) // out of descriptors, most likely
@@ -65,37 +68,26 @@ func (m *Manager) accept(ctx context.Context) {
 		visit, evict := context.WithCancel(ctx)
 		c := &caller{host, evict}
 		waiting.enter(c)
-		m.running.Go(func() {
+		admitting.Go(func() {
 			defer evict()
 			defer waiting.leave(c)
-			if err := m.admit(visit, socket); err != nil {
+			if err := t.admit(visit, m, socket); err != nil {
 				m.strangers.failed(ctx, fmt.Errorf("from %s: %w", host, err))
 			}
 		})
 	}
 }
 
-// admit hands a connection to its link, if it is from a neighbour that dials.
-func (m *Manager) admit(ctx context.Context, socket net.Conn) error {
-	conn, err := m.upgrade(ctx, socket, network.DirInbound, "")
+func (t *tcp) admit(ctx context.Context, m *Manager, socket net.Conn) error {
+	conn, err := t.upgrade(ctx, socket, network.DirInbound, "")
 	if err != nil {
 		return fmt.Errorf("no libp2p handshake: %w", err)
 	}
-	q := slices.IndexFunc(m.neighbours, func(n Neighbour) bool { return n.Peer == conn.RemotePeer() })
-	switch {
-	case q < 0:
-		err = fmt.Errorf("peer %s is no neighbour", conn.RemotePeer())
-	case m.neighbours[q].Dial:
-		err = fmt.Errorf("neighbour %s dialled, but should wait to be dialled", m.neighbours[q].Name)
-	default:
-		select {
-		case m.arrivals[q] <- conn:
-			return nil
-		case <-ctx.Done():
-			_ = conn.Close()
-			return fmt.Errorf("neighbour %s connects too often", m.neighbours[q].Name)
-		}
+	err = m.admit(ctx, conn.RemotePeer(), conn)
+	if _, lasting := errors.AsType[unwelcome](err); lasting {
+		_ = conn.CloseWithError(network.ConnGated)
+	} else if err != nil {
+		conn.close(false)
 	}
-	_ = conn.CloseWithError(network.ConnGated)
 	return err
 }

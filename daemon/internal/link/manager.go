@@ -1,23 +1,27 @@
-// Package link keeps one libp2p connection to each neighbour, and to nobody else.
+// Package link keeps one libp2p stream to each neighbour, and to nobody else.
 //
-// It uses libp2p's connection upgrader (Noise, then yamux) on TCP sockets of
-// its own, without a host or swarm. A node has a few fixed peers, so there is
-// no peer store that a neighbour could rewrite and no dial backoff to work
-// round, and the handshakes of strangers can be bounded here.
+// The streams come from one of two transports. [ListenTCP] uses libp2p's
+// connection upgrader (Noise, then yamux) on sockets of its own, without a host
+// or swarm. A node has a few fixed peers, so there is then no peer store that a
+// neighbour could rewrite and no dial backoff to work round, and the handshakes
+// of strangers can be bounded here. [OnHost] shares a program's own host.
 package link
 
 import (
 	"context"
 	"errors"
-	"net"
+	"fmt"
+	"io"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	logging "github.com/ipfs/go-log/v2"
-	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/transport"
 
+	"github.com/zonecast/zonecast/internal/sys/shape"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/wire"
 )
@@ -31,6 +35,15 @@ const (
 	maxRedial = time.Second
 )
 
+// Settings are what either transport needs.
+type Settings struct {
+	// Listen, like a neighbour's Address, is a host:port or a multiaddr.
+	Listen     string
+	Neighbours []Neighbour
+	Hello      wire.Hello
+	Shaping    shape.Link
+}
+
 // A Neighbour is the far end of a link.
 type Neighbour struct {
 	Name    string
@@ -40,74 +53,101 @@ type Neighbour struct {
 	Dial bool
 }
 
-// A Manager opens sessions and reports what happens on them.
-type Manager struct {
-	hello      wire.Hello
-	neighbours []Neighbour
-	upgrader   transport.Upgrader
-	listener   net.Listener
-	events     chan Event
-	arrivals   []chan transport.CapableConn
-	reports    []*report
-	strangers  *report
-	running    sync.WaitGroup
+// A transport makes connections to peers whose identity it has checked.
+type transport interface {
+	dial(ctx context.Context, neighbour Neighbour) (connection, error)
+	// answer passes callers to m.admit, until ctx has ended and close is called.
+	answer(ctx context.Context, m *Manager)
+	close()
 }
 
-// Listen takes the node's port.
-func Listen(address string, key crypto.PrivKey, hello wire.Hello, neighbours []Neighbour) (*Manager, error) {
-	upgrader, err := newUpgrader(key)
-	if err != nil {
-		return nil, err
-	}
-	listener, err := (&net.ListenConfig{KeepAlive: -1}).Listen(context.Background(), "tcp", address)
-	if err != nil {
-		return nil, err
-	}
+// A connection carries one session.
+type connection interface {
+	// open returns the link's stream, with its protocol agreed.
+	open(ctx context.Context, dialled bool) (network.MuxedStream, error)
+	// carry runs a session on the stream. Each byte that arrives sets pulse.
+	carry(stream network.MuxedStream, session func(stream io.ReadWriter, pulse *atomic.Bool)) error
+	// close ends the connection. With discard, what is still unsent is dropped.
+	close(discard bool)
+}
+
+// A line is all that is kept for one neighbour between sessions.
+type line struct {
+	Neighbour
+	arrivals chan connection
+	report   *report
+	gate     gate
+}
+
+// A Manager opens sessions and reports what happens on them.
+type Manager struct {
+	hello     wire.Hello
+	features  wire.Features
+	transport transport
+	lines     []*line
+	events    chan Event
+	strangers *report
+}
+
+func newManager(s Settings, t transport) *Manager {
 	m := &Manager{
-		hello: hello, neighbours: neighbours, upgrader: upgrader, listener: listener,
-		events:    make(chan Event, 4*len(neighbours)), // one of each kind for each link
+		hello: s.Hello, transport: t,
+		events:    make(chan Event, 4*len(s.Neighbours)), // one of each kind for each link
 		strangers: newReport("connection refused"),
 	}
-	for _, neighbour := range neighbours {
-		m.arrivals = append(m.arrivals, make(chan transport.CapableConn))
-		m.reports = append(m.reports, newReport("link to "+neighbour.Name))
+	for _, neighbour := range s.Neighbours {
+		m.lines = append(m.lines, &line{
+			Neighbour: neighbour, arrivals: make(chan connection), report: newReport("link to " + neighbour.Name),
+			gate: gate{reopened: make(chan struct{}, 1)},
+		})
 	}
-	return m, nil
+	return m
 }
 
 // Events must be read until Run, as it returns, closes it.
 func (m *Manager) Events() <-chan Event { return m.events }
 
 // Run keeps the links up until ctx ends, then closes them and the port.
-func (m *Manager) Run(ctx context.Context) {
-	for q, neighbour := range m.neighbours {
-		if neighbour.Dial {
-			m.running.Go(func() { m.keepDialling(ctx, q) })
+func (m *Manager) Run(ctx context.Context, features wire.Features) {
+	m.features |= features
+	var running sync.WaitGroup
+	for q, l := range m.lines {
+		if l.Dial {
+			running.Go(func() { m.keepDialling(ctx, q) })
 		} else {
-			m.running.Go(func() { m.keepAnswering(ctx, q) })
+			running.Go(func() { m.keepAnswering(ctx, q) })
 		}
 	}
-	m.running.Go(func() { m.accept(ctx) })
+	running.Go(func() { m.transport.answer(ctx, m) })
 	<-ctx.Done()
 	m.Close()
-	m.running.Wait()
+	running.Wait()
 	close(m.events)
 }
 
 // Close gives the port back. Run does so itself.
-func (m *Manager) Close() { _ = m.listener.Close() }
+func (m *Manager) Close() { m.transport.close() }
 
 func (m *Manager) keepDialling(ctx context.Context, q int) {
+	l := m.lines[q]
 	for pause := minRedial; ctx.Err() == nil; pause = min(2*pause, maxRedial) {
-		began := time.Now()
-		conn, err := m.dial(ctx, m.neighbours[q])
-		if err == nil {
-			err = m.converse(ctx, q, conn)
+		attempt, allowed := l.gate.enter(ctx)
+		if !allowed {
+			select {
+			case <-l.gate.reopened:
+			case <-ctx.Done():
+			}
+			continue
 		}
-		if m.reports[q].failed(ctx, err); conn != nil && time.Since(began) > maxRedial {
+		began := time.Now()
+		conn, err := m.transport.dial(attempt, l.Neighbour)
+		if err == nil {
+			err = m.converse(attempt, q, conn)
+		}
+		if l.report.failed(attempt, err); conn != nil && time.Since(began) > maxRedial {
 			pause = minRedial / 2
 		}
-		sleep.For(ctx, pause-time.Since(began))
+		sleep.For(attempt, pause-time.Since(began))
 	}
 }
 
@@ -117,42 +157,66 @@ var errReplaced = errors.New("it connected again")
 // has restarted knows that before this end does.
 func (m *Manager) keepAnswering(ctx context.Context, q int) {
 	var current sync.WaitGroup
-	end := context.CancelCauseFunc(func(error) {})
 	defer current.Wait()
-	for {
+	for l := m.lines[q]; ; sleep.For(ctx, minRedial) {
 		select {
 		case <-ctx.Done():
-			end(nil)
 			return
-		case conn := <-m.arrivals[q]:
-			end(errReplaced)
-			current.Wait()
-			session, cancel := context.WithCancelCause(ctx)
-			end = cancel
-			current.Go(func() { m.reports[q].failed(ctx, m.converse(session, q, conn)) })
-			sleep.For(ctx, minRedial)
+		case conn := <-l.arrivals:
+			session, allowed := l.gate.enter(ctx)
+			if current.Wait(); allowed {
+				current.Go(func() { l.report.failed(ctx, m.converse(session, q, conn)) })
+			} else {
+				conn.close(false)
+			}
 		}
 	}
 }
 
+// An unwelcome is why a caller will never be linked as things are configured.
+type unwelcome struct{ error }
+
+// admit hands a connection to its link, if it is from a neighbour that dials.
+// Otherwise it is for the caller to close.
+func (m *Manager) admit(ctx context.Context, from peer.ID, conn connection) error {
+	q := slices.IndexFunc(m.lines, func(l *line) bool { return l.Peer == from })
+	if q < 0 {
+		return unwelcome{fmt.Errorf("peer %s is no neighbour", from)}
+	}
+	l := m.lines[q]
+	if l.Dial {
+		return unwelcome{fmt.Errorf("neighbour %s dialled, but should wait to be dialled", l.Name)}
+	}
+	select {
+	case l.arrivals <- conn:
+		return nil
+	case <-ctx.Done():
+		return fmt.Errorf("neighbour %s connects too often", l.Name)
+	}
+}
+
 // converse runs one connection to its end, and says why that came.
-func (m *Manager) converse(ctx context.Context, q int, conn transport.CapableConn) error {
+func (m *Manager) converse(ctx context.Context, q int, conn connection) error {
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	closed := make(chan struct{})
 	context.AfterFunc(ctx, func() {
 		defer close(closed)
-		_ = conn.Close() // why it ended is already known
+		// On a slow link, the next handshake would queue behind stale bytes.
+		why := context.Cause(ctx)
+		conn.close(errors.Is(why, errReplaced) || errors.Is(why, ErrSilent))
 	})
 
-	stream, err := m.greet(ctx, conn, m.neighbours[q].Dial)
-	if err != nil {
-		end(err)
-	} else {
-		m.reports[q].opened()
-		m.running.Go(func() { refuseStreams(conn) })
-		newSession(q, stream, m.events, end).run(ctx)
+	l := m.lines[q]
+	limit := time.AfterFunc(handshakeTimeout, func() { end(errNoHello) })
+	stream, theirs, err := m.greet(ctx, conn, l.Dial)
+	if limit.Stop(); err == nil {
+		err = conn.carry(stream, func(stream io.ReadWriter, pulse *atomic.Bool) {
+			l.report.opened()
+			newSession(q, theirs, stream, pulse, m.events, end).run(ctx)
+		})
 	}
+	end(err)
 	<-closed
 	return context.Cause(ctx)
 }

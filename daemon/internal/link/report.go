@@ -45,8 +45,8 @@ func (r *report) opened() {
 }
 
 func (r *report) failed(ctx context.Context, err error) {
-	if ctx.Err() != nil {
-		return // the node is stopping
+	if ctx.Err() != nil || errors.Is(err, errRefused) {
+		return // this node ended it
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -66,7 +66,13 @@ func (r *report) read() Health {
 }
 
 // Health returns the history of link q.
-func (m *Manager) Health(q int) Health { return m.reports[q].read() }
+func (m *Manager) Health(q int) Health {
+	health := m.lines[q].report.read()
+	if m.lines[q].gate.has(evicted) {
+		health.Problem, health.Mismatch = "evicted", false
+	}
+	return health
+}
 
 // Strangers returns the history of connections that reached no link.
 func (m *Manager) Strangers() Health { return m.strangers.read() }

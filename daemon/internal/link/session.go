@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
+	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/zonecast/zonecast/wire"
 )
@@ -17,7 +20,7 @@ const (
 	Opened   EventKind = iota
 	Received           // Body is valid until the session's next ReadOn
 	Written            // the session can take another frame
-	Closed
+	Closed             // Err says why
 )
 
 // An Event is something that happened to a session.
@@ -25,22 +28,26 @@ type Event struct {
 	Kind    EventKind
 	Session *Session
 	Body    []byte
+	Err     error
 }
 
 // A Session is one conversation with a neighbour. It holds at most one frame
 // in each direction, and none of its methods waits.
 type Session struct {
 	Link int
+	// Features are the neighbour's, from its hello.
+	Features wire.Features
 
 	stream io.ReadWriter
+	pulse  *atomic.Bool
 	events chan<- Event
 	end    context.CancelCauseFunc
 	readOn chan struct{}
 	frames chan []byte
 }
 
-func newSession(link int, stream io.ReadWriter, events chan<- Event, end context.CancelCauseFunc) *Session {
-	return &Session{link, stream, events, end, make(chan struct{}, 1), make(chan []byte, 1)}
+func newSession(link int, features wire.Features, stream io.ReadWriter, pulse *atomic.Bool, events chan<- Event, end context.CancelCauseFunc) *Session {
+	return &Session{link, features, stream, pulse, events, end, make(chan struct{}, 1), make(chan []byte, 1)}
 }
 
 // ReadOn asks for the next frame: once after Opened, and after each Received.
@@ -48,6 +55,12 @@ func (s *Session) ReadOn() { s.readOn <- struct{}{} }
 
 // Write sends a frame: once after Opened, and after each Written.
 func (s *Session) Write(frame []byte) { s.frames <- frame }
+
+// Heard reports whether any byte has arrived since it was last asked.
+func (s *Session) Heard() bool { return s.pulse.Swap(false) }
+
+// ErrSilent is the reason to give for a session on which nothing is heard.
+var ErrSilent = errors.New("it was silent")
 
 // Close ends the session for the given reason.
 func (s *Session) Close(why error) { s.end(why) }
@@ -58,7 +71,7 @@ func (s *Session) run(ctx context.Context) {
 	writer.Go(func() { s.end(s.write(ctx)) })
 	s.end(s.read(ctx))
 	writer.Wait()
-	s.events <- Event{Kind: Closed, Session: s}
+	s.events <- Event{Kind: Closed, Session: s, Err: context.Cause(ctx)}
 }
 
 var errHungUp = errors.New("it closed the connection")
@@ -76,20 +89,40 @@ func (s *Session) read(ctx context.Context) (err error) {
 		} else if err != nil {
 			return errHungUp
 		}
-		s.events <- Event{Received, s, body}
+		s.events <- Event{Kind: Received, Session: s, Body: body}
 	}
 }
 
 func (s *Session) write(ctx context.Context) error {
+	pieceSize := math.MaxInt
+	if s.Features&wire.InPieces != 0 {
+		pieceSize = 4 << 10
+	}
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
 		case frame := <-s.frames:
-			if _, err := s.stream.Write(frame); err != nil {
-				return errHungUp
+			for piece := range slices.Chunk(frame, pieceSize) {
+				if _, err := s.stream.Write(piece); err != nil {
+					return errHungUp
+				}
 			}
 			s.events <- Event{Kind: Written, Session: s}
 		}
 	}
+}
+
+// pulsing notes that bytes arrive, however few.
+type pulsing struct {
+	io.Reader
+	pulse *atomic.Bool
+}
+
+func (p pulsing) Read(data []byte) (int, error) {
+	n, err := p.Reader.Read(data)
+	if n > 0 {
+		p.pulse.Store(true)
+	}
+	return n, err
 }

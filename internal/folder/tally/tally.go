@@ -13,6 +13,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -26,9 +28,12 @@ const formatVersion = 1
 type Tally struct {
 	// Healed names the neighbours at the far ends of the links.
 	Healed []string `json:"healed,omitempty"`
-	// Away and Behind are the values skipped, as [protocol.Skips] has them.
+	// Away and Behind are the values skipped, by their cause.
 	Away   uint64 `json:"skipped_away"`
 	Behind uint64 `json:"skipped_behind"`
+	// AwayAt and BehindAt are when each last rose.
+	AwayAt   time.Time `json:"away_at,omitzero"`
+	BehindAt time.Time `json:"behind_at,omitzero"`
 }
 
 type file struct {
@@ -67,5 +72,5 @@ func (t Tally) Write(folder config.Folder, mesh config.Mesh) error {
 
 // Show puts the tally in a node's status.
 func (t Tally) Show(s *client.Status) {
-	s.Skipped, s.SkippedAway, s.EverHealed = t.Away+t.Behind, t.Away, t.Healed
+	s.Skipped, s.SkippedAway, s.EverHealed = t.Away+t.Behind, t.Away, slices.Clone(t.Healed)
 }

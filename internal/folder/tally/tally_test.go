@@ -5,18 +5,34 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/tally"
 )
 
-var mesh = config.Mesh{ID: "a672b6bf50f516a4d496ad868125d5dc", Epoch: 2}
+var (
+	mesh = config.Mesh{ID: "a672b6bf50f516a4d496ad868125d5dc", Epoch: 2}
+	noon = time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)
+)
+
+func TestALossIsAWarningForTenMinutesAndNamesItsCause(t *testing.T) {
+	var losses tally.Tally
+	losses.Add(70, 0, noon)
+	losses.Add(0, 5, noon.Add(5*time.Minute))
+	for minutes, want := range map[time.Duration][]string{6: {"was away", "could not keep up"}, 11: {"could not keep up"}, 16: nil, -60: nil} {
+		if got := losses.Warnings(noon.Add(minutes * time.Minute)); !slices.EqualFunc(got, want, strings.Contains) {
+			t.Errorf("after %d minutes: %q", minutes, got)
+		}
+	}
+}
 
 func TestVersion1OpensWholeAndIsWrittenAlike(t *testing.T) {
 	got, err := tally.Read("testdata/v1", mesh)
-	if want := (tally.Tally{Healed: []string{"2,4", "3,3"}, Away: 70, Behind: 5}); err != nil || !reflect.DeepEqual(got, want) {
+	if want := (tally.Tally{Healed: []string{"2,4", "3,3"}, Away: 70, Behind: 5, AwayAt: noon, BehindAt: noon.Add(30 * time.Minute)}); err != nil || !reflect.DeepEqual(got, want) {
 		t.Fatalf("read %+v, %v", got, err)
 	}
 	dir := t.TempDir()

@@ -28,14 +28,14 @@ func Become(ctx context.Context, m mesh.Member, plan *byzantine.Plan, shaping sh
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	options := daemon.Options{Ready: ready, Shaping: daemon.Shaping(shaping), OwnProcess: true}
+	options := daemon.Options{Ready: ready, Shaping: daemon.Shaping(shaping)}
 	if plan != nil {
 		options.Label = plan.String()
 		options.Wrap = func(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error) {
 			if err := plan.Check(view.Neighbours); err != nil {
 				return nil, err
 			}
-			return plan.Wrap(correct, view, limits), m.Label()
+			return plan.Wrap(correct, view, limits), nil
 		}
 	}
 	return daemon.Run(ctx, string(m.Folder), options)

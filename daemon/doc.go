@@ -1,0 +1,2 @@
+// Package daemon runs one node.
+package daemon

@@ -1,0 +1,51 @@
+// Package label records that a node has run as Byzantine. Its lies outlast its
+// process, so an audit must know of them until the epoch is raised.
+package label
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/sys/durable"
+	"github.com/zonecast/zonecast/internal/sys/format"
+)
+
+const formatVersion = 1
+
+type file struct {
+	Version int    `json:"version"`
+	Epoch   uint64 `json:"epoch"`
+}
+
+func pathIn(folder config.Folder) string { return filepath.Join(string(folder), "byzantine.json") }
+
+// Write records that the folder's node runs as Byzantine in an epoch.
+func Write(folder config.Folder, epoch uint64) error {
+	if _, err := Has(folder, epoch); err != nil { // a newer file is left as it is
+		return err
+	}
+	data, _ := json.Marshal(file{formatVersion, epoch}) // numbers cannot fail
+	return durable.WriteFile(pathIn(folder), append(data, '\n'), 0o600)
+}
+
+// Has reports whether the folder's node has run as Byzantine in an epoch.
+func Has(folder config.Folder, epoch uint64) (bool, error) {
+	path := pathIn(folder)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	} else if err := cmp.Or(err, format.CheckJSON(path, data, formatVersion)); err != nil {
+		return false, err
+	}
+	var f file
+	if err := json.Unmarshal(data, &f); err != nil {
+		return false, fmt.Errorf("%s: %w", path, err)
+	}
+	return f.Epoch == epoch, nil
+}

@@ -1,0 +1,37 @@
+package tally
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/zonecast/zonecast/wire"
+)
+
+// warnFor is how long a loss stays a warning. That is time enough for a monitor
+// to see it. One that stood for the whole epoch would hide the next.
+const warnFor = 10 * time.Minute
+
+// Add counts values that have just been skipped. A liar can skip any number in
+// its own name, so the sum stops where JSON would round it.
+func (t *Tally) Add(away, behind uint64, now time.Time) {
+	now = now.UTC().Truncate(time.Second)
+	if away > 0 {
+		t.Away, t.AwayAt = min(t.Away+away, wire.MaxSeq/2), now
+	}
+	if behind > 0 {
+		t.Behind, t.BehindAt = min(t.Behind+behind, wire.MaxSeq/2), now
+	}
+}
+
+// Warnings tells of each kind of loss that is recent.
+func (t Tally) Warnings(now time.Time) (warnings []string) {
+	if now.Sub(t.AwayAt).Abs() < warnFor {
+		warnings = append(warnings, fmt.Sprintf("skipped %d of this epoch's values, the last at %s, as this node or their source was away "+
+			"for longer than the history lasts: raise history to cover such an outage", t.Away, t.AwayAt.Format(time.RFC3339)))
+	}
+	if now.Sub(t.BehindAt).Abs() < warnFor {
+		warnings = append(warnings, fmt.Sprintf("skipped %d of this epoch's values, the last at %s, as the mesh could not keep up "+
+			"with their source: publish more slowly, or raise history to cover such a burst", t.Behind, t.BehindAt.Format(time.RFC3339)))
+	}
+	return warnings
+}
