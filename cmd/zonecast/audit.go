@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -25,6 +26,7 @@ func auditCommand() *cli.Command {
 		Flags: []cli.Flag{
 			sourceFlag("audit only this `SOURCE`"),
 			&cli.StringSliceFlag{Name: "byzantine", Usage: "count `NODE` as a liar too, as when it runs on another host; repeatable"},
+			&cli.StringSliceFlag{Name: "dead", Usage: "count `NODE`, which is in another folder, as dead; repeatable"},
 			&cli.DurationFlag{Name: "wait", Value: 10 * time.Second, Usage: "how long served nodes get to catch up"},
 			dirFlag(), jsonFlag(),
 		},
@@ -41,6 +43,17 @@ type auditReport struct {
 	Absent     []string            `json:"absent"`
 	Sources    int                 `json:"sources"`
 	Checked    uint64              `json:"checked"`
+	// Dead repeats Absent, under the name that the other commands use.
+	Dead        []string            `json:"dead"`
+	Living      int                 `json:"living"`
+	ServedShare float64             `json:"served_share"`
+	Healed      map[string][]string `json:"healed"`
+	Released    []string            `json:"released"`
+	Waiting     []string            `json:"waiting"`
+	HealOff     []string            `json:"heal_off"`
+	Cut         [][]string          `json:"cut"`
+	Gapped      []string            `json:"gapped"`
+	skipsReport
 }
 
 func auditMesh(c *cli.Context) error {
@@ -49,10 +62,11 @@ func auditMesh(c *cli.Context) error {
 		return err
 	}
 	liars, err := nodeset.Parse(m.Names, c.StringSlice("byzantine"))
-	if err := cmp.Or(usage(err), checkSource(c, m)); err != nil {
+	dead, deadErr := nodeset.Parse(m.Names, c.StringSlice("dead"))
+	if err := cmp.Or(usage(err), usage(deadErr), checkSource(c, m)); err != nil {
 		return err
 	}
-	found, err := audit.Run(c.Context, m, audit.Options{Source: c.String("source"), Byzantine: liars, Wait: c.Duration("wait")})
+	found, err := audit.Run(c.Context, m, audit.Options{Source: c.String("source"), Byzantine: liars, Dead: dead, Wait: c.Duration("wait")})
 	if err != nil {
 		return err
 	}
@@ -62,6 +76,7 @@ func auditMesh(c *cli.Context) error {
 	} else {
 		err = printAudit(m, found, report)
 	}
+	report.warn(len(report.Fooled) > 0)
 	if err == nil && report.Violations > 0 {
 		return fmt.Errorf("%s of the guarantee, the first being that %s", counted(report.Violations, "violation"), report.Broken[0])
 	}
@@ -72,6 +87,15 @@ func auditReportOf(a *audit.Report, names zones.Names) auditReport {
 	r := auditReport{
 		Broken: []string{}, Fooled: map[string][]string{}, Behind: map[string][]string{},
 		Byzantine: nodeset.Names(names, a.Byzantine), Absent: nodeset.Names(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
+		Dead: nodeset.Names(names, a.Absent), Living: len(a.Living), ServedShare: share(a.Served()), Healed: map[string][]string{},
+		Released: nodeset.Names(names, a.Released), Waiting: nodeset.Names(names, a.Waiting), HealOff: nodeset.Names(names, a.HealOff),
+		Cut: [][]string{}, Gapped: nodeset.Names(names, a.Gapped), skipsReport: skipsReport{a.Skipped, a.SkippedAway},
+	}
+	for node, neighbours := range a.Healed {
+		addBySource(r.Healed, names, node, neighbours)
+	}
+	for _, ends := range a.Cut {
+		r.Cut = append(r.Cut, nodeset.Names(names, ends[:]))
 	}
 	for source, f := range a.Sources {
 		addBySource(r.Fooled, names, source, f.Fooled)
@@ -100,8 +124,44 @@ func printAudit(m *mesh.Mesh, a *audit.Report, r auditReport) error {
 	fmt.Printf("Compared %s with what %s published.\n", counted(r.Checked, "accepted value"), counted(r.Sources, "source"))
 	printBySource("Fooled about", r.Fooled)
 	printBySource("Behind on", r.Behind)
-	fmt.Printf("Violations: %d\n", r.Violations)
+	var cut []string
+	for _, ends := range r.Cut {
+		cut = append(cut, strings.Join(ends, "–"))
+	}
+	printAny("Lost values to gaps", r.Gapped)
+	printAny("Not running", r.Absent)
+	printAny("Links down between other nodes", cut)
+	printAny("Healed round", nodeset.Names(m.Names, nodeset.Of(slices.Collect(maps.Values(a.Healed))...)))
+	printAny("Still waiting to heal round a link", r.Waiting)
+	printAny("Beside a link that is down, with healing off", r.HealOff)
+	printAny("On a release that cannot heal or count gaps", r.Released)
+	served, pairs := a.Served()
+	fmt.Printf("Served: %s of the living (%d of %s of a source and another correct node that runs).\n",
+		percentDown(served, pairs), served, counted(pairs, "pair"))
+	fmt.Printf("Skipped: %d\nViolations: %d\n", r.Skipped, r.Violations)
 	return nil
+}
+
+func printAny(what string, names []string) {
+	if len(names) > 0 {
+		fmt.Printf("%s: %s\n", what, text.List(names))
+	}
+}
+
+// share is 1 of nothing.
+func share(part, whole int) float64 {
+	if whole == 0 {
+		return 1
+	}
+	return float64(part) / float64(whole)
+}
+
+// percentDown rounds down, so that only all is 100%.
+func percentDown(part, whole int) string {
+	if whole == 0 {
+		return "100%"
+	}
+	return fmt.Sprintf("%g%%", float64(1000*part/whole)/10)
 }
 
 func addBySource(to map[string][]string, names zones.Names, source zones.Node, nodes []zones.Node) {
@@ -131,6 +191,8 @@ func auditMarks(a *audit.Report) map[zones.Node]chart.Mark {
 			marks[n] = mark
 		}
 	}
+	set(chart.Mark{Symbol: 'r', Colour: chart.Green, Meaning: "up to date, but does not count its gaps"}, a.Released...)
+	set(chart.Mark{Symbol: 'g', Colour: chart.Blue, Meaning: "lost values to gaps"}, a.Gapped...)
 	for _, f := range a.Sources {
 		set(chart.Mark{Symbol: 's', Colour: chart.Blue, Meaning: "lacks values"}, f.Behind...)
 		for _, n := range f.Fooled {

@@ -25,7 +25,16 @@ type Faults struct {
 
 // Promise is the worst that the faults allow for a correct source.
 func (f Faults) Promise(a *analysis.Analyzer, source zones.Node) analysis.Outcome {
-	promised := a.Exact(source, f.Byzantine)
-	promised.Unserved = a.Exact(source, slices.Concat(f.Byzantine, f.Absent)).Unserved
-	return promised
+	past := analysis.Faults{
+		Byzantine: f.Byzantine, Dead: f.NeverRan, Heals: f.Heals,
+		Healed: func(p, q zones.Node) bool { return slices.Contains(f.EverHealed[p], q) },
+	}
+	now := analysis.Faults{Byzantine: f.Byzantine, Dead: f.Absent, Cut: f.Cut, Heals: f.Heals, Healed: f.staysHealed}
+	return a.PredictAfter(source, past, now)
+}
+
+// staysHealed does not count on the way round a liar that still runs, as it can
+// bring its link back whenever it likes.
+func (f Faults) staysHealed(p, q zones.Node) bool {
+	return slices.Contains(f.Healed[p], q) && (!slices.Contains(f.Byzantine, q) || slices.Contains(f.Absent, q))
 }

@@ -4,7 +4,6 @@ package audit
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -27,6 +26,8 @@ type Options struct {
 	Source string
 	// Byzantine adds liars that this folder does not know of.
 	Byzantine []zones.Node
+	// Dead adds nodes of other folders that are down.
+	Dead []zones.Node
 	// Wait is how long served nodes get to catch up.
 	Wait time.Duration
 }
@@ -36,6 +37,19 @@ type Options struct {
 type Report struct {
 	// Byzantine nodes have been so in this epoch. Absent members do not answer.
 	Byzantine, Absent []zones.Node
+	// Living nodes are the correct members that answer.
+	Living []zones.Node
+	// Released nodes run a release that neither heals nor counts gaps. Waiting
+	// and HealOff nodes have a link down that they have not healed round.
+	Released, Waiting, HealOff []zones.Node
+	// Healed lists the neighbours that each living node has healed round.
+	Healed map[zones.Node][]zones.Node
+	// Cut links are down although neither end is known to be.
+	Cut [][2]zones.Node
+	// Gapped nodes have lost values to gaps: Skipped in all, of any source,
+	// and SkippedAway of them while they were away.
+	Gapped               []zones.Node
+	Skipped, SkippedAway uint64
 	// Sources has an entry for each correct source that could be asked.
 	Sources map[zones.Node]*Findings
 	// Checked counts the accepted values that were compared.
@@ -61,10 +75,22 @@ func (a *Report) Violations() (violations []guarantee.Violation) {
 	return violations
 }
 
+// Served counts the pairs of a source and another living node, and those in
+// which the node is promised the source's values and has kept up with them.
+func (a *Report) Served() (served, pairs int) {
+	for source, f := range a.Sources {
+		lost := nodeset.Of(f.Promised.Unserved, f.Fooled, f.Behind, []zones.Node{source})
+		served, pairs = served+len(nodeset.Minus(a.Living, lost)), pairs+len(a.Living)-1
+	}
+	return served, pairs
+}
+
 type auditor struct {
 	Report
 	*mesh.Mesh
 	options   Options
+	topology  zones.Topology
+	analyzer  *analysis.Analyzer
 	epoch     uint64
 	witnesses []mesh.Member // the correct members that answer
 	mu        sync.Mutex
@@ -72,13 +98,19 @@ type auditor struct {
 
 // Run reads the running members. Sources may go on publishing meanwhile.
 func Run(ctx context.Context, m *mesh.Mesh, options Options) (*Report, error) {
-	a := &auditor{Mesh: m, options: options}
-	if err := a.findRunning(ctx); err != nil {
+	topology, err := m.Topology()
+	if err != nil {
 		return nil, err
 	}
-	if err := a.predict(ctx); err != nil {
+	a := &auditor{Mesh: m, options: options, topology: topology, analyzer: analysis.New(topology)}
+	before := a.survey(ctx)
+	if err := a.sortMembers(before); err != nil {
 		return nil, err
 	}
+	if err := a.askSources(ctx); err != nil {
+		return nil, err
+	}
+	a.predict(hopeful(a.faults(before, before)))
 	// The witnesses' places are taken before the sources are read, so that
 	// every true value within them is known.
 	places, err := a.awaitServed(ctx)
@@ -92,6 +124,11 @@ func Run(ctx context.Context, m *mesh.Mesh, options Options) (*Report, error) {
 	if err := mesh.Each(a.witnesses, func(i int, w mesh.Member) error { return a.examine(ctx, w, places[i], truth) }); err != nil {
 		return nil, err
 	}
+	// Asked last, the members name every healing that a lie can have used.
+	after := a.survey(ctx)
+	a.predict(a.faults(before, after))
+	a.describe(after)
+	a.Living = mesh.Nodes(a.witnesses)
 	for _, f := range a.Sources {
 		slices.Sort(f.Fooled)
 		slices.Sort(f.Behind)
@@ -99,35 +136,8 @@ func Run(ctx context.Context, m *mesh.Mesh, options Options) (*Report, error) {
 	return &a.Report, nil
 }
 
-func (a *auditor) findRunning(ctx context.Context) error {
-	statuses := mesh.StatusesWithin(ctx, a.Members, max(a.options.Wait, mesh.StatusTimeout))
-	for _, status := range statuses {
-		a.epoch = max(a.epoch, status.Epoch)
-	}
-	if a.epoch == 0 {
-		return errors.New("no node is running: start the mesh with `zonecast up`")
-	}
-	liars, err := a.Liars(a.epoch)
-	a.Byzantine = nodeset.Of(liars, a.options.Byzantine)
-	for i, member := range a.Members {
-		switch {
-		case nodeset.Has(a.Byzantine, member.Node):
-		case statuses[i].Epoch == a.epoch:
-			a.witnesses = append(a.witnesses, member)
-		default:
-			a.Absent = append(a.Absent, member.Node)
-		}
-	}
-	return err
-}
-
-// predict counts an absent node as one that may keep values from others, but
-// not as one that lies.
-func (a *auditor) predict(ctx context.Context) error {
-	topology, err := a.Topology()
-	if err != nil {
-		return err
-	}
+// askSources learns how far each source has got.
+func (a *auditor) askSources(ctx context.Context) error {
 	sources := a.witnesses
 	if a.options.Source != "" {
 		only, err := a.Member(a.options.Source)
@@ -137,19 +147,30 @@ func (a *auditor) predict(ctx context.Context) error {
 			return fmt.Errorf("source %s is Byzantine or not running, so there is no truth to compare with", only.Name)
 		}
 	}
-	analyzer, faulty := analysis.New(topology), slices.Concat(a.Byzantine, a.Absent)
 	a.Sources = map[zones.Node]*Findings{}
 	for _, source := range sources {
 		own, err := placesOf(ctx, a.Mesh, source, source.Name)
 		if err != nil {
 			return err
 		}
-		f := &Findings{Published: own.of(source.Node).next - 1, Promised: analyzer.Exact(source.Node, a.Byzantine)}
-		if a.Sources[source.Node] = f; len(a.Absent) > 0 {
-			f.Promised.Unserved = analyzer.Exact(source.Node, faulty).Unserved
-		}
+		a.Sources[source.Node] = &Findings{Published: own.of(source.Node).next - 1}
 	}
 	return nil
+}
+
+func (a *auditor) predict(faults guarantee.Faults) {
+	for source, f := range a.Sources {
+		f.Promised = faults.Promise(a.analyzer, source)
+	}
+}
+
+// hopeful is the faults to go by while waiting: a link that is down, and that
+// nobody has healed round, may be about to come up.
+func hopeful(f guarantee.Faults) guarantee.Faults {
+	f.Cut = slices.DeleteFunc(f.Cut, func(ends [2]zones.Node) bool {
+		return !slices.Contains(f.Healed[ends[0]], ends[1]) && !slices.Contains(f.Healed[ends[1]], ends[0])
+	})
+	return f
 }
 
 func (a *auditor) awaitServed(ctx context.Context) ([]places, error) {
