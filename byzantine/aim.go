@@ -16,12 +16,12 @@ func (l *liar) lucky(s *settings) bool { return s.chance == 1 || l.random.Float6
 
 // covers reports whether a record to neighbour q is one that s is aimed at.
 func (l *liar) covers(s *settings, q int, r *wire.Record) bool {
-	return r.Kind != wire.Ready && l.aimsAt(s, q) && (len(s.victims) == 0 || slices.Contains(s.victims, r.Source))
+	return r.Kind != wire.Ready && l.aimsAt(s, q) && (len(s.victims) == 0 || r.Kind != wire.Want && slices.Contains(s.victims, r.Source))
 }
 
 // impersonates is covers, but spares the liar's own name unless told otherwise.
 func (l *liar) impersonates(s *settings, q int, r *wire.Record) bool {
-	return l.covers(s, q, r) && (len(s.victims) > 0 || r.Source != l.view.Self)
+	return r.Kind != wire.Want && l.covers(s, q, r) && (len(s.victims) > 0 || r.Source != l.view.Self)
 }
 
 // victims lists the sources in whose names s speaks.

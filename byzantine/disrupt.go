@@ -41,11 +41,11 @@ func garbage(l *liar, s *settings) hooks {
 	}}
 }
 
-// malformed returns a frame that breaks the wire's rules in one of five ways.
+// malformed returns a frame that breaks the wire's rules in one of six ways.
 func (l *liar) malformed(buf []byte) []byte {
 	var w wire.Writer
 	w.Begin(buf)
-	switch l.random.IntN(5) {
+	switch l.random.IntN(6) {
 	case 0:
 		return binary.BigEndian.AppendUint32(buf[:0], l.random.Uint32()|1<<31)
 	case 1:
@@ -58,6 +58,8 @@ func (l *liar) malformed(buf []byte) []byte {
 		w.Value(zones.Node(l.view.Nodes), 1, nil)
 	case 3:
 		w.Value(0, 1, make([]byte, l.limits.MaxValue+1))
+	case 4:
+		w.Record(&wire.Record{Kind: wire.Want, Hops: wire.MaxHops + 1})
 	default:
 		w.Have(0, 1, 2)
 	}

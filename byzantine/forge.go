@@ -20,7 +20,7 @@ func lie(source string, seq, seed uint64) []byte {
 func (l *liar) clip(value []byte) []byte { return value[:min(len(value), l.limits.MaxValue)] }
 
 // A forger keeps its lies a lead ahead of the last true value that it has
-// seen. A Value stands for every authorisation that its sender can give, so it
+// seen, as far as its window allows. A Value stands for every authorisation that its sender can give, so it
 // needs no other record.
 type forger struct {
 	*liar
@@ -32,6 +32,7 @@ type forger struct {
 
 // A mark is how far one neighbour has got, and how far it has been lied to.
 type mark struct {
+	window
 	next, told uint64
 	due        bool
 }
@@ -46,7 +47,7 @@ func forge(l *liar, s *settings) hooks {
 func (f *forger) open(q int) {
 	if f.marks[q], f.due[q] = map[zones.Node]*mark{}, nil; f.aimsAt(f.settings, q) {
 		for _, source := range f.liar.victims(f.settings) {
-			f.marks[q][source] = &mark{next: 1}
+			f.marks[q][source] = &mark{window: f.firstWindow(q), next: 1}
 			f.schedule(q, source)
 		}
 	}
@@ -66,6 +67,9 @@ func (f *forger) hear(q int, r *wire.Record) {
 	if m := f.marks[q][r.Source]; m != nil && (r.Kind == wire.Have || r.Kind == wire.Value) {
 		m.next = max(m.next, r.Seq)
 		f.schedule(q, r.Source)
+	} else if m != nil && r.Kind == wire.Grant {
+		m.keep(r)
+		f.schedule(q, r.Source)
 	}
 	// Its own lies coming back must not count, or it would race them for ever.
 	if r.Kind == wire.Value && r.Seq > f.truth[r.Source] && !slices.Equal(r.Value, f.lie(r.Source, r.Seq)) {
@@ -80,7 +84,8 @@ func (f *forger) invent(q int, w *wire.Writer) {
 	for len(f.due[q]) > 0 {
 		source := f.due[q][0]
 		m := f.marks[q][source]
-		last := min(f.truth[source]+f.lead, m.next+uint64(f.limits.Window)-1, wire.MaxSeq)
+		last := min(f.truth[source]+f.lead, m.next+uint64(m.slots)-1, wire.MaxSeq)
+		last = min(last, m.next+uint64(m.bytes/len(f.lie(source, last)))-1)
 		for m.told = max(m.told, m.next-1); m.told < last; m.told++ {
 			if w.Full() {
 				return

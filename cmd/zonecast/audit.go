@@ -53,7 +53,8 @@ type auditReport struct {
 	HealOff     []string            `json:"heal_off"`
 	Cut         [][]string          `json:"cut"`
 	Gapped      []string            `json:"gapped"`
-	skipsReport
+	Skipped     uint64              `json:"skipped"`
+	SkippedAway uint64              `json:"skipped_away"`
 }
 
 func auditMesh(c *cli.Context) error {
@@ -76,7 +77,7 @@ func auditMesh(c *cli.Context) error {
 	} else {
 		err = printAudit(m, found, report)
 	}
-	report.warn(len(report.Fooled) > 0)
+	warnOfGaps(report.Skipped, report.SkippedAway, len(report.Fooled) > 0)
 	if err == nil && report.Violations > 0 {
 		return fmt.Errorf("%s of the guarantee, the first being that %s", counted(report.Violations, "violation"), report.Broken[0])
 	}
@@ -89,7 +90,7 @@ func auditReportOf(a *audit.Report, names zones.Names) auditReport {
 		Byzantine: nodeset.Names(names, a.Byzantine), Absent: nodeset.Names(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
 		Dead: nodeset.Names(names, a.Absent), Living: len(a.Living), ServedShare: share(a.Served()), Healed: map[string][]string{},
 		Released: nodeset.Names(names, a.Released), Waiting: nodeset.Names(names, a.Waiting), HealOff: nodeset.Names(names, a.HealOff),
-		Cut: [][]string{}, Gapped: nodeset.Names(names, a.Gapped), skipsReport: skipsReport{a.Skipped, a.SkippedAway},
+		Cut: [][]string{}, Gapped: nodeset.Names(names, a.Gapped), Skipped: a.Skipped, SkippedAway: a.SkippedAway,
 	}
 	for node, neighbours := range a.Healed {
 		addBySource(r.Healed, names, node, neighbours)

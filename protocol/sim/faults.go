@@ -116,7 +116,7 @@ func (w *world) inflict(f Fault) {
 		n.evicted = f.Do == Evict
 		for _, e := range n.ends {
 			if w.update(e); n.evicted {
-				w.tell(e.far.node, func() { w.evict(e.far) })
+				w.tell(e.far.node, func() { e.far.node.core.Evict(e.far.link) })
 			}
 		}
 	}

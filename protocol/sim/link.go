@@ -61,7 +61,7 @@ func (w *world) connect(e *end) {
 	for _, side := range []*end{e, e.far} {
 		side.open, side.free, side.arrival = true, 0, 0
 		w.tick(side.node)
-		w.greet(side)
+		greet(side)
 		side.node.endpoint.Open(side.link)
 		w.turn(side.node)
 	}

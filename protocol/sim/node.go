@@ -94,6 +94,7 @@ func (w *world) crash(n *node) {
 		return
 	}
 	w.count(n)
+	w.noteHealed(n)
 	n.core, n.endpoint, n.paused, n.backlog, n.wake, n.healed = nil, nil, false, nil, 0, 0
 	n.log.loseUnsynced()
 	for _, e := range n.ends {

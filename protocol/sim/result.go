@@ -19,7 +19,7 @@ type Result struct {
 	Published, Deliveries, Lies uint64
 	// Skipped counts the values that were passed over in gaps. Of those,
 	// SkippedAway were lost by nodes that had been down or cut off. The rest
-	// were lost because the mesh could not keep up, or to a false floor.
+	// were lost because the mesh could not keep up.
 	Skipped, SkippedAway uint64
 	// A delivery's hops are the fewest links over which it can have come.
 	MaxHops, TotalHops int
@@ -63,8 +63,10 @@ func (w *world) count(n *node) {
 	total.Auths += sent.Auths
 	total.Haves += sent.Haves
 	total.Floors += sent.Floors
+	total.Controls += sent.Controls
 	total.Frames += sent.Frames
 	total.Bytes += sent.Bytes
+	w.result.SkippedAway += n.core.Skipped().Away
 }
 
 func (n *node) absent() bool { return !n.running() || n.evicted }
@@ -83,6 +85,7 @@ func (w *world) conclude() Result {
 			r.noteLink(e)
 		}
 	}
+	r.SkippedAway = min(r.SkippedAway, r.Skipped) // the nodes also count Byzantine sources' values
 	r.MedianDelay, r.P99Delay, r.MaxDelay = w.delays.percentile(50), w.delays.percentile(99), w.delays.percentile(100)
 	return *r
 }

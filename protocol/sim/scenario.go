@@ -21,7 +21,7 @@ type Adversary interface {
 // A Scenario is all that decides an execution.
 type Scenario struct {
 	Topology zones.Topology
-	// Limits, if left out, are those that `zonecast init` would choose.
+	// Limits that are left out are those that `zonecast init` would choose.
 	Limits protocol.Limits
 	// Healing is every node's setting, but for the Released. Zero is off.
 	Healing Healing
@@ -102,9 +102,7 @@ const (
 
 // complete fills in what may be left out.
 func (s Scenario) complete() Scenario {
-	if s.Limits == (protocol.Limits{}) {
-		s.Limits = protocol.Limits{MaxValue: 4096, History: 1 << 16, Rate: 2000}.WithWindow(zones.ViewOf(s.Topology, 0))
-	}
+	s.Limits = s.Limits.WithDefaults(s.Topology)
 	if s.Healing.After > 0 && s.Healing.FirstWait == 0 {
 		s.Healing.FirstWait = 5 * time.Minute
 	}

@@ -67,8 +67,8 @@ func (a *auditor) nodes(names ...string) (nodes []zones.Node) {
 	return nodes
 }
 
-// faults counts on a link being healed round only if it was at both surveys, so
-// that values have had the time between them to get round it.
+// faults counts on a link being up, or healed round, only if it was so at both
+// surveys: values have then had the time between them to get through.
 func (a *auditor) faults(before, after survey) guarantee.Faults {
 	f := guarantee.Faults{
 		Byzantine: a.Byzantine, Absent: slices.Clone(a.Absent),
@@ -86,7 +86,7 @@ func (a *auditor) faults(before, after survey) guarantee.Faults {
 			return !slices.Contains(before[node].Healed, name)
 		})...)
 	}
-	f.Cut = a.cutLinks(after)
+	f.Cut = append(a.cutLinks(before), a.cutLinks(after)...)
 	a.guessAtOthers(&f, after)
 	f.Heals = func(n zones.Node) bool {
 		status, member := after[n]
