@@ -22,11 +22,15 @@ func mqttCommand() *cli.Command {
 		Description: examples(
 			"zonecast mqtt --node 1,1 --broker mqtt://127.0.0.1 --in 'sensors/#'",
 			"zonecast mqtt --node 5,5 --broker mqtt://127.0.0.1 --out zonecast",
+			"zonecast mqtt --node 1,1 --broker mqtt://127.0.0.1 --in 'roof/#' --in 'yard/#' --readings --out zonecast --by-name",
 			"zonecast mqtt --node 5,5 --broker mqtts://broker.example --ca ca.pem --username lab --password-file secret --out zonecast"),
 		Flags: append([]cli.Flag{
 			&cli.StringFlag{Name: "broker", EnvVars: []string{"ZONECAST_MQTT_BROKER"}, Usage: "the broker's `URL`: mqtt, mqtts, ws or wss"},
 			&cli.StringSliceFlag{Name: "in", KeepSpace: true, Usage: "publish the messages of `TOPIC`, which may hold + and #; repeatable"},
 			&cli.StringFlag{Name: "out", Usage: "send accepted values to `PREFIX`/row/column, or on a graph PREFIX/name"},
+			&cli.BoolFlag{Name: "readings", Usage: "publish each message as a reading, named after its topic and stamped as it arrives"},
+			&cli.BoolFlag{Name: "by-name", Usage: "send each reading to a topic of its own: its source's, then /name"},
+			&cli.BoolFlag{Name: "bare", Usage: "as --by-name, but send only the reading's value, and not its unit or time"},
 			&cli.BoolFlag{Name: "all", Usage: "if there is no cursor yet, start --out at the oldest values kept"},
 			&cli.StringFlag{Name: "cursor", Usage: "the `FILE` in which --out keeps its place", DefaultText: "mqtt-cursor.json in the node's folder"},
 			&cli.StringFlag{Name: "client-id", Usage: "connect as `ID`in and IDout", DefaultText: "derived from the node and the topic"},
@@ -66,14 +70,17 @@ func bridgeOptions(c *cli.Context) (o bridge.Options, err error) {
 	o = bridge.Options{
 		In:  slices.DeleteFunc(c.StringSlice("in"), func(filter string) bool { return filter == "" }),
 		Out: c.String("out"), Cursor: c.String("cursor"), All: c.Bool("all"), MaxPacket: c.Int("max-packet"),
+		Readings: c.Bool("readings"), ByName: c.Bool("by-name") || c.Bool("bare"), Bare: c.Bool("bare"),
 		ClientID: c.String("client-id"), TakeSession: c.Bool("take-session"),
 	}
 	if err := cmp.Or(o.Check(), atLeast(c, 1, "max-packet")); err != nil {
 		return o, err
 	}
 	switch {
-	case o.Out == "" && (o.All || o.Cursor != "" || o.MaxPacket > 0):
-		return o, usagef("--all, --cursor and --max-packet are about values going out: give --out too")
+	case o.Out == "" && (o.All || o.Cursor != "" || o.MaxPacket > 0 || o.ByName):
+		return o, usagef("--all, --cursor, --max-packet, --by-name and --bare are about values going out: give --out too")
+	case len(o.In) == 0 && o.Readings:
+		return o, usagef("--readings is about messages coming in: give --in too, or --by-name for readings going out")
 	case o.TakeSession && o.ClientID == "":
 		return o, usagef("--take-session is about the session of an id that you chose: give --client-id too")
 	}

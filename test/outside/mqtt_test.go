@@ -12,8 +12,10 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/zonecast/zonecast/internal/rig"
+	"github.com/zonecast/zonecast/internal/sensor/senml"
 )
 
 func wantHeard(t *testing.T, listener *service, want string) {
@@ -167,4 +169,23 @@ func TestMQTTTakesTLSAndCredentials(t *testing.T) {
 	launch(t, exec.Command(rig.Binary, slices.Concat(base, trust, identity)...)).await("Ready")
 	broker.send("sensors", rig.Numbered(1, 3))
 	m.Expect("2,2", "1,1", rig.Numbered(1, 3))
+}
+
+func TestMQTTCarriesReadingsByName(t *testing.T) {
+	m, broker := rig.Up(t, "--size", "3"), openMosquitto(t)
+	listener := broker.listen("zonecast/#")
+	broker.bridge(m, "1,1", "--in", "#", "--readings", "--out", "zonecast/bare", "--bare")
+	before := time.Now().Truncate(time.Microsecond)
+	broker.send("roof/wind speed", "4.20\n")
+	broker.send("logger", `[{"bn":"lab/","n":"temp","u":"Cel","v":21.5,"t":1700000000},{"n":"door","vb":true,"t":1700000000}]`+"\n")
+	want := "zonecast/bare/1/1/roof/wind_speed 4.20\nzonecast/bare/1/1/lab/temp 21.5\nzonecast/bare/1/1/lab/door true\n"
+	wantHeard(t, listener, want)
+	m.Publish("2,2", 1, 1) // has no name; and an echo of the rest would come before it
+	wantHeard(t, listener, want+onTopic("zonecast/bare/2/2", 1, 1))
+
+	first := m.Do("sub", "--node", "3,3", "--source", "1,1", "--all", "--raw", "--count", "1")
+	wind := senml.Parse(nil, []byte(first), time.Time{})[0]
+	rig.Check(t, rig.Unless(wind.Label == "roof/wind speed" && !wind.Time.Before(before) && !wind.Time.After(time.Now()), "not stamped and labelled: %s", first))
+	broker.bridge(m, "3,3", "--out", "zonecast/packs", "--by-name", "--all")
+	listener.await(`zonecast/packs/1/1/lab/temp [{"bt":1700000000,"n":"lab/temp","u":"Cel","v":21.5}]`)
 }

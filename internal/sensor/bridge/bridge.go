@@ -22,7 +22,7 @@ const (
 	firstRetry = 100 * time.Millisecond
 	lastRetry  = 5 * time.Second
 	// grace lets the batch in hand finish, so that a clean stop repeats nothing.
-	grace = 3 * time.Second
+	grace = time.Second
 	// A connection that lasts less than brief has been hung up on, and
 	// maxBrief of those in a row are no accident.
 	brief    = 2 * lastRetry
@@ -46,6 +46,10 @@ type Options struct {
 	In []string
 	// Out is the prefix of the topics that accepted values go to.
 	Out string
+	// Readings publishes each message as a reading that is named after its topic.
+	Readings bool
+	// ByName sends each reading to a topic of its own, and Bare as its value alone.
+	ByName, Bare bool
 	// ClientID, if set, replaces the one derived from the node and the topics.
 	ClientID string
 	// TakeSession adopts a session of ClientID's that this node did not make.

@@ -26,7 +26,7 @@ type flight struct {
 	c       *connection
 	ctx     context.Context
 	pending []pending
-	unsaved int // events sent since the cursor was saved
+	unsaved int // messages sent since the cursor was saved
 }
 
 // A pending event is passed once all its tokens are answered.
@@ -47,18 +47,34 @@ func (f *flight) send(e client.Event) bool {
 			m = f.refusal(e, size)
 		}
 		if m.size() <= f.c.proven {
-			p.tokens = append(p.tokens, f.publish(m))
+			token := f.publish(m)
+			if token == nil {
+				return false
+			}
+			p.tokens = append(p.tokens, token)
 		} else if !f.try(e, m) {
 			return false
 		}
 	}
 	f.pending = append(f.pending, p)
-	f.unsaved++
+	f.unsaved += max(len(p.tokens), 1)
 	return true
 }
 
+// publish returns nil if the connection or the bridge ends first. Paho heeds
+// neither while it waits for room in the socket.
 func (f *flight) publish(m message) paho.Token {
-	return f.c.Publish(m.topic, atLeastOnce, false, m.payload)
+	queued := make(chan paho.Token, 1)
+	go func() { queued <- f.c.Publish(m.topic, atLeastOnce, false, m.payload) }()
+	select {
+	case token := <-queued:
+		if !answered(token) || f.c.await(f.ctx, token) == nil {
+			return token
+		}
+	case <-f.c.life.Done():
+	case <-f.ctx.Done():
+	}
+	return nil
 }
 
 // try sends a message alone, as it is the largest on this connection so far. If
@@ -67,13 +83,13 @@ func (f *flight) try(e client.Event, m message) bool {
 	if !f.land() || f.c.await(f.ctx, f.c.echo()) != nil {
 		return false
 	}
-	switch err := f.c.await(f.ctx, f.publish(m)); {
-	case err == nil:
+	switch token := f.publish(m); {
+	case token != nil && f.c.await(f.ctx, token) == nil:
 		f.c.proven = m.size()
 		return true
 	case m.topic == f.topics.gaps():
 		log.Errorf("the broker does not take the report of a gap, so values wait at the node: let this user write %s/#", f.Out)
-	case !errors.Is(err, errNoAnswer) && f.ctx.Err() == nil:
+	case !errors.Is(context.Cause(f.c.life), errNoAnswer) && f.ctx.Err() == nil:
 		f.c.onTrial = true
 		f.refusals.strike(e, m.size())
 	}

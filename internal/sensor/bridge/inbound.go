@@ -5,10 +5,12 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sensor/senml"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
@@ -30,7 +32,7 @@ func newInbound(s *site) (*inbound, error) {
 func (in *inbound) connect(ctx context.Context) (*connection, error) {
 	c, box := newConnection(in.session.id), newInbox()
 	options := c.options(ctx, in.Broker).SetCleanSession(false).SetAutoAckDisabled(true).
-		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { box.put(c.life, m) })
+		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { box.put(c.life, arrival{m, senml.Now()}) })
 	if err := c.open(ctx, options); err != nil {
 		return nil, err
 	}
@@ -63,8 +65,11 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 			return err
 		}
 		values, err := in.values(batch)
-		if err == nil {
-			err = in.publish(finishing, values)
+		// Packs outgrow their messages, by as much as the largest value each.
+		for part := range slices.Chunk(values, fitting(values, limits.MaxBatchBytes)) {
+			if err == nil {
+				err = in.publish(finishing, part)
+			}
 		}
 		if errors.Is(err, context.Canceled) {
 			break
@@ -87,9 +92,13 @@ func settle(c *connection) {
 	}
 }
 
-func (in *inbound) values(batch []paho.Message) (values [][]byte, err error) {
+func (in *inbound) values(batch []arrival) (values [][]byte, err error) {
 	for _, m := range batch {
-		switch size, limit := len(m.Payload()), in.status.Limits.MaxValue; {
+		value, limit := m.Payload(), in.status.Limits.MaxValue
+		if in.Readings && len(value) > 0 && len(value) <= limit {
+			value = m.pack()
+		}
+		switch size := len(value); {
 		case in.topics.isOutput(m.Topic()):
 		case in.ClientID != "" && !in.session.askedFor(in.In, m.Topic()):
 			return nil, fmt.Errorf("session %s brings %.200q, which no --in matches, so another client has used that id: give each its own --client-id", in.session.id, m.Topic())
@@ -98,18 +107,24 @@ func (in *inbound) values(batch []paho.Message) (values [][]byte, err error) {
 		case size > limit:
 			log.Errorf("dropped a message of %d bytes on %.200q: the mesh's limit is %d, set by init --max-value", size, m.Topic(), limit)
 		default:
-			values = append(values, m.Payload())
+			values = append(values, value)
 		}
 	}
 	return values, nil
 }
 
+// fitting returns how many of some values are sure to fit in so many bytes.
+func fitting(values [][]byte, bytes int) int {
+	largest := 1
+	for _, value := range values {
+		largest = max(largest, len(value))
+	}
+	return max(bytes/largest, 1)
+}
+
 // publish keeps one key through every attempt, so that a node which crashes
 // before it answers does not publish the batch twice.
 func (in *inbound) publish(ctx context.Context, values [][]byte) error {
-	if len(values) == 0 {
-		return nil
-	}
 	for key := rand.Text(); ; sleep.For(ctx, lastRetry) {
 		receipt, err := in.node.PublishOnce(ctx, key, values...)
 		if receipt.Warning != "" {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sensor/senml"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
@@ -118,6 +119,9 @@ func (o *outbound) messages(e client.Event) []message {
 	if e.Gap != nil {
 		log.Warnf("gap: the node no longer has #%d to #%d of %s", e.Gap.From, e.Gap.To, e.Source)
 		return []message{{o.topics.gaps(), e.AppendJSON(nil)}}
+	}
+	if o.ByName && senml.IsPack(e.Value) {
+		return byName(o.topics.of(e.Source), e.Value, o.Bare)
 	}
 	return []message{{o.topics.of(e.Source), e.Value}}
 }

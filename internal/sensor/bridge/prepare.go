@@ -31,7 +31,7 @@ type site struct {
 // prepare puts the way out first: its cursor must be fixed before a reading
 // goes in, or that reading would not come out.
 func prepare(ctx context.Context, node Node, options Options) (directions []direction, release func(), err error) {
-	s := &site{Options: options, folder: node.Folder, node: node.Client, topics: topics{options.Out, node.Names, node.Lattice}}
+	s := &site{Options: options, folder: node.Folder, node: node.Client, topics: topics{options.Out, node.Names, node.Lattice, options.ByName}}
 	ctx, cancel := context.WithTimeout(ctx, nodeTimeout)
 	defer cancel()
 	s.In = slices.Compact(slices.Sorted(slices.Values(s.In)))

@@ -23,6 +23,7 @@ type topics struct {
 	prefix  string
 	names   zones.Names
 	lattice bool
+	byName  bool
 }
 
 func (t topics) of(source string) string {
@@ -40,8 +41,15 @@ func (t topics) isOutput(topic string) bool {
 	if t.prefix == "" || !under {
 		return false
 	}
-	source, err := t.names.Parse(strings.ReplaceAll(rest, "/", ","))
-	return rest == gapsLevel || err == nil && t.of(t.names.Name(source)) == topic
+	levels, depth := strings.Split(rest, "/"), 1
+	if t.lattice {
+		depth = 2
+	}
+	if t.byName {
+		levels = levels[:min(len(levels), depth)]
+	}
+	source, err := t.names.Parse(strings.Join(levels, ","))
+	return rest == gapsLevel || err == nil && t.of(t.names.Name(source)) == t.prefix+"/"+strings.Join(levels, "/")
 }
 
 // matches reports whether a subscription to filter brings the messages of topic.
