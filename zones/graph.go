@@ -11,6 +11,8 @@ import (
 type Graph struct {
 	roster     *Roster
 	neighbours [][]Node
+	faces      [][]Node  // each in the order of its cycle
+	facesAt    [][]int32 // indices into faces
 	zones      []Zone
 	myCtr      [][]int32 // indices into zones
 }
@@ -32,6 +34,7 @@ func NewGraph(names []string, edges [][2]Node, zones []Zone) (*Graph, error) {
 	if err := g.checkConnected(); err != nil {
 		return nil, err
 	}
+	g.findFaces()
 	return g.WithZones(zones)
 }
 
@@ -80,7 +83,7 @@ func (g *Graph) WithZones(zones []Zone) (*Graph, error) { return g.withZones(sli
 // withZones takes the zones one at a time, so that a generator is stopped at
 // the first that breaks a limit.
 func (g *Graph) withZones(zones iter.Seq[Zone]) (*Graph, error) {
-	laid := &Graph{roster: g.roster, neighbours: g.neighbours, myCtr: make([][]int32, g.Nodes())}
+	laid := &Graph{roster: g.roster, neighbours: g.neighbours, faces: g.faces, facesAt: g.facesAt, myCtr: make([][]int32, g.Nodes())}
 	for given := range zones {
 		name := fmt.Sprintf("zone %d", len(laid.zones)+1)
 		zone, err := g.NewZone(given.Core, given.Border)

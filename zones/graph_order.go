@@ -1,6 +1,7 @@
 package zones
 
 import (
+	"encoding/binary"
 	"fmt"
 	"iter"
 	"slices"
@@ -28,7 +29,7 @@ func (g *Graph) WithOrder(order int) (*Graph, error) {
 
 func (s *surveyor) generate(order int) iter.Seq[Zone] {
 	return func(yield func(Zone) bool) {
-		cores := []iter.Seq[[]Node]{s.singles, s.faces} // by order
+		cores := []iter.Seq[[]Node]{s.singles, s.cycles} // by order
 		made := make(coreSet)
 		for i := range order {
 			var wider [][]Node
@@ -59,9 +60,12 @@ type coreSet map[string]bool
 
 // add reports whether core is new.
 func (c coreSet) add(core []Node) bool {
-	key := fmt.Sprint(core)
-	known := c[key]
-	c[key] = true
+	key := make([]byte, 0, 4*len(core))
+	for _, n := range core {
+		key = binary.AppendUvarint(key, uint64(n))
+	}
+	known := c[string(key)]
+	c[string(key)] = true
 	return !known
 }
 
@@ -73,10 +77,10 @@ func (g *Graph) singles(yield func([]Node) bool) {
 	}
 }
 
-// faces yields the shortest cycles through each edge. A zone for every
+// cycles yields the shortest cycles through each edge. A zone for every
 // triangle would cost much and add little, so an edge's triangles make one face
 // together, which serves for the other edges in it too.
-func (s *surveyor) faces(yield func([]Node) bool) {
+func (s *surveyor) cycles(yield func([]Node) bool) {
 	merged := make([][]Node, s.Nodes()) // the nodes that share such a face with each
 	for _, edge := range s.Edges() {
 		p, q := edge[0], edge[1]

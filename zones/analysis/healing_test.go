@@ -1,11 +1,13 @@
 package analysis
 
 import (
+	"cmp"
 	"flag"
 	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/zonecast/zonecast/internal/input/nodeset"
@@ -118,8 +120,40 @@ func unsettle(rng *rand.Rand, t zones.Topology, f Faults) Faults {
 func eachMesh(meshes int, test func(seed uint64, rng *rand.Rand, mesh zones.Topology)) {
 	for seed := range uint64(meshes * *long) {
 		rng := rand.New(rand.NewPCG(seed, 1))
-		test(seed, rng, randomLattice(rng))
+		if seed%3 == 2 {
+			test(seed, rng, must(scattered(rng, 12+rng.IntN(24), 2+rng.IntN(3)).WithOrder(1+rng.IntN(3))))
+		} else {
+			test(seed, rng, randomLattice(rng))
+		}
 	}
+}
+
+// scattered drops nodes on a plane, and links each to some of the nearest
+// before it.
+func scattered(rng *rand.Rand, nodes, links int) *zones.Graph {
+	var at [][2]float64
+	var edges [][2]zones.Node
+	for p := range zones.Node(nodes) {
+		at = append(at, [2]float64{rng.Float64(), rng.Float64()})
+		away := func(q zones.Node) float64 { return math.Hypot(at[p][0]-at[q][0], at[p][1]-at[q][1]) }
+		var earlier []zones.Node
+		for q := range p {
+			earlier = append(earlier, q)
+		}
+		slices.SortFunc(earlier, func(a, b zones.Node) int { return cmp.Compare(away(a), away(b)) })
+		for _, q := range earlier[:min(links, len(earlier))] {
+			edges = append(edges, [2]zones.Node{p, q})
+		}
+	}
+	return graphOf(nodes, edges)
+}
+
+func graphOf(nodes int, edges [][2]zones.Node) *zones.Graph {
+	names := make([]string, nodes)
+	for n := range names {
+		names[n] = strconv.Itoa(n)
+	}
+	return must(zones.NewGraph(names, edges, nil))
 }
 
 func TestHealingAgreesWithNodesThatFollowTheirDetours(t *testing.T) {
