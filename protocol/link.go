@@ -71,6 +71,9 @@ func (n *Node) Greet(q int, theirs wire.Features) {
 	n.links[q].greeted = theirs & (n.Features() | wire.Wiped)
 }
 
+// Agreed returns the features in use on a link.
+func (n *Node) Agreed(q int) wire.Features { return n.links[q].features & n.Features() }
+
 // Open implements [Endpoint]. The neighbour may have restarted, so all that
 // was known of it is forgotten. Restart, partition and late start are this
 // one case.
