@@ -4,10 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"hash/crc32"
-
-	"github.com/zonecast/zonecast/wire"
 )
 
 // Every file is a series of blocks: a header, a body of entries, and the
@@ -18,29 +15,10 @@ const (
 	sumSize    = 4
 	maxBody    = 8 << 20
 	// pageSize is how much is read back at once, and so a good size for a block.
-	pageSize = wire.MaxValue
+	pageSize = 16 << 10
+	// sectorSize is the least that a disk writes whole or not at all.
+	sectorSize = 512
 )
-
-var (
-	errTorn       = errors.New("a block is cut short")
-	errBadSum     = errors.New("a checksum does not match")
-	errBadEntry   = errors.New("an entry makes no sense")
-	errOutOfOrder = errors.New("values are missing or out of order")
-)
-
-// A DamageError names a place in the store that is not as it was written.
-type DamageError struct {
-	Path   string
-	Offset int64
-	Cause  error
-}
-
-func (e *DamageError) Error() string {
-	return fmt.Sprintf("%s is damaged at byte %d: %v; stop the node and move its data folder away, "+
-		"and it will fetch the values again from its neighbours", e.Path, e.Offset, e.Cause)
-}
-
-func (e *DamageError) Unwrap() error { return e.Cause }
 
 func sum(data []byte) uint32 { return crc32.Checksum(data, crc32.MakeTable(crc32.Castagnoli)) }
 
@@ -104,4 +82,25 @@ func scan(data []byte, visit func(*entry) error) (whole int, err error) {
 		whole += size
 	}
 	return whole, nil
+}
+
+// tornAt reports whether a fault in the block at data[at:] is what a power cut
+// leaves of a file's last write: the block is cut short, or one of its sectors
+// still holds zeros. A whole block after it shows that it had been synced.
+func tornAt(data []byte, at int, fault error) bool {
+	end := min(at+headerSize, len(data))
+	if size, _, err := parseHeader(data[at:]); err == nil {
+		end = min(at+size, len(data))
+	}
+	for later := end; later < len(data); later++ {
+		if size, _, err := parseHeader(data[later:min(later+headerSize, len(data))]); err == nil && verify(data, later+headerSize, later+size-sumSize) == nil {
+			return false
+		}
+	}
+	for from := at; from < end && errors.Is(fault, errBadSum); from += sectorSize - from%sectorSize {
+		if len(bytes.Trim(data[from:min(from+sectorSize-from%sectorSize, len(data))], "\x00")) == 0 {
+			return true
+		}
+	}
+	return errors.Is(fault, errTorn)
 }

@@ -15,7 +15,7 @@ const (
 // The journal holds every source's newest values, in the order accepted. Its
 // image in memory is what they are sent from.
 type journal struct {
-	file     *os.File
+	file     file
 	image    []byte
 	previous []byte // the image before the last checkpoint, for readers a little behind
 	sealed   int    // how much of the image is whole blocks
@@ -53,11 +53,19 @@ func (j *journal) write() error {
 	if j.written == j.sealed {
 		return nil
 	}
-	if err := rawio.WriteAt(j.file, j.image[j.written:], int64(j.written)); err != nil {
+	if err := writeQuickly(j.file, j.image[j.written:], int64(j.written)); err != nil {
 		return err
 	}
 	j.written = j.sealed
 	return nil
+}
+
+func writeQuickly(f file, data []byte, offset int64) error {
+	if f, isReal := f.(*os.File); isReal {
+		return rawio.WriteAt(f, data, offset)
+	}
+	_, err := f.WriteAt(data, offset)
+	return err
 }
 
 func (j *journal) reset() error {

@@ -1,14 +1,14 @@
 package store
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
+	"path"
 	"path/filepath"
 
-	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/internal/sys/format"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -38,90 +38,96 @@ func (m meta) encode() []byte {
 }
 
 func epochDir(root string, epoch uint64) string {
-	return filepath.Join(root, fmt.Sprintf(epochName, epoch))
+	return path.Join(root, fmt.Sprintf(epochName, epoch))
 }
 
-// Create makes the empty store of a node that has never published.
+// Create makes the empty store of a node that has never published. It syncs
+// nothing, so that whoever makes a thousand can sync them all at once.
 func Create(root string, owner Owner) error {
-	return create(epochDir(root, owner.Epoch), meta{Version: formatVersion, Owner: owner})
-}
-
-// create leaves syncing to the first Open, which matters to whoever makes a
-// thousand stores: one that a crash loses before then only counts as wiped.
-func create(dir string, m meta) error {
-	draft := filepath.Join(filepath.Dir(dir), "new")
-	if err := os.MkdirAll(draft, 0o700); err != nil {
+	d, err := openDisk(filepath.Dir(root))
+	if err != nil {
 		return err
 	}
-	for name, data := range map[string][]byte{metaName: m.encode(), journalName: nil} {
-		if err := os.WriteFile(filepath.Join(draft, name), data, 0o600); err != nil {
+	defer d.Close()
+	root = filepath.Base(root)
+	folder, err := draft(d, root, meta{Version: formatVersion, Owner: owner})
+	if err != nil {
+		return err
+	}
+	return d.rename(folder, epochDir(root, owner.Epoch))
+}
+
+// draft writes an empty store under a name that does not count yet.
+func draft(d disk, root string, m meta) (folder string, err error) {
+	folder = path.Join(root, "new")
+	for _, name := range []string{root, folder} {
+		if err := d.mkdir(name); err != nil && !errors.Is(err, fs.ErrExist) {
+			return "", err
+		}
+	}
+	if err := writeFile(d, path.Join(folder, journalName), nil); err != nil {
+		return "", err
+	}
+	return folder, writeFile(d, path.Join(folder, metaName), m.encode())
+}
+
+// locate finds the folder of the owner's epoch, and makes it if need be.
+// Earlier epochs stay beside it; with none at all, the data was wiped.
+func (s *Store) locate() error {
+	owner := s.meta.Owner
+	newest, err := s.newestEpoch()
+	if err != nil {
+		return err
+	}
+	if newest > owner.Epoch {
+		return fmt.Errorf("%s has reached epoch %d, but the configuration says %d: an epoch can only be raised",
+			s.disk.path(s.root), newest, owner.Epoch)
+	}
+	if newest < owner.Epoch {
+		folder, err := draft(s.disk, s.root, meta{formatVersion, owner, newest == 0})
+		if err == nil {
+			err = syncAll(s.disk, path.Join(folder, metaName), folder)
+		}
+		if err == nil {
+			err = s.disk.rename(folder, s.dir)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	return os.Rename(draft, dir)
+	return s.readMeta(owner)
 }
 
-// locate returns the folder of the owner's epoch, which it makes if need be.
-// Earlier epochs stay beside it; with none at all, the data was wiped.
-func locate(root string, owner Owner) (string, meta, error) {
-	dir := epochDir(root, owner.Epoch)
-	newest, err := newestEpoch(root)
-	if err != nil {
-		return "", meta{}, err
-	}
-	if newest > owner.Epoch {
-		return "", meta{}, fmt.Errorf("%s has reached epoch %d, but the configuration says %d: an epoch can only be raised",
-			root, newest, owner.Epoch)
-	}
-	if newest < owner.Epoch {
-		if err := create(dir, meta{formatVersion, owner, newest == 0}); err != nil {
-			return "", meta{}, err
-		}
-	}
-	m, err := readMeta(filepath.Join(dir, metaName), owner)
-	return dir, m, err
-}
-
-func newestEpoch(root string) (newest uint64, err error) {
-	entries, err := os.ReadDir(root)
+func (s *Store) newestEpoch() (newest uint64, err error) {
+	names, err := s.disk.list(s.root)
 	if errors.Is(err, fs.ErrNotExist) {
 		return 0, nil
 	}
-	for _, entry := range entries {
+	for _, name := range names {
 		var epoch uint64
-		if _, err := fmt.Sscanf(entry.Name(), epochName, &epoch); err == nil && entry.Name() == fmt.Sprintf(epochName, epoch) {
+		if _, err := fmt.Sscanf(name, epochName, &epoch); err == nil && name == fmt.Sprintf(epochName, epoch) {
 			newest = max(newest, epoch)
 		}
 	}
 	return newest, err
 }
 
-func readMeta(path string, owner Owner) (m meta, err error) {
-	data, err := os.ReadFile(path)
-	if err == nil {
-		if err := format.CheckJSON(path, data, formatVersion); err != nil {
-			return m, err
-		}
-		err = json.Unmarshal(data, &m)
+func (s *Store) readMeta(owner Owner) error {
+	shown := s.disk.path(s.name(metaName))
+	data, err := readFile(s.disk, s.name(metaName), nil)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
 	}
-	switch {
-	case errors.Is(err, fs.ErrPermission):
-		return m, err
-	case err != nil:
-		return m, &DamageError{path, 0, err}
-	case m.Owner != owner:
-		return m, fmt.Errorf("%s belongs to another node or mesh: put this node's data folder back, or move that one away", path)
+	if err := format.CheckJSON(shown, data, formatVersion); err != nil {
+		return err
 	}
-	return m, nil
-}
-
-// syncLayout makes the store's own existence durable, ahead of any value in it.
-func syncLayout(dir string) error {
-	root := filepath.Dir(dir)
-	for _, path := range []string{filepath.Join(dir, metaName), dir, root, filepath.Dir(root)} {
-		if err := durable.Sync(path); err != nil {
-			return err
-		}
+	var m meta
+	if err := cmp.Or(err, json.Unmarshal(data, &m)); err != nil {
+		return &DamageError{Path: shown, Cause: err}
 	}
+	if m.Owner != owner {
+		return fmt.Errorf("%s belongs to another node or mesh: put this node's data folder back, or move that one away", shown)
+	}
+	s.meta = m
 	return nil
 }

@@ -4,138 +4,192 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/zones"
 )
 
-const repaired = "dropping a torn write from the end of %s"
-
-// Open recovers the store under root. It repairs a torn last write and refuses
-// any other damage that it sees: it reads the journal, all of the node's own
-// values, and each other source's last segment. The rest is checked when read.
+// Open recovers the store under root, and checks all of it. It drops a torn
+// last commit, and whatever is damaged of other sources' values, which the
+// neighbours then send again. It refuses damage to the node's own.
 func Open(root string, owner Owner, stride int) (*Store, error) {
-	dir, m, err := locate(root, owner)
+	d, err := openDisk(filepath.Dir(root))
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{dir: dir, meta: m, span: uint64(max(stride, minSpan)), shelves: map[zones.Node]*shelf{}}
-	if err := s.listSegments(); err != nil {
-		return nil, err
+	s, err := openOn(d, filepath.Base(root), owner, stride)
+	if err != nil {
+		_ = d.Close() // it was only read
 	}
-	for _, sh := range s.shelves {
-		if err := s.recoverShelf(sh); err != nil {
+	return s, err
+}
+
+// InMemory returns a store that needs no folder. As it cannot know what the
+// node published in an earlier run, it starts [Store.Wiped].
+func InMemory(owner Owner, stride int) *Store {
+	s, err := openOn(&memoryDisk{root: newFolder()}, "data", owner, stride)
+	if err != nil {
+		panic(err) // an empty memoryDisk has no way to fail
+	}
+	return s
+}
+
+func openOn(d disk, root string, owner Owner, stride int) (*Store, error) {
+	s := &Store{disk: d, root: root, span: uint64(max(stride, minSpan)), shelves: map[zones.Node]*shelf{}}
+	s.meta.Owner, s.dir = owner, epochDir(root, owner.Epoch)
+	for _, step := range []func() error{s.readNumbering, s.locate, s.recoverSegments, s.recoverJournal, s.secureOwn} {
+		if err := step(); err != nil {
+			if s.journal.file != nil {
+				_ = s.journal.file.Close() // nothing has been added to it
+			}
 			return nil, err
 		}
 	}
-	if err := s.recoverReceipts(); err != nil {
-		return nil, err
-	}
-	if err := s.recoverJournal(); err != nil {
-		return nil, err
-	}
-	if err := s.secureOwn(); err != nil {
-		return nil, errors.Join(err, s.journal.file.Close())
-	}
+	s.wiped = s.meta.Wiped || s.shelf(owner.Node).next < s.reached
 	return s, nil
 }
 
-func (s *Store) listSegments() error {
-	entries, err := os.ReadDir(s.dir)
-	for _, entry := range entries {
+func (s *Store) recoverSegments() error {
+	names, err := s.disk.list(s.dir)
+	if err != nil {
+		return err
+	}
+	firsts := map[zones.Node][]uint64{}
+	for _, name := range names {
 		var source zones.Node
 		var first uint64
-		_, err := fmt.Sscanf(entry.Name(), segmentName, &source, &first)
-		if err == nil && entry.Name() == fmt.Sprintf(segmentName, source, first) {
-			s.shelf(source).segments = append(s.shelf(source).segments, first)
+		if _, err := fmt.Sscanf(name, segmentFormat, &source, &first); err == nil && name == fmt.Sprintf(segmentFormat, source, first) {
+			firsts[source] = append(firsts[source], first)
 		}
 	}
-	return err
-}
-
-func (s *Store) recoverShelf(sh *shelf) error {
-	slices.Sort(sh.segments)
-	for len(sh.segments) > 0 && sh.lastSize == 0 {
-		last := len(sh.segments) - 1
-		whole, err := s.scanSegment(sh, sh.segments[last], nil)
-		if errors.Is(err, errTorn) || (err == nil && whole == 0) {
-			path := s.segmentPath(sh.source, sh.segments[last])
-			log.Warnf(repaired, path)
-			err = cutBack(path, int64(whole))
+	var buf []byte
+	for _, source := range slices.Sorted(maps.Keys(firsts)) {
+		var found []survey
+		for _, first := range slices.Sorted(slices.Values(firsts[source])) {
+			if buf, err = readFile(s.disk, s.segmentName(source, first), buf); err != nil {
+				return err
+			}
+			found = append(found, s.survey(source, first, buf))
 		}
-		if err != nil {
-			return err
-		}
-		if sh.lastSize = int64(whole); whole == 0 {
-			sh.segments = sh.segments[:last]
-		}
-	}
-	if len(sh.segments) > 0 {
-		sh.floor, sh.next = max(sh.savedFloor, sh.segments[0]), sh.savedNext
-	}
-	return nil
-}
-
-func (s *Store) recoverReceipts() error {
-	own := s.shelf(s.meta.Node)
-	for _, first := range own.segments {
-		if _, err := s.scanSegment(own, first, s.receipts.add); err != nil {
+		if err := s.recoverShelf(s.shelf(source), found); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// scanSegment checks a segment, and notes how far it goes.
-func (s *Store) scanSegment(sh *shelf, first uint64, found func(receipt)) (whole int, err error) {
-	path := s.segmentPath(sh.source, first)
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return 0, err
-	}
-	next := first
-	whole, err = scan(data, func(e *entry) error {
-		if e.source != sh.source || e.seq != next {
+// A survey is what the whole blocks at the start of a segment hold.
+type survey struct {
+	first, next, floor uint64
+	whole              int64
+	// fault is what is wrong after them, and torn is set if a power cut during
+	// the last write would explain it.
+	fault error
+	torn  bool
+}
+
+func (s *Store) survey(source zones.Node, first uint64, data []byte) survey {
+	found := survey{first: first, next: first, floor: 1}
+	whole, fault := scan(data, func(e *entry) error {
+		if e.source != source || e.seq != found.next {
 			return errOutOfOrder
 		}
 		if e.code == codeValue {
-			next++
-		} else if e.code == codeReceipt && found != nil {
-			found(receipt{e.key, e.seq})
+			found.next++
+		} else if e.code == codeReceipt && source == s.meta.Node {
+			s.receipts.add(receipt{e.key, e.seq})
 		}
-		sh.savedFloor, sh.savedNext = e.floor, next
+		found.floor = e.floor
 		return nil
 	})
-	if err != nil {
-		err = &DamageError{path, int64(whole), err}
+	switch {
+	case len(data) == 0:
+		fault = errTorn
+	case fault != nil && whole < len(data):
+		found = survey{first: first, next: first, floor: 1}
+		if whole > 0 {
+			found = s.survey(source, first, data[:whole]) // the bad block may have been read in part
+		}
 	}
-	return whole, err
+	found.whole, found.fault = int64(whole), fault
+	found.torn = fault != nil && source == s.meta.Node && tornAt(data, whole, fault)
+	return found
 }
 
-func (s *Store) recoverJournal() error {
-	path := filepath.Join(s.dir, journalName)
-	image, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return &DamageError{path, 0, fs.ErrNotExist}
-	} else if err != nil {
+// recoverShelf keeps the unbroken run of values from the source's floor on.
+func (s *Store) recoverShelf(sh *shelf, found []survey) error {
+	own, start := sh.source == s.meta.Node, 0
+	if own {
+		sh.floor = max(found[0].first, 1)
+	}
+	for _, segment := range found {
+		sh.floor = max(sh.floor, segment.floor)
+	}
+	for start+1 < len(found) && found[start+1].first <= sh.floor {
+		start++
+	}
+
+	var damage *DamageError
+	kept := make([]int64, len(found))
+	for i := start; i < len(found) && damage == nil; i++ {
+		segment := found[i]
+		if segment.whole > 0 && segment.first > sh.floor && (i == start || segment.first != sh.savedNext) {
+			segment.whole, segment.fault, segment.torn = 0, errOutOfOrder, false
+		}
+		if kept[i] = segment.whole; segment.whole > 0 {
+			sh.noteSaved(place{segment: segment.first}, int(segment.whole), segment.floor, segment.next)
+		}
+		if segment.fault != nil {
+			damage = s.damageIn(sh.source, place{segment.first, segment.whole}, segment.fault)
+			if own && (!segment.torn || i < len(found)-1) {
+				return damage
+			}
+		}
+	}
+	if own && len(sh.segments) == 0 && sh.floor > 1 {
+		sh.floor = 1 // a first segment that was torn says nothing of the floor
+	}
+	sh.next = max(sh.savedNext, sh.floor)
+
+	if damage != nil && own {
+		log.Warnf("dropping a torn write from the end of %s", damage.Path)
+	} else if damage != nil {
+		log.Warnf("%s; dropping that source's values from #%d on, to fetch them again from the neighbours", damage.place(), sh.next)
+	}
+	for i, segment := range slices.Backward(found) {
+		if segment.fault != nil || kept[i] == 0 {
+			if err := cutBack(s.disk, s.segmentName(sh.source, segment.first), kept[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// recoverJournal keeps what comes before any damage. The node's own values in
+// the rest are in their segments too.
+func (s *Store) recoverJournal() (err error) {
+	name := s.name(journalName)
+	image, err := readFile(s.disk, name, nil)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	whole, err := scan(image, s.replay)
-	if errors.Is(err, errTorn) {
-		log.Warnf(repaired, path)
-		err = os.Truncate(path, int64(whole))
-	} else if err != nil {
-		err = &DamageError{path, int64(whole), err}
-	}
-	if err != nil {
-		return err
-	}
+	whole, fault := scan(image, func(*entry) error { return nil })
+	_, _ = scan(image[:whole], s.replay) // which has just passed
 	s.journal = journal{image: image[:whole], sealed: whole, written: whole}
-	s.journal.file, err = os.OpenFile(path, os.O_WRONLY, 0)
-	return err
+	if s.journal.file, err = s.disk.open(name, os.O_WRONLY|os.O_CREATE); err != nil || fault == nil {
+		return err
+	}
+	if errors.Is(fault, errTorn) {
+		log.Warnf("dropping a torn write from the end of %s", s.disk.path(name))
+	} else {
+		damage := DamageError{Path: s.disk.path(name), Offset: int64(whole), Cause: fault}
+		log.Warnf("%s; dropping the rest, to fetch it again from the neighbours", damage.place())
+	}
+	return s.journal.file.Truncate(int64(whole))
 }
 
 // replay passes over values that the segments already hold, and values beyond
@@ -150,7 +204,8 @@ func (s *Store) replay(e *entry) error {
 }
 
 // secureOwn syncs what a killed process wrote but never synced, as it is about
-// to be sent. Values that only the journal still has go back to their segments.
+// to be sent, and the store's own existence, ahead of any value in it. Values
+// that only the journal still has go back to their segments.
 func (s *Store) secureOwn() error {
 	own := s.shelf(s.meta.Node)
 	if own.next > own.savedNext {
@@ -159,9 +214,9 @@ func (s *Store) secureOwn() error {
 		}
 	}
 	for _, first := range own.segments {
-		if err := durable.Sync(s.segmentPath(own.source, first)); err != nil {
+		if err := syncAll(s.disk, s.segmentName(own.source, first)); err != nil {
 			return err
 		}
 	}
-	return syncLayout(s.dir)
+	return syncAll(s.disk, s.name(metaName), s.dir, s.root, ".")
 }

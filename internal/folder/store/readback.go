@@ -10,68 +10,108 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
+// Readers that are far behind share a few pages. However many they are, a page
+// that one has lost to another costs it one small read, since blocks are small
+// and each source keeps bookmarks. The node's own blocks are whole commits and
+// may be large, so they have pages of their own.
+const (
+	relayedPages = 64
+	ownPages     = 8
+	maxBookmarks = 8
+)
+
 // A page is a run of one source's values, read back from a segment.
 type page struct {
 	source zones.Node
 	first  uint64
 	at     []uint32 // where each value is in data
 	data   []byte
-	end    place // what follows it in the segment
 }
 
 func (p *page) next() uint64 { return p.first + uint64(len(p.at)) }
 
-// pageCache holds the pages last read, one for each reader that is far behind.
-type pageCache struct {
-	pages  [8]page
-	oldest int
+func (p *page) holds(source zones.Node, seq uint64) bool {
+	return p.source == source && seq >= p.first && seq < p.next()
+}
+
+// A pageCache holds the pages last read, the most recent first.
+type pageCache []*page
+
+// take returns the page that holds a value, or else one to read it into.
+func (c *pageCache) take(source zones.Node, seq uint64, limit int) *page {
+	i := slices.IndexFunc(*c, func(p *page) bool { return p.holds(source, seq) })
+	if i < 0 {
+		if len(*c) < limit {
+			*c = append(*c, &page{})
+		}
+		i = len(*c) - 1
+	}
+	p := (*c)[i]
+	copy((*c)[1:], (*c)[:i])
+	(*c)[0] = p
+	return p
+}
+
+// A bookmark is where a page began, and the seq there.
+type bookmark struct {
+	place
+	seq uint64
 }
 
 func (s *Store) readBack(sh *shelf, seq uint64) ([]byte, error) {
-	after, _ := slices.BinarySearch(sh.segments, seq+1)
-	from := place{segment: sh.segments[after-1]}
-	for i := range s.pages.pages {
-		switch p := &s.pages.pages[i]; {
-		case p.source != sh.source || p.end.segment != from.segment || seq < p.first:
-		case seq < p.next():
-			return valueAt(p.data, p.at[seq-p.first]), nil
-		default:
-			from.offset = max(from.offset, p.end.offset)
-		}
+	cache, limit := &s.relayedPages, relayedPages
+	if sh.source == s.meta.Node {
+		cache, limit = &s.ownPages, ownPages
 	}
-	p := &s.pages.pages[s.pages.oldest]
-	s.pages.oldest = (s.pages.oldest + 1) % len(s.pages.pages)
-	if err := p.load(s.segmentPath(sh.source, from.segment), sh, from, seq); err != nil {
-		*p = page{}
-		return nil, err
+	p := cache.take(sh.source, seq, limit)
+	if !p.holds(sh.source, seq) {
+		if err := s.load(p, sh, seq); err != nil {
+			*p = page{}
+			return nil, err
+		}
 	}
 	return valueAt(p.data, p.at[seq-p.first]), nil
 }
 
 // load reads the block that holds seq, and those after it that fit the page.
-func (p *page) load(path string, sh *shelf, from place, seq uint64) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
+func (s *Store) load(p *page, sh *shelf, seq uint64) error {
+	at := sh.placeBefore(seq)
+	return withFile(s.disk, s.segmentName(sh.source, at.segment), os.O_RDONLY, func(f file) (err error) {
+		var size int
+		if at.offset, size, err = findBlock(f, at.offset, seq); err != nil {
+			return s.damageIn(sh.source, at, err)
+		}
+		if size = max(size, pageSize); at.segment == sh.segments[len(sh.segments)-1] {
+			size = int(max(min(int64(size), sh.lastSize-at.offset), 0)) // a Commit beyond it may yet fail
+		}
+		*p = page{source: sh.source, at: p.at[:0], data: slices.Grow(p.data[:0], size)[:size]}
+		if size, err = f.ReadAt(p.data, at.offset); err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		// A fault in a later block is for whoever reads that far.
+		if whole, err := scan(p.data[:size], p.index); !p.holds(sh.source, seq) {
+			return s.damageIn(sh.source, place{at.segment, at.offset + int64(whole)}, cmp.Or(err, errOutOfOrder))
+		}
+		sh.addBookmark(bookmark{at, p.first})
+		return nil
+	})
+}
 
-	offset, size, err := findBlock(file, from.offset, seq)
-	if err != nil {
-		return &DamageError{path, offset, err}
+// placeBefore returns the nearest known start of a block that is not past seq.
+func (sh *shelf) placeBefore(seq uint64) place {
+	after, _ := slices.BinarySearch(sh.segments, seq+1)
+	at := place{segment: sh.segments[after-1]}
+	for _, b := range sh.bookmarks {
+		if b.segment == at.segment && b.seq <= seq {
+			at.offset = max(at.offset, b.offset)
+		}
 	}
-	if size = max(size, pageSize); from.segment == sh.segments[len(sh.segments)-1] {
-		size = int(max(min(int64(size), sh.lastSize-offset), 0)) // a Commit beyond it may yet fail
-	}
-	*p = page{source: sh.source, at: p.at[:0], data: slices.Grow(p.data[:0], size)[:size]}
-	if size, err = file.ReadAt(p.data, offset); err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	whole, err := scan(p.data[:size], p.index)
-	if p.end = (place{from.segment, offset + int64(whole)}); seq < p.first || seq >= p.next() {
-		return &DamageError{path, p.end.offset, cmp.Or(err, errOutOfOrder)}
-	}
-	return nil // a fault in a later block is for whoever reads that far
+	return at
+}
+
+func (sh *shelf) addBookmark(b bookmark) {
+	sh.bookmarks = slices.DeleteFunc(sh.bookmarks, func(old bookmark) bool { return old == b })
+	sh.bookmarks = slices.Insert(sh.bookmarks[:min(len(sh.bookmarks), maxBookmarks-1)], 0, b)
 }
 
 func (p *page) index(e *entry) error {
@@ -87,10 +127,10 @@ func (p *page) index(e *entry) error {
 	return nil
 }
 
-func findBlock(file *os.File, offset int64, seq uint64) (at int64, size int, err error) {
+func findBlock(f file, offset int64, seq uint64) (at int64, size int, err error) {
 	header := make([]byte, headerSize)
 	for {
-		if _, err := file.ReadAt(header, offset); errors.Is(err, io.EOF) {
+		if _, err := f.ReadAt(header, offset); errors.Is(err, io.EOF) {
 			return offset, 0, errOutOfOrder
 		} else if err != nil {
 			return offset, 0, err

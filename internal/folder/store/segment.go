@@ -1,29 +1,42 @@
 package store
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
+	"path"
 
 	"github.com/zonecast/zonecast/zones"
 )
 
 const (
-	segmentName = "%d-%d.values" // source, first seq
+	segmentFormat = "%d-%d.values" // source, first seq
 	// minSpan keeps a short history from costing a file for each value.
 	minSpan = 64
 )
 
-func (s *Store) segmentPath(source zones.Node, first uint64) string {
-	return filepath.Join(s.dir, fmt.Sprintf(segmentName, source, first))
+func (s *Store) name(base string) string { return path.Join(s.dir, base) }
+
+func (s *Store) segmentName(source zones.Node, first uint64) string {
+	return s.name(fmt.Sprintf(segmentFormat, source, first))
+}
+
+func (s *Store) damageIn(source zones.Node, at place, cause error) *DamageError {
+	return &DamageError{s.disk.path(s.segmentName(source, at.segment)), at.offset, cause, source != s.meta.Node}
 }
 
 // A place is where a shelf's next block goes.
 type place struct {
 	segment uint64
 	offset  int64
+}
+
+// flags opens a place's segment. Only a new one is made: to write on in one
+// that has gone would leave a hole.
+func (at place) flags() int {
+	if at.offset == 0 {
+		return os.O_WRONLY | os.O_CREATE
+	}
+	return os.O_WRONLY
 }
 
 // placeFor starts a segment when the last is full, or when seq is past a gap.
@@ -42,26 +55,15 @@ func (sh *shelf) noteSaved(at place, size int, floor, next uint64) {
 }
 
 // writeBlocks adds blocks to a segment, or leaves it as it was.
-func writeBlocks(path string, offset int64, blocks []byte, then func(*os.File) error) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
-	if err != nil {
+func (s *Store) writeBlocks(source zones.Node, at place, blocks []byte) error {
+	name := s.segmentName(source, at.segment)
+	return withFile(s.disk, name, at.flags(), func(f file) error {
+		_, err := f.WriteAt(blocks, at.offset)
+		if err != nil {
+			_ = cutBack(s.disk, name, at.offset) // the first error is the one that explains
+		}
 		return err
-	}
-	defer file.Close()
-	if _, err = file.WriteAt(blocks, offset); err == nil && then != nil {
-		err = then(file)
-	}
-	if err != nil {
-		_ = cutBack(path, offset) // the first error is the one that explains
-	}
-	return err
-}
-
-func cutBack(path string, size int64) error {
-	if size == 0 {
-		return os.Remove(path)
-	}
-	return os.Truncate(path, size)
+	})
 }
 
 // checkpoint moves the journal's values to their segments, and empties it.
@@ -87,7 +89,7 @@ func (s *Store) checkpoint() error {
 // save brings a shelf's segments up to date.
 func (s *Store) save(sh *shelf, buf *[]byte) error {
 	for {
-		if err := s.prune(sh); err != nil || (sh.savedNext >= sh.next && sh.savedFloor == sh.floor) {
+		if err := s.prune(sh, sh.savedFloor); err != nil || (sh.savedNext >= sh.next && sh.savedFloor == sh.floor) {
 			return err
 		}
 		seq := max(sh.savedNext, sh.floor)
@@ -100,7 +102,8 @@ func (s *Store) save(sh *shelf, buf *[]byte) error {
 			}
 			blocks = endBlock(blocks, start, seq)
 		}
-		if err := writeBlocks(s.segmentPath(sh.source, at.segment), at.offset, blocks, nil); err != nil {
+		if err := s.writeBlocks(sh.source, at, blocks); err != nil {
+			_ = s.prune(sh, sh.floor) // which may make room for the next try
 			return err
 		}
 		sh.noteSaved(at, len(blocks), sh.floor, seq)
@@ -108,11 +111,11 @@ func (s *Store) save(sh *shelf, buf *[]byte) error {
 	}
 }
 
-// prune deletes the segments below the floor, but never the last, which holds
-// the source's numbering.
-func (s *Store) prune(sh *shelf) error {
-	for len(sh.segments) > 1 && sh.segments[1] <= sh.floor {
-		if err := os.Remove(s.segmentPath(sh.source, sh.segments[0])); err != nil && !errors.Is(err, fs.ErrNotExist) {
+// prune deletes the segments below a floor, but never the last, which holds
+// the source's numbering. Below the saved floor, Open does not miss them.
+func (s *Store) prune(sh *shelf, floor uint64) error {
+	for len(sh.segments) > 1 && sh.segments[1] <= floor {
+		if err := cutBack(s.disk, s.segmentName(sh.source, sh.segments[0]), 0); err != nil {
 			return err
 		}
 		sh.segments = sh.segments[1:]

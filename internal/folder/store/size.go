@@ -11,7 +11,7 @@ func MaxSize(sources, history, stride, maxBatch, maxValue int) int64 {
 	kept := int64(history + stride + span)
 	files := kept/int64(span) + 2
 	// The node's own segments may each end with one more commit, and go one
-	// commit late.
-	values := int64(sources)*kept + 3*int64(maxBatch)
+	// commit late. Any other goes just after its successor is written.
+	values := int64(sources)*kept + 3*int64(maxBatch) + int64(span)
 	return values*int64(maxValue+perValue) + int64(sources)*files*(diskBlock+2*perValue) + journalSize + 4*diskBlock
 }

@@ -24,17 +24,30 @@ var log = logging.Logger("store")
 
 // A Store implements the protocol's Log on disk.
 type Store struct {
-	dir      string
-	meta     meta
-	span     uint64 // values in a segment
+	disk      disk
+	root, dir string // the folders of all epochs, and of this one
+	meta      meta
+	span      uint64 // values in a segment
+
 	shelves  map[zones.Node]*shelf
 	recent   *shelf
 	changed  []*shelf
 	journal  journal
-	pages    pageCache
-	receipts receipts
-	damage   error
 	appended uint64
+
+	relayedPages, ownPages pageCache
+	unreadable             *failedRead
+
+	receipts   receipts
+	wiped      bool
+	reached    uint64 // what the numbering file says
+	unfinished bool   // a Commit was prepared, and not finished
+}
+
+type failedRead struct {
+	shelf *shelf
+	seq   uint64
+	err   error
 }
 
 // A shelf is the values of one source.
@@ -50,6 +63,7 @@ type shelf struct {
 	segments              []uint64 // the first seq of each file
 	lastSize              int64
 	savedFloor, savedNext uint64 // as the segments have them
+	bookmarks             []bookmark
 }
 
 func (s *Store) shelf(source zones.Node) *shelf {
@@ -131,10 +145,12 @@ func (s *Store) Value(source zones.Node, seq uint64) ([]byte, bool) {
 	}
 	value, err := s.readBack(sh, seq)
 	if err != nil {
-		if s.damage == nil {
+		if s.Damage() == nil {
 			log.Error(err)
 		}
-		s.damage = err
+		s.unreadable = &failedRead{sh, seq, err}
+	} else if r := s.unreadable; r != nil && r.shelf == sh && r.seq == seq {
+		s.unreadable = nil
 	}
 	return value, err == nil
 }
@@ -142,8 +158,14 @@ func (s *Store) Value(source zones.Node, seq uint64) ([]byte, bool) {
 // Appended counts the values since Open.
 func (s *Store) Appended() uint64 { return s.appended }
 
-// Damage returns the latest failure to read a value back, if there was one.
-func (s *Store) Damage() error { return s.damage }
+// Damage returns the latest failure to read a value back, until that value has
+// been read after all, or is no longer kept.
+func (s *Store) Damage() error {
+	if r := s.unreadable; r != nil && r.seq >= r.shelf.floor {
+		return r.err
+	}
+	return nil
+}
 
 // Flush writes what has been appended, without waiting for the disk. After an
 // error nothing is lost, and it may be tried again.
@@ -156,5 +178,5 @@ func (s *Store) Flush() error {
 
 // Close flushes and syncs the journal.
 func (s *Store) Close() error {
-	return errors.Join(s.Flush(), s.journal.file.Sync(), s.journal.file.Close())
+	return errors.Join(s.Flush(), s.journal.file.Sync(), s.journal.file.Close(), s.writeNumbering(), s.disk.Close())
 }

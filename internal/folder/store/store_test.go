@@ -45,12 +45,12 @@ func open(t testing.TB, root string) *Store {
 
 func fresh(t testing.TB) (*Store, string) {
 	t.Helper()
-	root := t.TempDir()
+	root := filepath.Join(t.TempDir(), "data")
 	check(t, Create(root, owner))
 	return open(t, root), root
 }
 
-func crash(s *Store) { _ = s.journal.file.Close() }
+func crash(s *Store) { _, _ = s.journal.file.Close(), s.disk.Close() }
 
 func valueOf(source zones.Node, seq uint64, size int) []byte {
 	return append(fmt.Appendf(nil, "%d#%d", source, seq), bytes.Repeat([]byte{'.'}, size)...)
@@ -153,7 +153,7 @@ func TestACommitThatFailedIsNeverReadBack(t *testing.T) {
 	failing := s.Prepare([]Batch{{Values: [][]byte{[]byte("refused")}}})
 	check(t, failing.Write())
 	readAll(t, s)
-	check(t, cutBack(failing.path, failing.at.offset))
+	check(t, failing.undo())
 	add(t, s, own, 1, 0, Key{})
 	if forget(); readAll(t, s) > 0 {
 		t.Error(s.Damage())
@@ -173,8 +173,8 @@ func sample(t testing.TB) map[string]string {
 }
 
 func lay(t testing.TB, all map[string]string, name, content string) string {
-	root := t.TempDir()
-	check(t, os.Mkdir(epochDir(root, 1), 0o700))
+	root := filepath.Join(t.TempDir(), "data")
+	check(t, os.MkdirAll(epochDir(root, 1), 0o700))
 	for path, data := range all {
 		if filepath.Base(path) == name {
 			data = content
@@ -218,7 +218,8 @@ func TestATornLastWriteIsRepaired(t *testing.T) {
 	}
 }
 
-func TestAnyFlippedByteIsNamedAndNeverDelivered(t *testing.T) {
+// Damage to the node's own values is named. Any other is dropped, to be sent again.
+func TestAnyFlippedByteIsMendedOrNamed(t *testing.T) {
 	all := sample(t)
 	for path, whole := range all {
 		for at := 0; at < len(whole) && filepath.Base(path) != metaName; at += 1 + at/20 {
@@ -226,16 +227,89 @@ func TestAnyFlippedByteIsNamedAndNeverDelivered(t *testing.T) {
 			flipped[at] ^= 0x10
 			root := lay(t, all, filepath.Base(path), string(flipped))
 			s, err := Open(root, owner, stride)
-			if err == nil {
-				readAll(t, s)
-				err = s.Damage()
-				crash(s)
+			if filepath.Base(path) == "1-1.values" {
+				if damage, named := errors.AsType[*DamageError](err); !named || damage.Path != root+path || files(t, root)[path] != string(flipped) {
+					t.Fatalf("byte %d of %s: %v", at, path, err)
+				}
+				continue
 			}
-			if damage, named := errors.AsType[*DamageError](err); !named || damage.Path != root+path || files(t, root)[path] != string(flipped) {
-				t.Fatalf("byte %d of %s: %v", at, path, err)
+			check(t, err)
+			wantRange(t, s, own, 1, 4)
+			_, next := s.Range(0)
+			add(t, s, 0, 68-int(next), 0, Key{})
+			check(t, s.checkpoint())
+			crash(s)
+			s = open(t, root)
+			if wantRange(t, s, 0, 1, 68); readAll(t, s) > 0 {
+				t.Fatalf("byte %d of %s: %v", at, path, s.Damage())
 			}
 		}
 	}
+}
+
+func TestAHoleInAcknowledgedValuesIsNotTakenForATornWrite(t *testing.T) {
+	s, root := fresh(t)
+	for range 3 {
+		add(t, s, own, 1, 4*sectorSize, Key{})
+	}
+	all := files(t, root)
+	for _, at := range []int{0, 2 * sectorSize, 4 * sectorSize} {
+		holed := []byte(all["/epoch-1/1-1.values"])
+		clear(holed[at:][:sectorSize])
+		if _, err := Open(lay(t, all, "1-1.values", string(holed)), owner, stride); !errors.Is(err, errBadSum) {
+			t.Errorf("with zeros at byte %d: %v", at, err)
+		}
+	}
+}
+
+func TestDamageWhileRunningIsShownUntilItPasses(t *testing.T) {
+	s, root := fresh(t)
+	add(t, s, 0, 3, 0, Key{})
+	check(t, errors.Join(s.checkpoint(), s.checkpoint()))
+	segment := filepath.Join(root, "epoch-1", "0-1.values")
+	check(t, os.WriteFile(segment, bytes.Repeat([]byte{1}, 100), 0o600))
+	if readAll(t, s) != 3 || !strings.Contains(s.Damage().Error(), segment+" is damaged at byte 0") {
+		t.Fatal(s.Damage())
+	}
+	s.RaiseFloor(0, 4)
+	check(t, s.Damage())
+}
+
+func TestAStoreSwappedForAnOlderOneCountsAsWiped(t *testing.T) {
+	for _, before := range []int{0, 3} {
+		s, root := fresh(t)
+		if before > 0 {
+			add(t, s, own, before, 0, Key{})
+		}
+		backup := filepath.Join(t.TempDir(), "backup")
+		check(t, os.CopyFS(backup, os.DirFS(root)))
+		add(t, s, own, 5, 0, Key{})
+		check(t, errors.Join(s.Close(), os.RemoveAll(root), os.Rename(backup, root)))
+		check(t, open(t, root).Close())
+		if s = open(t, root); !s.Wiped() || s.Unused() {
+			t.Fatalf("a backup of %d values passes for the store", before)
+		}
+		if seq, err := s.Resume(1); err != nil || seq != uint64(before+6) {
+			t.Errorf("resumed at %d: %v", seq, err)
+		}
+	}
+}
+
+func TestVersion1NumberingIsRead(t *testing.T) {
+	root := lay(t, sample(t), "", "")
+	check(t, os.WriteFile(root+".numbering", []byte(`{"version":1,"mesh":"m","epoch":1,"node":1,"next":9}`), 0o600))
+	if s := open(t, root); !s.Wiped() || s.reached != 9 {
+		t.Errorf("read %d", s.reached)
+	}
+}
+
+func TestAStoreWritesToItsOwnFolderOnceAnotherHasItsName(t *testing.T) {
+	s, root := fresh(t)
+	folder := filepath.Dir(root)
+	check(t, errors.Join(os.Rename(folder, folder+"-moved"), os.Mkdir(folder, 0o700), Create(root, owner)))
+	add(t, s, own, 1, 0, Key{})
+	wantRange(t, open(t, root), own, 1, 1)
+	wantRange(t, open(t, filepath.Join(folder+"-moved", "data")), own, 1, 2)
 }
 
 func TestAStoreThatIsNotOursIsLeftAlone(t *testing.T) {
