@@ -45,6 +45,16 @@ func (n *Node) Claim(q int, source zones.Node) (floor, next uint64) {
 	return 1, 1
 }
 
+// Unsent counts the accepted values of a source that a neighbour lacks and has
+// not been sent, as when it gives no room in its window back.
+func (n *Node) Unsent(q int, source zones.Node) uint64 {
+	st := n.streams[source]
+	if st == nil || n.links[q].neighbour == source {
+		return 0
+	}
+	return st.next - min(st.next, st.peers[q].unsent)
+}
+
 // reportRivals is for the claims that lose slot next to the accepted one.
 func (n *Node) reportRivals(st *stream, accepted *claim) {
 	s := st.slot(st.next)
