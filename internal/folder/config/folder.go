@@ -37,13 +37,26 @@ type Loaded struct {
 
 // Load reads and checks a node's settings and key.
 func (f Folder) Load() (l Loaded, err error) {
-	if l.Node, err = ReadNode(f.Settings()); err != nil {
+	node, err := ReadNode(f.Settings())
+	if err != nil {
 		return l, err
 	}
-	if l.Position, err = l.Node.Position(); err != nil {
+	if l, err = node.Locate(); err != nil {
 		return l, fmt.Errorf("%s: %w", f.Settings(), err)
 	}
-	l.Node.Name = l.Position.Names.Name(l.Position.View.Self)
 	l.Key, err = ReadKey(f.Key())
 	return l, err
+}
+
+// Locate returns all that a node is told but its key.
+func (n Node) Locate() (Loaded, error) {
+	position, err := n.Position()
+	if err != nil {
+		return Loaded{}, err
+	}
+	if n.Heals() && position.View.Detours == nil {
+		return Loaded{}, fmt.Errorf("on a graph, heal needs the node's detours: run `zonecast heal --set %v` on the mesh's folder to add them", n.Heal)
+	}
+	n.Name = position.Names.Name(position.View.Self)
+	return Loaded{Node: n, Position: position}, nil
 }

@@ -82,8 +82,6 @@ func (n Node) checkHealing() error {
 		return fmt.Errorf("heal_first is %v: it must be at least heal, which is %v", Wait(n.HealFirst), n.Heal)
 	case n.Mesh.Shape != ShapeGraph && n.Detours != "":
 		return errors.New("a torus or grid derives its detours: delete that setting")
-	case n.Mesh.Shape == ShapeGraph && n.Heals() && n.Detours == "":
-		return fmt.Errorf("on a graph, heal needs the node's detours: run `zonecast heal --set %v` on the mesh's folder to add them", n.Heal)
 	}
 	return nil
 }

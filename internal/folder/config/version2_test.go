@@ -39,7 +39,7 @@ func TestAReleasedFileHealsOnlyOnceItIsToldTo(t *testing.T) {
 	graph, err := config.ReadNode("testdata/v1/graph-node.toml")
 	check(t, err)
 	graph.Heal = config.DefaultHeal
-	if err := graph.Check(); err == nil || !strings.Contains(err.Error(), "zonecast heal --set 5s") {
+	if _, err := graph.Locate(); err == nil || !strings.Contains(err.Error(), "zonecast heal --set 5s") {
 		t.Errorf("a graph with no detours: %v", err)
 	}
 }

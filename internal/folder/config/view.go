@@ -31,7 +31,7 @@ func (n Node) Position() (Position, error) {
 		return Position{}, err
 	}
 	if want := lattice.Neighbours(p.View.Self); !slices.Equal(p.View.Neighbours, want) {
-		return Position{}, fmt.Errorf("node %s must list exactly the neighbours %v", n.Name, nodeset.Names(lattice, want))
+		return Position{}, n.wrongNeighbours(lattice, want)
 	}
 	p.View = zones.ViewOf(lattice, p.View.Self)
 	return p, nil
