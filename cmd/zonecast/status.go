@@ -42,6 +42,9 @@ func status(c *cli.Context) error {
 	}
 	reports := make([]nodeReport, len(members))
 	for i, s := range mesh.Statuses(c.Context, members) {
+		if s.Healed == nil { // from a node that is down, or of the release before
+			s.Healed = []string{}
+		}
 		if reports[i].Status = s; s.Epoch > 0 && (len(members) == 1 || c.IsSet("source")) {
 			node := members[i].Client()
 			reports[i].Sources, _ = node.Progress(c.Context, c.String("source")) // it may just have stopped
@@ -52,13 +55,14 @@ func status(c *cli.Context) error {
 		return printJSON(map[string][]nodeReport{"nodes": reports})
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NODE\tPID\tLINKS\tACCEPTED\tBYZANTINE")
+	fmt.Fprintln(table, "NODE\tPID\tLINKS\tACCEPTED\tBYZANTINE\tSKIPPED\tHEALED")
 	for _, r := range reports {
 		pid := "down"
 		if r.Running {
 			pid = fmt.Sprint(r.PID)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%s\n", r.Node, pid, r.LinksUp, r.Links, r.Totals.Accepted, text.Escape(cmp.Or(r.Byzantine, "-")))
+		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%s\t%d\t%s\n", text.Escape(r.Node), pid, r.LinksUp, r.Links, r.Totals.Accepted,
+			text.Escape(cmp.Or(r.Byzantine, "-")), r.Skipped, text.Escape(cmp.Or(strings.Join(r.Healed, " "), "-")))
 	}
 	if err := table.Flush(); err != nil {
 		return err
@@ -79,6 +83,10 @@ func notesOn(s client.Status) (notes []string) {
 	}
 	if s.Refused != "" {
 		notes = append(notes, fmt.Sprintf("refused %s, the last %s", counted(s.Totals.Refused, "connection"), s.Refused))
+	}
+	if s.Skipped > 0 {
+		notes = append(notes, fmt.Sprintf("lost %s in this epoch: %d while it or their source was away, and %d as the mesh could not keep up",
+			counted(s.Skipped, "value"), s.SkippedAway, s.Skipped-s.SkippedAway))
 	}
 	return append(notes, s.Warnings...)
 }
