@@ -1,5 +1,3 @@
-// Package client publishes to a zonecast node and subscribes to it, through
-// the node's HTTP API. A Client is safe for concurrent use.
 package client
 
 import (
@@ -19,7 +17,7 @@ import (
 // retryEvery is the pause between attempts to reach a node that has gone.
 const retryEvery = 100 * time.Millisecond
 
-// A Client talks to one node.
+// A Client talks to one node. It is safe for concurrent use.
 type Client struct {
 	http    http.Client
 	base    string

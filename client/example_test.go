@@ -44,3 +44,22 @@ func ExampleCode() {
 	fmt.Println(errors.Is(err, client.ErrTooLarge), err)
 	// Output: true value 1 is 5000 bytes, over this mesh's limit of 4096
 }
+
+func ExampleSubscription_Cursor() {
+	ctx, node := context.Background(), client.New("mesh/3-1")
+	must(node.Publish(ctx, []byte("one"), []byte("two")))
+
+	selection := client.Selection{Source: "3,1", All: true}
+	for range 2 {
+		subscription := must(node.Subscribe(ctx, selection))
+		for event, err := range subscription.Events() {
+			fmt.Printf("#%d: %s\n", event.Seq, must(event, err).Value)
+			break
+		}
+		selection.Cursor = new(subscription.Cursor()) // a program would save it as JSON
+		subscription.Close()
+	}
+	// Output:
+	// #1: one
+	// #2: two
+}

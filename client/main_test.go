@@ -4,11 +4,10 @@ import (
 	"context"
 	"log"
 	"os"
-	"sync"
 	"testing"
 
+	"github.com/zonecast/zonecast/daemon"
 	"github.com/zonecast/zonecast/internal/folder/config"
-	"github.com/zonecast/zonecast/internal/mesh/launch"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
@@ -26,14 +25,8 @@ func TestMain(m *testing.M) {
 	must(dir, os.Chdir(dir))
 	layout := must(plan.LatticeLayout(config.Geometry{Size: "3"}))
 
-	ctx, stop := context.WithCancel(context.Background())
-	var nodes sync.WaitGroup
-	defer nodes.Wait()
-	defer stop()
 	for _, member := range must(must(plan.Draw(plan.Spec{Layout: layout})).Build("mesh")).Members {
-		ready := make(chan struct{})
-		nodes.Go(func() { must(member, launch.Run(ctx, member, nil, func() { close(ready) })) })
-		<-ready
+		defer must(daemon.Start(context.Background(), must(daemon.Load(string(member.Folder))), daemon.Options{})).Stop()
 	}
 	m.Run()
 }

@@ -52,7 +52,7 @@ type Shaping struct {
 // Run runs a node until ctx ends. Its folder is as `zonecast init` writes it.
 // It is [Load], [Start] and [Node.Wait] in one.
 func Run(ctx context.Context, dir string, options Options) error {
-	folder := config.Folder(dir)
+	folder := config.Folder(cmp.Or(dir, "."))
 	loaded, err := folder.Load()
 	if err != nil {
 		return err
@@ -85,6 +85,9 @@ func run(ctx context.Context, s setup, options Options, started func(*node)) (er
 	defer running.Wait()
 	defer stop()
 
+	if options.Host != nil && s.Key.Private == nil {
+		s.Key.Peer = options.Host.ID()
+	}
 	links, err := listen(ctx, s, options)
 	if err != nil {
 		return err
@@ -118,9 +121,20 @@ func run(ctx context.Context, s setup, options Options, started func(*node)) (er
 	return nil
 }
 
-func openStore(s setup) (*store.Store, error) {
+func openStore(s setup) (values *store.Store, err error) {
 	mesh := s.Node.Mesh
-	return store.Open(s.folder.Data(), store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: s.Position.View.Self}, mesh.Limits().Stride())
+	owner, stride := store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: s.Position.View.Self}, mesh.Limits().Stride()
+	if s.folder == "" {
+		values = store.InMemory(owner, stride)
+	} else if values, err = store.Open(s.folder.Data(), owner, stride); err != nil {
+		return nil, err
+	}
+	if s.firstRun && values.Wiped() {
+		if _, err := values.Resume(1); err != nil {
+			return nil, errors.Join(err, values.Close())
+		}
+	}
+	return values, nil
 }
 
 func (n *node) wrap(folder config.Folder, options Options) (err error) {

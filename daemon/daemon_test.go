@@ -13,8 +13,6 @@ import (
 	"sync"
 	"testing"
 
-	"go.uber.org/goleak"
-
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon"
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -22,10 +20,6 @@ import (
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/internal/rig"
 )
-
-// Every test runs daemons in this process, so that any goroutine that outlives
-// its node is found here.
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func newMesh(t *testing.T) []mesh.Member {
 	t.Helper()

@@ -47,7 +47,7 @@ func listen(ctx context.Context, s setup, options Options) (links *link.Manager,
 // checkTransport finds at the start what would otherwise show as links that never come up.
 func checkTransport(s setup, settings link.Settings, options Options) error {
 	switch h := options.Host; {
-	case h != nil && s.Key.Private != nil && h.ID() != s.Key.Peer:
+	case h != nil && h.ID() != s.Key.Peer:
 		return fmt.Errorf("the host is peer %s, but the neighbours of %s know it as %s: make the host with libp2p.Identity(settings.Key)",
 			h.ID(), s.Node.Name, s.Key.Peer)
 	case h != nil:
