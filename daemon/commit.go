@@ -2,6 +2,8 @@ package daemon
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -13,8 +15,8 @@ import (
 	"github.com/zonecast/zonecast/protocol"
 )
 
-// resumeGrace is how long a wiped source waits for its last neighbour.
-const resumeGrace = 5 * time.Second
+// retryEvery is the pause between tries of a disk that has failed a commit.
+const retryEvery = time.Second
 
 // A publisher takes batches to the disk, and only then to the protocol. Those
 // that arrive during one sync share the next.
@@ -23,9 +25,15 @@ type publisher struct {
 	waiting []*request // bounded by the API
 
 	commit     *store.Commit // being written, beside the loop
-	committing []*request
+	committing []*request    // none for a rehearsal
 	written    chan error
 
+	// The last commit's failure stands until a rehearsal or another succeeds.
+	failure  error
+	failed   *store.Commit
+	failedAt time.Time
+
+	numbering numbering
 	published uint64
 	resumedAt uint64
 }
@@ -43,12 +51,28 @@ func newPublisher(limits protocol.Limits) publisher {
 
 func (n *node) startCommit() {
 	p := &n.publisher
-	if n.store.Wiped() {
-		n.resume()
+	n.meetNeighbours()
+	retry := p.failure == nil || time.Since(p.failedAt) > retryEvery
+	if n.store.Wiped() && retry {
+		if err := n.resumeIfSafe(); err != nil {
+			p.noteDisk(nil, err)
+			p.refuseWaiting(notStored(err))
+		}
 	}
-	if p.waiting = slices.DeleteFunc(p.waiting, n.settle); len(p.waiting) == 0 || p.commit != nil || n.store.Wiped() {
+	if p.waiting = slices.DeleteFunc(p.waiting, n.settle); p.commit != nil {
 		return
 	}
+	if len(p.waiting) > 0 && n.numbered() {
+		n.commitWaiting()
+	}
+	if failed := p.failed; failed != nil && p.commit == nil && retry {
+		p.commit = failed
+		go func() { p.written <- failed.Rehearse() }()
+	}
+}
+
+func (n *node) commitWaiting() {
+	p := &n.publisher
 	batches := fitting(p.waiting, min(n.core.Room(), n.Limits().MaxBatch))
 	if len(batches) == 0 {
 		return
@@ -68,6 +92,8 @@ func (n *node) settle(r *request) (answered bool) {
 		r.done <- r.ctx.Err()
 	case n.diskError != nil:
 		r.done <- notStored(n.diskError)
+	case n.halted():
+		r.done <- api.Errorf(client.ErrStorage, "not published: %s", n.doubt())
 	default:
 		return false
 	}
@@ -77,9 +103,11 @@ func (n *node) settle(r *request) (answered bool) {
 // fitting returns the first batches for which there is room. A retry that has
 // caught up with its original waits, to be answered from the receipt.
 func fitting(waiting []*request, room int) (batches []store.Batch) {
+	size := 0
 	for _, r := range waiting {
+		size += sizeOf(r.batch.Values)
 		retry := r.batch.Key != store.Key{} && slices.ContainsFunc(batches, func(b store.Batch) bool { return b.Key == r.batch.Key })
-		if room -= len(r.batch.Values); room < 0 || retry {
+		if room -= len(r.batch.Values); room < 0 || size > maxBatchBytes || retry {
 			break
 		}
 		batches = append(batches, r.batch)
@@ -89,7 +117,7 @@ func fitting(waiting []*request, room int) (batches []store.Batch) {
 
 func (n *node) finishCommit(err error) {
 	p := &n.publisher
-	if err == nil {
+	if p.noteDisk(p.commit, err); err == nil && len(p.committing) > 0 {
 		n.store.Finish(p.commit)
 	}
 	for _, r := range p.committing {
@@ -97,7 +125,7 @@ func (n *node) finishCommit(err error) {
 			r.done <- notStored(err)
 			continue
 		}
-		_, first := n.store.Range(n.view.Self)
+		first := n.ownNext()
 		for _, value := range r.batch.Values {
 			n.core.Init(value)
 		}
@@ -109,22 +137,58 @@ func (n *node) finishCommit(err error) {
 
 func (n *node) acknowledge(r *request, first uint64) {
 	r.receipt = client.Receipt{Source: n.settings.Name, First: first, Last: first + uint64(len(r.batch.Values)) - 1}
-	if n.core.Stale() {
-		r.receipt.Warning = staleWarning
-	} else if first == n.publisher.resumedAt {
-		r.receipt.Warning = resumedWarning(first)
-	}
+	r.receipt.Warning = n.receiptWarning(first)
 	r.done <- nil
 }
 
-func notStored(err error) error {
-	return api.Errorf(client.ErrStorage, "not published, as the node cannot write to its disk (%v): make room and try again", err)
+// noteDisk keeps the outcome of a commit, and logs each change.
+func (p *publisher) noteDisk(commit *store.Commit, err error) {
+	if err != nil && p.failure == nil {
+		storeLog.Errorf("publishing fails, as %s", cannotWrite(err))
+	} else if err == nil && p.failure != nil {
+		storeLog.Info("publishing works again")
+	}
+	if p.failure, p.failed = err, nil; err != nil {
+		p.failed, p.failedAt = commit, time.Now()
+	}
 }
 
-func (n *node) abandonPublishes() {
+func cannotWrite(err error) string {
+	return fmt.Sprintf("the node cannot write to its disk (%v): %s", err, store.Advice(err))
+}
+
+func notStored(err error) error {
+	if errors.Is(err, store.ErrNotUndone) {
+		return api.Errorf(client.ErrStorage, "not published, unless it turns up after a restart, as %s; then try again under the same key", cannotWrite(err))
+	}
+	return api.Errorf(client.ErrStorage, "not published, as %s, and try again", cannotWrite(err))
+}
+
+// publishWarnings says what keeps values from being published or accepted.
+func (n *node) publishWarnings() (warnings []string) {
+	p := &n.publisher
+	if warning := n.numberingWarning(); warning != "" {
+		warnings = append(warnings, warning)
+	}
+	if len(p.waiting) > 0 && n.numbered() && n.core.Room() < len(p.waiting[0].batch.Values) {
+		warnings = append(warnings, "publishing waits, as this node is half its history ahead of its neighbours: see that two of them are running")
+	}
+	if n.diskError != nil {
+		warnings = append(warnings, "nothing is accepted, as "+cannotWrite(n.diskError))
+	} else if p.failure != nil {
+		warnings = append(warnings, "publishing fails, as "+cannotWrite(p.failure))
+	}
+	return warnings
+}
+
+func (n *node) awaitCommit() {
 	if n.publisher.commit != nil {
 		n.finishCommit(<-n.publisher.written)
 	}
+}
+
+func (n *node) abandonPublishes() {
+	n.awaitCommit()
 	n.publisher.refuseWaiting(context.Canceled)
 }
 
@@ -133,20 +197,4 @@ func (p *publisher) refuseWaiting(why error) {
 		r.done <- why
 	}
 	p.waiting = nil
-}
-
-// resume finds a source whose store was wiped a seq that it cannot have used.
-func (n *node) resume() {
-	seq, known := n.core.ResumePoint(time.Since(n.started) > resumeGrace)
-	if !known {
-		return
-	}
-	seq, err := n.store.Resume(seq)
-	if err != nil {
-		n.publisher.refuseWaiting(notStored(err))
-		return
-	}
-	n.core.Resume(seq)
-	n.publisher.resumedAt = seq
-	log.Warn(resumedWarning(seq))
 }

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -24,7 +25,8 @@ func (n *node) Publish(ctx context.Context, key string, values [][]byte) (client
 		return client.Receipt{}, err
 	}
 	if err := n.publisher.rate.WaitN(ctx, len(values)); err != nil {
-		return client.Receipt{}, err
+		// The limiter does not wait for a deadline that it knows it will miss.
+		return client.Receipt{}, cmp.Or(ctx.Err(), context.DeadlineExceeded)
 	}
 	r := &request{ctx: ctx, batch: store.Batch{Values: values, Key: keyOf(key, values)}, done: make(chan error, 1)}
 	select {
@@ -32,18 +34,40 @@ func (n *node) Publish(ctx context.Context, key string, values [][]byte) (client
 	case <-ctx.Done():
 		return client.Receipt{}, ctx.Err()
 	}
-	err := <-r.done
+	err := n.await(r)
 	return r.receipt, err
 }
 
+// await waits for the loop's answer even once the publisher has given up, as
+// its values may be on their way to the disk. It then only asks for a turn.
+func (n *node) await(r *request) error {
+	select {
+	case err := <-r.done:
+		return err
+	case <-r.ctx.Done():
+	}
+	select {
+	case err := <-r.done:
+		return err
+	case n.calls <- func() {}:
+		return <-r.done
+	}
+}
+
+func sizeOf(values [][]byte) (size int) {
+	for _, value := range values {
+		size += len(value)
+	}
+	return size
+}
+
 func checkBatch(values [][]byte, limits client.Limits) error {
-	size := 0
 	for i, value := range values {
-		if size += len(value); len(value) > limits.MaxValue {
+		if len(value) > limits.MaxValue {
 			return api.Errorf(client.ErrTooLarge, "value %d is %d bytes, over this mesh's limit of %d", i+1, len(value), limits.MaxValue)
 		}
 	}
-	if len(values) > limits.MaxBatch || size > limits.MaxBatchBytes {
+	if len(values) > limits.MaxBatch || sizeOf(values) > limits.MaxBatchBytes {
 		return api.Errorf(client.ErrTooLarge, "the batch is over the limit of %d values or %d bytes: split it", limits.MaxBatch, limits.MaxBatchBytes)
 	}
 	return nil
