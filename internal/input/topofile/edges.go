@@ -1,77 +1,169 @@
 package topofile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/zonecast/zonecast/zones"
 )
 
 var errNoEdges = errors.New("there are no edges: write the names of two linked nodes on each line")
 
-// A link is an edge as the file gives it.
-type link struct {
+// A row is one line of an edge list.
+type row struct {
 	line
-	ends [2]string
+	ends   [2]string
+	weight string
 }
 
-// A layout says where in each line the two ends of its edge are.
+// A layout says where in each line the two ends of its edge are, and its weight.
 type layout struct {
-	first     line // the header, or the first edge
-	columns   int
-	ends      [2]int
-	delimiter *regexp.Regexp // the header's; nil where there is none
+	first       line // the header, or the first edge
+	columns     int
+	ends        [2]int
+	delimiter   *regexp.Regexp // the header's; nil where there is none
+	anyColumns  bool           // the file is known to be an edge list
+	weight      int
+	weightKind  weightKind
+	weightTitle string
 }
 
-// parseLinks reads an edge list, which may begin with a header unless the
-// file lists its nodes.
-func parseLinks(lines []line, nodesListed bool) ([]link, error) {
-	if len(lines) == 0 {
-		return nil, errNoEdges
+func plainLayout(first line, anyColumns bool) layout {
+	return layout{
+		first: first, columns: len(fieldsOf(first)), ends: [2]int{0, 1}, anyColumns: anyColumns,
+		weight: 2, weightKind: plainWeight, weightTitle: "weight",
 	}
-	plain := layout{first: lines[0], columns: len(fieldsOf(lines[0])), ends: [2]int{0, 1}}
-	if nodesListed {
-		return plain.parseAll(lines)
+}
+
+// readEdgeList refuses whatever could be something else. KONECT's first line
+// vouches for its extra columns.
+func readEdgeList(s *source, d *draft) error {
+	return d.readEdges(s, strings.HasPrefix(s.text, "% sym") || strings.HasPrefix(s.text, "% asym"))
+}
+
+// readAnyEdgeList takes the user's word that each line begins with an edge.
+func readAnyEdgeList(s *source, d *draft) error { return d.readEdges(s, true) }
+
+func (d *draft) readEdges(s *source, vouched bool) error {
+	lines, err := s.records()
+	if err != nil {
+		return err
 	}
-	if header, found := parseHeader(lines[0]); found {
-		if links, isHeader, err := header.parseBelow(lines[1:]); isHeader {
-			return links, err
-		}
+	file, err := splitSections(lines)
+	if err != nil {
+		return err
 	}
-	links, err := plain.parseAll(lines)
-	if err == nil && len(links) > 1 && !mentions(links[1:], links[0].ends) {
-		err = lines[0].refuse("is linked to nothing else: if it is a header, write source and target, or begin it with #")
+	d.zones, d.listsZones = file[zonesHeading]
+	if err := d.listNodes(file[nodesHeading]); err != nil {
+		return err
+	}
+	t, rows, err := d.parseRows(file[edgesHeading], vouched)
+	if err == nil && !d.listed && !vouched {
+		err = checkSpellings(rows)
 	}
 	if err != nil {
-		return nil, cmp.Or(checkNoCaption(lines), err)
+		return err
 	}
-	return links, nil
+	if t.delimiter == nil && !d.listed && !vouched && len(rows) > 1 && !mentions(rows[1:], rows[0].ends) && !strings.ContainsAny(rows[0].text, "0123456789") {
+		d.warn("line %d, %.60q, is linked to nothing else: if it is a header, write source and target, or begin it with #", t.first.number, t.first.text)
+	}
+	return d.addRows(t, rows)
+}
+
+// parseRows reads an edge list, which may begin with a header unless the file
+// lists its nodes.
+func (d *draft) parseRows(lines []line, vouched bool) (layout, []row, error) {
+	if len(lines) == 0 {
+		return layout{}, nil, errNoEdges
+	}
+	if h, found := parseHeader(lines[0]); found && !d.listed {
+		if rows, isHeader, err := h.parseBelow(lines[1:]); isHeader {
+			return h.layout, rows, err
+		}
+	}
+	plain := plainLayout(lines[0], vouched)
+	rows, err := plain.parseAll(lines)
+	if n := captionLength(lines); n > 0 && !d.listed && (err != nil || !mentions(rows[n:], rows[0].ends)) {
+		d.note("Skipped %s above the header on line %d.", counted(n, "line"), lines[n].number)
+		return d.parseRows(lines[n:], vouched)
+	}
+	return plain, rows, err
+}
+
+func (d *draft) addRows(t layout, rows []row) error {
+	// A list has directions if it draws arrows, or gives some link both ways.
+	pairs := make(map[[2]string]bool, len(rows))
+	directed := len(rows) > 0 && strings.Contains(rows[0].text, "->") && !strings.Contains(rows[0].text, "<-")
+	for _, r := range rows {
+		directed = directed || pairs[[2]string{r.ends[1], r.ends[0]}] && r.ends[0] != r.ends[1]
+		pairs[r.ends] = true
+	}
+	for _, r := range rows {
+		for _, name := range r.ends {
+			if _, known := d.byID[name]; d.listed && !known {
+				return r.blame(fmt.Errorf("%.64s is missing from %s: add it there", name, nodesHeading))
+			}
+		}
+		a := arc{oneWay: directed}
+		if r.weight != "" {
+			d.weighAs(&a, t.weightKind, t.weightTitle, r.weight)
+		}
+		_, dictionary := cutAttributes(r.text)
+		d.weighByDictionary(&a, dictionary)
+		if err := d.link(r.ends[0], r.ends[1], a); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func fieldsOf(l line) []string {
 	s := withoutAttributes(l.text)
-	return split(s, delimiterOf(s))
+	if delimiter := delimiterOf(s); delimiter != bySpace {
+		return split(s, delimiter)
+	}
+	return words(s)
 }
 
-func (t layout) parseAll(lines []line) ([]link, error) {
-	links := make([]link, len(lines))
+func (t layout) parseAll(lines []line) ([]row, error) {
+	rows := make([]row, len(lines))
 	for i, l := range lines {
 		fields, err := t.fields(l)
 		if err != nil {
 			return nil, err
 		}
-		links[i].line = l
+		rows[i].line = l
 		for end, column := range t.ends {
-			if links[i].ends[end], err = parseName(fields[column]); err != nil {
+			rows[i].ends[end] = normalised(fields[column])
+			if err := checkEnd(rows[i].ends[end]); err != nil {
 				return nil, l.blame(err)
 			}
 		}
-		if links[i].ends[0] == links[i].ends[1] {
-			return nil, l.refuse("links a node to itself: remove it")
+		if t.weight < len(fields) {
+			rows[i].weight = fields[t.weight]
 		}
 	}
-	return links, nil
+	return rows, nil
+}
+
+// checkEnd lets a label pass, to be renamed, but not what is more likely a
+// line that was divided wrongly.
+func checkEnd(name string) error {
+	err := zones.CheckName(name)
+	if err == nil {
+		return nil
+	}
+	last := name[strings.LastIndexByte(name, ' ')+1:]
+	endsInWeight := last != name && number.MatchString(last) && (!isDigits(last) || !strings.ContainsFunc(name, unicode.IsLetter))
+	if endsInWeight || spreadsheetError.MatchString(name) || strings.ContainsFunc(name, unicode.IsControl) || strings.ContainsAny(name, `"=<>`) ||
+		!strings.ContainsFunc(name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) {
+		return err
+	}
+	return nil
 }
 
 func (t layout) fields(l line) ([]string, error) {
@@ -84,12 +176,14 @@ func (t layout) fields(l line) ([]string, error) {
 	}
 	switch fields := fieldsOf(l); {
 	case len(fields) < 2:
-		return nil, l.refuse("is not an edge: write two names with a space between, or begin a comment with #")
+		return nil, l.refuse("is not an edge: write two names with a space between, begin a comment with #, or give --topology-format")
+	case t.anyColumns:
+		return fields, nil
 	case len(fields) > 3, len(fields) == 3 && (!number.MatchString(fields[2]) || isChain(l)):
-		return nil, l.refuse("is more than two names and a weight: give each edge a line, head the ends' columns source and target, or begin a comment with #")
+		return nil, l.refuse("is more than two names and a weight: head the ends' columns source and target, or give --topology-format edgelist or adjlist")
 	case len(fields) != t.columns:
 		// As in an adjacency list, or where a name holds a space.
-		return nil, l.refuse(fmt.Sprintf("has %d columns, and line %d has %d: write one edge on each line, all with a weight or none", len(fields), t.first.number, t.columns))
+		return nil, l.refuse(fmt.Sprintf("has %d columns, and line %d has %d: give all edges a weight or none, or give --topology-format edgelist or adjlist", len(fields), t.first.number, t.columns))
 	default:
 		return fields, nil
 	}
@@ -101,9 +195,31 @@ func isChain(l line) bool {
 	return delimiter == byArrow || delimiter == byDashes
 }
 
-// mentions reports whether either name is the end of some link.
-func mentions(links []link, names [2]string) bool {
-	return slices.ContainsFunc(links, func(l link) bool {
-		return slices.Contains(names[:], l.ends[0]) || slices.Contains(names[:], l.ends[1])
+// mentions reports whether either name is the end of some row.
+func mentions(rows []row, names [2]string) bool {
+	return slices.ContainsFunc(rows, func(r row) bool {
+		return slices.Contains(names[:], r.ends[0]) || slices.Contains(names[:], r.ends[1])
 	})
+}
+
+// checkSpellings refuses what a spreadsheet or a typist makes of names: NaN for
+// none, 7 beside 07 or 7.0, and Hall beside hall.
+func checkSpellings(rows []row) error {
+	spellings := make(map[string]string)
+	for _, r := range rows {
+		for _, name := range r.ends {
+			if slices.Contains([]string{"nan", "NaN", "NA", "NULL"}, name) {
+				return r.blame(fmt.Errorf("%s looks like an empty cell: fill it in, or give --topology-format %s", name, edgeListName))
+			}
+			key := folderOf(name)
+			if whole := strings.TrimSuffix(name, ".0"); isDigits(whole) {
+				key = strings.TrimLeft(whole, "0")
+			}
+			if other, seen := spellings[key]; seen && other != name {
+				return r.blame(fmt.Errorf("%.64s and %.64s may be one node: spell it one way, or give --topology-format %s", other, name, edgeListName))
+			}
+			spellings[key] = name
+		}
+	}
+	return nil
 }

@@ -12,9 +12,13 @@ var (
 	byDashes    = regexp.MustCompile(`--`) // which may also stand in a name
 	byTab       = regexp.MustCompile(`[,;]? *\t\s*`)
 	bySemicolon = regexp.MustCompile(`;`)
+	byBar       = regexp.MustCompile(`\|`)
 	byComma     = regexp.MustCompile(`,`)
 	bySpace     = regexp.MustCompile(`\s+`)
 )
+
+// openers begin what a delimiter does not divide.
+const openers = `"'“‘(`
 
 var (
 	enclosed   = regexp.MustCompile(`"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|\([^()]*\)`)
@@ -23,18 +27,20 @@ var (
 )
 
 // delimiterOf picks the strongest delimiter in s, so that a name with a space
-// in it stays whole and is refused, and is not taken for two.
+// in it stays whole, and is not taken for two.
 func delimiterOf(s string) *regexp.Regexp {
-	s = masked(s)
-	for _, delimiter := range []*regexp.Regexp{byTab, bySemicolon, byArrow} {
-		if delimiter.MatchString(s) {
-			return delimiter
-		}
-	}
-	if !strings.ContainsAny(s, " ,") {
+	switch s = masked(s); {
+	case strings.Contains(s, "\t"):
+		return byTab
+	case strings.Contains(s, ";"):
+		return bySemicolon
+	case strings.ContainsAny(s, "-–—") && byArrow.MatchString(s):
+		return byArrow
+	case strings.Contains(s, "|") && !strings.Contains(s, ","):
+		return byBar
+	case !strings.ContainsAny(s, " ,"):
 		return byDashes
-	}
-	if commasDivide(strings.Fields(s)) {
+	case strings.Contains(s, ",") && commasDivide(strings.Fields(s)):
 		return byComma
 	}
 	return bySpace
@@ -63,8 +69,32 @@ func split(s string, delimiter *regexp.Regexp) []string {
 	return append(fields, unquote(s[start:]))
 }
 
+// words divides s at spaces.
+func words(s string) []string {
+	if !strings.ContainsAny(s, openers) {
+		return strings.Fields(s) // far quicker, for the millions of names in a large stored file
+	}
+	return split(s, bySpace)
+}
+
+// cells divides a row of a table, and keeps the empty ones.
+func cells(s string) []string {
+	switch hidden := masked(s); {
+	case strings.Contains(hidden, ";"):
+		return split(s, bySemicolon)
+	case strings.Contains(hidden, "\t"):
+		return split(s, byTab)
+	case strings.Contains(hidden, ",") && commasDivide(strings.Fields(hidden)):
+		return split(s, byComma)
+	}
+	return words(s)
+}
+
 // masked hides what is enclosed, and keeps every other byte in its place.
 func masked(s string) string {
+	if !strings.ContainsAny(s, openers) {
+		return s
+	}
 	return enclosed.ReplaceAllStringFunc(s, func(m string) string { return strings.Repeat("_", len(m)) })
 }
 
@@ -78,11 +108,27 @@ func unquote(s string) string {
 	return s
 }
 
-// withoutAttributes drops the dictionary that networkx puts after an edge, and
-// the empty cells that a spreadsheet does.
-func withoutAttributes(s string) string {
-	if edge, _, found := strings.Cut(s, "{"); found {
-		s = strings.TrimSuffix(edge, `"`)
+// cutAttributes parts an edge from the dictionary that networkx puts after it,
+// and drops the empty cells that a spreadsheet does.
+func cutAttributes(s string) (edge, dictionary string) {
+	edge, dictionary, found := strings.Cut(s, "{")
+	if found {
+		edge = strings.TrimSuffix(edge, `"`)
 	}
-	return strings.TrimRight(s, emptyCells)
+	return strings.TrimRight(edge, emptyCells), dictionary
+}
+
+func withoutAttributes(s string) string {
+	edge, _ := cutAttributes(s)
+	return edge
+}
+
+// weighByDictionary takes in the numbers of {'weight': 2, 'pdr': 0.5}.
+func (d *draft) weighByDictionary(a *arc, dictionary string) {
+	for entry := range strings.SplitSeq(strings.TrimRight(dictionary, `}"`+emptyCells), ",") {
+		if title, value, found := strings.Cut(entry, ":"); found {
+			// NumPy writes its numbers as np.float64(0.5).
+			d.weigh(a, unquote(title), strings.Trim(value[strings.Index(value, "(")+1:], ") "))
+		}
+	}
 }

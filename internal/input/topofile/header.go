@@ -1,7 +1,6 @@
 package topofile
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -14,10 +13,14 @@ var (
 		{"sourcenode", "targetnode"}, {"sourceid", "targetid"}, {"fromnode", "tonode"},
 	}
 	// Nodes are often called by these too.
-	titlesOrNames = [][2]string{{"node1", "node2"}, {"nodea", "nodeb"}, {"id1", "id2"}, {"u", "v"}}
+	titlesOrNames = [][2]string{
+		{"node1", "node2"}, {"nodea", "nodeb"}, {"id1", "id2"}, {"u", "v"},
+		{"tx", "rx"}, {"sender", "receiver"}, {"transmitter", "receiver"}, {"node", "neighbor"}, {"node", "neighbour"},
+		{"fromnodeid", "tonodeid"}, {"fromid", "toid"}, {"srcid", "dstid"}, {"srcnode", "dstnode"}, {"vertex1", "vertex2"},
+	}
 )
 
-// A header is a first line that seems to hold titles.
+// A header is a line that seems to hold titles.
 type header struct {
 	layout
 	titles      [2]string
@@ -25,48 +28,75 @@ type header struct {
 	edgeShaped  bool
 }
 
+// plainTitle drops what varies in the spelling of a title.
+func plainTitle(title string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune("_ -", r) {
+			return -1
+		}
+		return r
+	}, strings.ToLower(title))
+}
+
 func parseHeader(l line) (header, bool) {
 	fields := fieldsOf(l)
 	plain := make([]string, len(fields))
 	for i, field := range fields {
-		plain[i] = strings.NewReplacer("_", "", " ", "", "-", "").Replace(strings.ToLower(field))
+		plain[i] = plainTitle(field)
 	}
 	for i, pair := range slices.Concat(titles, titlesOrNames) {
 		if from, to := slices.Index(plain, pair[0]), slices.Index(plain, pair[1]); from >= 0 && to >= 0 {
-			return header{
-				layout:      layout{l, len(fields), [2]int{from, to}, delimiterOf(withoutAttributes(l.text))},
+			h := header{
+				layout:      layout{first: l, columns: len(fields), ends: [2]int{from, to}, delimiter: delimiterOf(withoutAttributes(l.text))},
 				titles:      [2]string{fields[from], fields[to]},
 				likelyNames: i >= len(titles),
 				edgeShaped:  len(fields) == 2 || number.MatchString(fields[2]),
-			}, true
+			}
+			h.findWeight(fields)
+			return h, true
 		}
 	}
 	return header{}, false
 }
 
+// findWeight picks the column of the best kind, or else the only other one.
+func (h *header) findWeight(fields []string) {
+	for column, title := range fields {
+		kind := kindOf(title)
+		if kind == noWeight && len(fields) == 3 && column == 2 {
+			kind = plainWeight
+		}
+		if kind > h.weightKind && !slices.Contains(h.ends[:], column) {
+			h.weight, h.weightKind, h.weightTitle = column, kind, title
+		}
+	}
+}
+
 // parseBelow reads the lines under h, unless they show that h is itself an edge.
-func (h header) parseBelow(lines []line) (links []link, isHeader bool, err error) {
+func (h header) parseBelow(lines []line) (rows []row, isHeader bool, err error) {
 	// Files joined end to end repeat their header.
 	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return l.text == h.first.text })
-	links, err = h.parseAll(lines)
+	rows, err = h.parseAll(lines)
 	switch {
-	case h.edgeShaped && h.likelyNames && (len(links) == 0 || mentions(links, h.titles)):
+	case h.edgeShaped && h.likelyNames && (len(rows) == 0 || mentions(rows, h.titles)):
 		return nil, false, nil
 	case len(lines) == 0:
 		return nil, true, errNoEdges
-	case h.edgeShaped && mentions(links, h.titles):
+	case h.edgeShaped && mentions(rows, h.titles):
 		return nil, true, h.first.refuse("may be a header or an edge: begin a header with #, or move an edge further down")
 	}
-	return links, true, err
+	return rows, true, err
 }
 
-// checkNoCaption explains a file whose header is not its first line.
-func checkNoCaption(lines []line) error {
-	const longestCaption = 5
-	for _, l := range lines[1:min(len(lines), 1+longestCaption)] {
+// longestCaption is how many lines of title may stand above a header.
+const longestCaption = 5
+
+// captionLength counts the lines above a header that is not the first line.
+func captionLength(lines []line) int {
+	for i, l := range lines[:min(len(lines), 1+longestCaption)] {
 		if h, found := parseHeader(l); found && !h.likelyNames {
-			return lines[0].refuse(fmt.Sprintf("stands above the header on line %d: begin it with #", l.number))
+			return i
 		}
 	}
-	return nil
+	return 0
 }

@@ -3,7 +3,6 @@ package topofile
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,87 +12,107 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-var (
-	digits       = regexp.MustCompile(`[0-9]+`)
-	missingValue = regexp.MustCompile(`^(?:nan|NaN|NA|NULL)$`)
-	wholeNumber  = regexp.MustCompile(`^0*([0-9]+)(?:\.0)?$`)
-)
+var digits = regexp.MustCompile(`[0-9]+`)
 
-// parseName reads a name, or a Python tuple: (0, 1) is the node 0,1.
-func parseName(name string) (string, error) {
+// normalised also reads a Python tuple: (0, 1) is the node 0,1.
+func normalised(name string) string {
 	if strings.HasPrefix(name, "(") && strings.HasSuffix(name, ")") {
 		name = strings.Join(split(name[1:len(name)-1], byComma), ",")
 	}
-	name = norm.NFKC.String(name)
-	return name, zones.CheckName(name)
+	return norm.NFKC.String(name)
 }
 
-// parseNames reads names that have spaces between them, and perhaps commas too.
-func parseNames(s string) ([]string, error) {
-	var names []string
-	for _, word := range words(s) {
-		if word = unquote(strings.TrimRight(word, emptyCells)); word == "" {
-			continue
+// wordings returns what the file calls each node: its id, unless the ids only
+// count the nodes, as 12 and n12 do, and it has a label.
+func (d *draft) wordings() []string {
+	serial := !slices.ContainsFunc(d.nodes, func(n node) bool { return !isDigits(strings.TrimPrefix(n.id, "n")) })
+	wordings := make([]string, len(d.nodes))
+	for i, n := range d.nodes {
+		if wordings[i] = n.id; serial && strings.TrimSpace(n.label) != "" {
+			wordings[i] = n.label
 		}
-		name, err := parseName(word)
-		if err != nil {
-			return nil, err
+		wordings[i] = normalised(shortened(wordings[i], maxLabelBytes))
+	}
+	return wordings
+}
+
+func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+
+// names gives each node a name of its own that suits a [zones.Roster].
+func (d *draft) names() []string {
+	wordings := d.wordings()
+	names, holders := make([]string, len(wordings)), make(map[string]int, len(wordings))
+	for i, wording := range wordings {
+		names[i] = asName(wording)
+		// Of those that want one name, the first that needs no change has it.
+		if holder, taken := holders[folderOf(names[i])]; !taken || names[i] == wording && names[holder] != wordings[holder] {
+			holders[folderOf(names[i])] = i
 		}
-		names = append(names, name)
 	}
-	return names, nil
-}
-
-func words(s string) []string {
-	if !strings.Contains(s, "(") {
-		return strings.Fields(s) // far quicker, for the millions of names in a large stored file
-	}
-	return split(s, bySpace)
-}
-
-// listedNames reads a [nodes] section.
-func listedNames(lines []line) ([]string, error) {
-	var names []string
-	for _, l := range lines {
-		more, err := parseNames(l.text)
-		if err != nil {
-			return nil, l.blame(err)
-		}
-		names = append(names, more...)
-	}
-	return names, nil
-}
-
-// linkedNames returns the ends of the links, in an order that does not depend
-// on the lines'. It refuses what a spreadsheet makes of names: NaN for none,
-// and 7 beside 07 or 7.0.
-func linkedNames(links []link) ([]string, error) {
-	spellings := make(map[string]string)
-	for _, link := range links {
-		for _, name := range link.ends {
-			if missingValue.MatchString(name) {
-				return nil, link.blame(fmt.Errorf("%s looks like an empty cell: fill it in, or list all nodes under %s", name, nodesHeading))
+	repeats := map[string]int{}
+	for i, name := range names {
+		for folder := folderOf(name); holders[folderOf(names[i])] != i; {
+			repeats[folder]++
+			names[i] = fmt.Sprintf("%s_%d", asName(shortened(name, longestStem)), repeats[folder]+1)
+			if _, taken := holders[folderOf(names[i])]; !taken {
+				holders[folderOf(names[i])] = i
 			}
-			key := wholeNumber.ReplaceAllString(name, "$1")
-			if other, seen := spellings[key]; seen && other != name {
-				return nil, link.blame(fmt.Errorf("%s and %s may be one node: spell it one way, or list all nodes under %s", other, name, nodesHeading))
-			}
-			spellings[key] = name
 		}
 	}
-	return sortedNaturally(slices.Collect(maps.Values(spellings))), nil
+	return names
 }
 
-// sortedNaturally orders runs of digits by their value, so that 1,2 comes
-// before 1,10 as it does on a lattice.
-func sortedNaturally(names []string) []string {
-	keys := make(map[string]string, len(names))
-	for _, name := range names {
-		keys[name] = digits.ReplaceAllStringFunc(name, func(run string) string {
+// folderOf is the same for two names that a roster cannot tell apart.
+func folderOf(name string) string {
+	return strings.ToLower(strings.ToUpper(strings.ReplaceAll(name, ",", "-")))
+}
+
+// longestStem leaves room in a name for the number of a repeat.
+const longestStem = 56
+
+// asName joins the words of a label with underscores.
+func asName(wording string) string {
+	if zones.CheckName(wording) == nil {
+		return wording
+	}
+	var parts []string
+	for word := range strings.FieldsFuncSeq(wording, func(r rune) bool { return zones.CheckName("_"+string(r)+"_") != nil }) {
+		if word = strings.Trim(word, "-.,:"); word != "" {
+			parts = append(parts, word)
+		}
+	}
+	name := strings.TrimRight(shortened(strings.Join(parts, "_"), longestStem), "-.,:")
+	if zones.CheckName(name) != nil {
+		return "node"
+	}
+	return name
+}
+
+// shortened cuts s between two characters.
+func shortened(s string, bytes int) string { return strings.ToValidUTF8(s[:min(len(s), bytes)], "") }
+
+func (d *draft) noteRenamed(kept []int, names []string) {
+	var renamed []string
+	wordings := d.wordings()
+	for _, i := range kept {
+		if names[i] != wordings[i] {
+			renamed = append(renamed, fmt.Sprintf("%.40q to %s", wordings[i], names[i]))
+		}
+	}
+	if len(renamed) > 0 {
+		d.note("Renamed %s: %s.", counted(len(renamed), "node"), few(renamed))
+	}
+}
+
+// sortNaturally orders nodes by name, and runs of digits by their value, so
+// that 1,2 comes before 1,10 as it does on a lattice.
+func sortNaturally(nodes []int, names []string) {
+	keys := make([]string, len(names))
+	for _, i := range nodes {
+		keys[i] = digits.ReplaceAllStringFunc(names[i], func(run string) string {
 			run = strings.TrimLeft(run, "0")
 			return fmt.Sprintf("%02d%s", len(run), run)
 		})
 	}
-	slices.SortFunc(names, func(a, b string) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), cmp.Compare(a, b)) })
-	return names
+	slices.SortFunc(nodes, func(a, b int) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), cmp.Compare(names[a], names[b])) })
 }

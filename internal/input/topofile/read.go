@@ -1,133 +1,113 @@
-// Package topofile reads and writes topology files: an edge list with named
-// nodes, and optionally the control zones. docs/graphs.md gives the format.
+// Package topofile reads networks in the formats that people have them in, and
+// writes them for a mesh's folder and for other tools. docs/graphs.md lists the
+// formats.
+//
+// A file is unzipped and decoded (source.go), its format is told from its
+// content (formats.go), and that format's reader fills in a draft. The draft is
+// then cleaned (clean.go) and its nodes are named (names.go), in the same way
+// for every format.
 package topofile
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"slices"
-	"strings"
 
-	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/zones"
 )
 
 const (
-	maxFileBytes = 64 << 20
-	maxLineBytes = 2 << 20 // room for a zone that holds every node
+	maxFileBytes = 64 << 20 // after unzipping
+	maxLineBytes = 2 << 20  // room for a zone that holds every node
 	maxLines     = 500_000
 	maxNodes     = 20_000
+	maxLinks     = 1_000_000 // as the file lists them, before any is dropped
+	maxElements  = 2_000_000 // of a nested format
+	maxDepth     = 64
 	defaultOrder = 3
 )
 
-var otherFormats = []string{".adjlist", ".dot", ".gexf", ".gml", ".graphml", ".gv", ".json", ".mtx", ".xlsx"}
+// Options say how to read a file. The zero value suits most.
+type Options struct {
+	// Format is one of [Formats], or empty to tell it from the content.
+	Format string
+	// MinWeight drops the links that weigh less.
+	MinWeight *float64
+	// LargestComponent keeps the largest piece of a network that has several.
+	LargestComponent bool
+}
 
-// Read returns the graph in a file. If the file has a [zones] section, those
-// are the zones. Otherwise they are generated up to order, where 0 stands for
-// the default.
-func Read(path string, order int) (*zones.Graph, error) {
-	if extension := strings.ToLower(filepath.Ext(path)); slices.Contains(otherFormats, extension) {
-		return nil, fmt.Errorf("%s: a %s file is not an edge list: convert it, as networkx.write_edgelist does", path, extension)
-	}
-	lines, err := text.ReadFile(path, maxFileBytes)
+// A Network is what a file describes.
+type Network struct {
+	// Graph has the zones that the file lists, if ListsZones, and otherwise none.
+	Graph      *zones.Graph
+	ListsZones bool
+	Places     Places
+	Remarks    Remarks
+}
+
+// Remarks are sentences for whoever gave the file. They quote it, so they must
+// be escaped before they reach a terminal.
+type Remarks struct {
+	// Notes say what was read, dropped and renamed.
+	Notes []string
+	// Warnings say where the file may have meant something else.
+	Warnings []string
+}
+
+func (r *Remarks) note(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *Remarks) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Load reads a file of links.
+func Load(path string, options Options) (*Network, error) {
+	return load(path, options, func(s *source) (*draft, error) { return readAs(options.Format, s) })
+}
+
+func load(path string, options Options, read func(*source) (*draft, error)) (*Network, error) {
+	s, err := openSource(path)
 	if err != nil {
 		return nil, err
 	}
-	graph, err := parse(lines, order)
+	d, err := read(s)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return graph, nil
+	if s.legacyLine > 0 {
+		d.warn("line %d is not UTF-8, so the file was read as Windows-1252", s.legacyLine)
+	}
+	network, err := d.finish(path, options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return network, nil
 }
 
-func parse(lines []string, order int) (*zones.Graph, error) {
-	if len(lines) > maxLines {
-		return nil, fmt.Errorf("%d lines are too many: the limit for a topology file is %d", len(lines), maxLines)
-	}
-	file, err := splitSections(lines)
-	if err != nil {
-		return nil, err
-	}
-	network, err := parseNetwork(file)
-	if err != nil {
-		return nil, err
-	}
-	listed, ok := file[zonesHeading]
-	if !ok {
-		return network.WithOrder(cmp.Or(order, defaultOrder))
+// Zoned returns the graph with the zones that its file lists. Otherwise they
+// are generated up to order, where 0 stands for the default.
+func (n *Network) Zoned(order int) (*zones.Graph, error) {
+	if !n.ListsZones {
+		return n.Graph.WithOrder(cmp.Or(order, defaultOrder))
 	}
 	if order != 0 {
 		return nil, errors.New("it lists its own zones, so an order would have no effect: give one or the other")
 	}
-	return layZones(network, listed)
+	return n.Graph, nil
 }
 
-func layZones(network *zones.Graph, listed []line) (*zones.Graph, error) {
-	all := make([]zones.Zone, len(listed))
-	for i, l := range listed {
-		var err error
-		if all[i], err = parseZone(network, l.text); err != nil {
-			return nil, l.blame(err)
-		}
-	}
-	return network.WithZones(all)
-}
-
-// parseNetwork returns the nodes and edges, as yet without zones.
-func parseNetwork(file sections) (*zones.Graph, error) {
-	names, err := listedNames(file[nodesHeading])
+// Read is [Load] and [Network.Zoned], for a caller who needs only the graph.
+func Read(path string, order int) (*zones.Graph, error) {
+	network, err := Load(path, Options{})
 	if err != nil {
 		return nil, err
 	}
-	links, err := parseLinks(file[edgesHeading], names != nil)
-	if err == nil && names == nil {
-		names, err = linkedNames(links)
-	}
+	graph, err := network.Zoned(order)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return newNetwork(names, links)
-}
-
-func newNetwork(names []string, links []link) (*zones.Graph, error) {
-	if len(names) > maxNodes {
-		return nil, fmt.Errorf("%d nodes are too many: the limit for a topology file is %d", len(names), maxNodes)
-	}
-	roster, err := zones.NewRoster(names)
-	if err != nil {
-		return nil, err
-	}
-	edges := make([][2]zones.Node, len(links))
-	for i, link := range links {
-		for end, name := range link.ends {
-			if edges[i][end], err = roster.Parse(name); err != nil {
-				return nil, link.blame(fmt.Errorf("%s is missing from %s: add it there", name, nodesHeading))
-			}
-		}
-	}
-	return zones.NewGraph(names, edges, nil)
-}
-
-// parseZone reads "core" or "core | border".
-func parseZone(network *zones.Graph, s string) (zones.Zone, error) {
-	if strings.Count(s, "|") > 1 {
-		return zones.Zone{}, errors.New("a zone has two parts: write the core's nodes, then | and the border's")
-	}
-	var parts [2][]zones.Node
-	for i, part := range strings.Split(s, "|") {
-		names, err := parseNames(part)
-		if err != nil {
-			return zones.Zone{}, err
-		}
-		for _, name := range names {
-			n, err := network.Parse(name)
-			if err != nil {
-				return zones.Zone{}, err
-			}
-			parts[i] = append(parts[i], n)
-		}
-	}
-	return network.NewZone(parts[0], parts[1])
+	return graph, nil
 }

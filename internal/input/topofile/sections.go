@@ -1,9 +1,11 @@
 package topofile
 
 import (
+	"errors"
 	"fmt"
-	"regexp"
 	"strings"
+
+	"github.com/zonecast/zonecast/zones"
 )
 
 // No name holds a bracket, so a heading is never mistaken for an edge.
@@ -15,37 +17,16 @@ const (
 	zonesHeading  = "[zones]"
 )
 
-// emptyCells is what a spreadsheet leaves at the end of a short row.
-const emptyCells = ",; \t"
-
-// A row that begins with one of these has lost a name, and is no comment.
-var spreadsheetError = regexp.MustCompile(`^#(?:N/A|NAME\?|[A-Z/0]+!)(?:[,;\t]|$)`)
-
-// A line has something on it, and no comment.
-type line struct {
-	number int
-	text   string
-}
-
-func (l line) blame(err error) error { return fmt.Errorf("line %d: %w", l.number, err) }
-
-// refuse quotes the line, and goes on to say what is wrong with it.
-func (l line) refuse(why string) error { return l.blame(fmt.Errorf("%.60q %s", l.text, why)) }
-
 // sections holds the lines under each heading that a file has. Those before
 // any heading are edges.
 type sections map[string][]line
 
-func splitSections(lines []string) (sections, error) {
+func splitSections(lines []line) (sections, error) {
 	file := make(sections)
 	current := edgesHeading
-	for i, s := range lines {
-		if len(s) > maxLineBytes {
-			return nil, fmt.Errorf("line %d is longer than the limit of %d bytes: give each edge or zone a line", i+1, maxLineBytes)
-		}
-		l := line{i + 1, withoutComment(s)}
+	for _, l := range lines {
 		switch heading := strings.ToLower(strings.TrimRight(l.text, emptyCells)); {
-		case heading == "", heading == formatHeading:
+		case heading == formatHeading:
 		case heading == nodesHeading, heading == edgesHeading, heading == zonesHeading:
 			current = heading
 			if _, begun := file[current]; !begun {
@@ -62,20 +43,73 @@ func splitSections(lines []string) (sections, error) {
 	return file, nil
 }
 
-// withoutComment drops a line of comment, or Excel's "sep=;", and otherwise
-// cuts at a # that begins a word. One inside a word is left to be refused, or
-// "room#1" and "room#2" would silently be one node.
-func withoutComment(s string) string {
-	if strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "sep=") {
-		return ""
+// listNodes reads a [nodes] section, which fixes the names and their order.
+func (d *draft) listNodes(lines []line) error {
+	var names []string
+	for _, l := range lines {
+		more, err := parseNames(l.text)
+		if err != nil {
+			return l.blame(err)
+		}
+		for _, name := range more {
+			if _, err := d.mention(name); err != nil {
+				return err
+			}
+		}
+		names = append(names, more...)
 	}
-	if spreadsheetError.MatchString(s) {
-		return s
+	if d.listed = len(names) > 0; !d.listed {
+		return nil
 	}
-	for i := range len(s) {
-		if s[i] == '#' && (i == 0 || s[i-1] == ' ' || s[i-1] == '\t') {
-			return strings.TrimSpace(s[:i])
+	_, err := zones.NewRoster(names)
+	return err
+}
+
+func layZones(network *zones.Graph, listed []line) (*zones.Graph, error) {
+	all := make([]zones.Zone, len(listed))
+	for i, l := range listed {
+		var err error
+		if all[i], err = parseZone(network, l.text); err != nil {
+			return nil, l.blame(err)
 		}
 	}
-	return s
+	return network.WithZones(all)
+}
+
+// parseZone reads "core" or "core | border".
+func parseZone(network *zones.Graph, s string) (zones.Zone, error) {
+	if strings.Count(s, "|") > 1 {
+		return zones.Zone{}, errors.New("a zone has two parts: write the core's nodes, then | and the border's")
+	}
+	var parts [2][]zones.Node
+	for i, part := range strings.Split(s, "|") {
+		names, err := parseNames(part)
+		if err != nil {
+			return zones.Zone{}, err
+		}
+		for _, name := range names {
+			n, err := network.Parse(name)
+			if err != nil {
+				return zones.Zone{}, err
+			}
+			parts[i] = append(parts[i], n)
+		}
+	}
+	return network.NewZone(parts[0], parts[1])
+}
+
+// parseNames reads names that have spaces between them, and perhaps commas too.
+func parseNames(s string) ([]string, error) {
+	var names []string
+	for _, word := range words(s) {
+		if word = unquote(strings.TrimRight(word, emptyCells)); word == "" {
+			continue
+		}
+		name := normalised(word)
+		if err := zones.CheckName(name); err != nil {
+			return nil, err
+		}
+		names = append(names, name)
+	}
+	return names, nil
 }

@@ -1,0 +1,213 @@
+package topofile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+)
+
+// finish turns a draft into a network, and says all that it changes.
+func (d *draft) finish(path string, options Options) (*Network, error) {
+	if len(d.arcs) == 0 {
+		return nil, fmt.Errorf("read as %s, it has %s and no links", d.format, counted(len(d.nodes), "node"))
+	}
+	names := d.names()
+	if err := d.dropLight(options.MinWeight); err != nil {
+		return nil, err
+	}
+	d.dropLoops(names)
+	d.mergeRepeats()
+	kept, err := d.onePiece(names, options.LargestComponent)
+	if err != nil {
+		return nil, err
+	}
+	if !d.listed {
+		sortNaturally(kept, names)
+	}
+	d.noteRenamed(kept, names)
+	graph, err := d.graph(kept, names)
+	if err == nil && d.listsZones {
+		graph, err = layZones(graph, d.zones)
+	}
+	if err != nil {
+		return nil, err
+	}
+	summary := fmt.Sprintf("Read %s and %s from %s, as %s.", counted(graph.Nodes(), "node"), counted(len(graph.Edges()), "link"), path, d.format)
+	d.Notes = slices.Insert(d.Notes, 0, summary)
+	return &Network{graph, d.listsZones, d.places(kept, names), d.Remarks}, nil
+}
+
+// dropArcs removes the arcs that match, and counts them.
+func (d *draft) dropArcs(match func(arc) bool) int {
+	before := len(d.arcs)
+	d.arcs = slices.DeleteFunc(d.arcs, match)
+	return before - len(d.arcs)
+}
+
+func (d *draft) dropLight(minimum *float64) error {
+	if d.weightKind == noWeight {
+		if minimum != nil {
+			return errors.New("its links have no weights, so --min-weight would have no effect: leave it out")
+		}
+		return nil
+	}
+	var zero, unweighed int
+	for _, a := range d.arcs {
+		if a.kind != d.weightKind {
+			unweighed++
+		} else if a.weight == 0 {
+			zero++
+		}
+	}
+	title := fmt.Sprintf("%.40s", d.weightTitle)
+	switch {
+	case minimum != nil:
+		dropped := d.dropArcs(func(a arc) bool { return a.kind == d.weightKind && a.weight < *minimum })
+		d.note("Dropped %s whose %s is below %v.", counted(dropped, "link"), title, *minimum)
+		if d.weightKind == cost {
+			d.warn("--min-weight keeps the links of high %s, which are usually the worst", title)
+		}
+	case zero > 0 && d.weightKind == quality:
+		d.dropArcs(func(a arc) bool { return a.kind == quality && a.weight == 0 })
+		d.note("Dropped %s whose %s is 0.", counted(zero, "link"), title)
+	case zero > 0 && d.weightKind != cost:
+		d.warn("kept %s whose %s is 0: if that means no link, give --min-weight", counted(zero, "link"), title)
+	}
+	if unweighed > 0 && (minimum != nil || d.weightKind == quality) {
+		d.warn("kept %s with no %s", counted(unweighed, "link"), title)
+	}
+	return nil
+}
+
+func (d *draft) dropLoops(names []string) {
+	var looped []string
+	d.dropArcs(func(a arc) bool {
+		if a.from == a.to {
+			looped = append(looped, names[a.from])
+		}
+		return a.from == a.to
+	})
+	if len(looped) > 0 {
+		d.note("Dropped %s, at %s.", counted(len(looped), "self-loop"), few(slices.Compact(looped)))
+	}
+}
+
+// mergeRepeats leaves one arc for each linked pair. A link's two directions
+// are no repeat.
+func (d *draft) mergeRepeats() {
+	const forth, back = 1, 2
+	ways, repeats := make(map[[2]int]uint8, len(d.arcs)), 0
+	d.dropArcs(func(a arc) bool {
+		pair, way := [2]int{min(a.from, a.to), max(a.from, a.to)}, uint8(forth|back)
+		if a.oneWay && a.from < a.to {
+			way = forth
+		} else if a.oneWay {
+			way = back
+		}
+		before := ways[pair]
+		if ways[pair] |= way; before&way != 0 {
+			repeats++
+		}
+		return before != 0
+	})
+	oneWay := 0
+	for _, way := range ways {
+		if way != forth|back {
+			oneWay++
+		}
+	}
+	if repeats > 0 {
+		d.note("Dropped %s, parallel to others.", counted(repeats, "link"))
+	}
+	if oneWay > 0 {
+		d.note("Took %s as two-way.", counted(oneWay, "one-way link"))
+	}
+}
+
+// pieces lists the connected components, the largest first.
+func (d *draft) pieces() [][]int {
+	neighbours := make([][]int, len(d.nodes))
+	for _, a := range d.arcs {
+		neighbours[a.from], neighbours[a.to] = append(neighbours[a.from], a.to), append(neighbours[a.to], a.from)
+	}
+	var pieces [][]int
+	seen := make([]bool, len(d.nodes))
+	for start := range d.nodes {
+		if seen[start] {
+			continue
+		}
+		piece := []int{start}
+		seen[start] = true
+		for i := 0; i < len(piece); i++ {
+			for _, q := range neighbours[piece[i]] {
+				if !seen[q] {
+					seen[q], piece = true, append(piece, q)
+				}
+			}
+		}
+		slices.Sort(piece)
+		pieces = append(pieces, piece)
+	}
+	slices.SortStableFunc(pieces, func(a, b []int) int { return cmp.Compare(len(b), len(a)) })
+	return pieces
+}
+
+// A piecesError reports a network that is not connected.
+type piecesError struct {
+	format string
+	pieces []string
+}
+
+func (e piecesError) Error() string {
+	return fmt.Sprintf("read as %s, the network is in %d pieces: %s: link them, or give --largest-component", e.format, len(e.pieces), few(e.pieces))
+}
+
+// onePiece returns the nodes to keep.
+func (d *draft) onePiece(names []string, largest bool) ([]int, error) {
+	var isolated, described []string
+	pieces := d.pieces()
+	for _, piece := range pieces {
+		if len(piece) == 1 {
+			isolated = append(isolated, names[piece[0]])
+			continue
+		}
+		description := fmt.Sprintf("%d nodes with %s", len(piece), names[piece[0]])
+		if len(piece) == 2 {
+			description = names[piece[0]] + " with " + names[piece[1]]
+		}
+		described = append(described, description)
+	}
+	switch {
+	case len(described) == 0:
+		return nil, fmt.Errorf("no link between two of its %s is left", counted(len(d.nodes), "node"))
+	case len(described) > 1 && !largest:
+		return nil, piecesError{d.format, described}
+	case len(described) > 1:
+		d.note("Kept the largest of %d pieces, and dropped %s.", len(described), few(described[1:]))
+	}
+	if len(isolated) > 0 {
+		d.note("Dropped %s: %s.", counted(len(isolated), "isolated node"), few(isolated))
+	}
+	return pieces[0], nil
+}
+
+func (d *draft) graph(kept []int, names []string) (*zones.Graph, error) {
+	numbers, roster := slices.Repeat([]zones.Node{-1}, len(d.nodes)), make([]string, len(kept))
+	for number, i := range kept {
+		numbers[i], roster[number] = zones.Node(number), names[i]
+	}
+	var edges [][2]zones.Node
+	for _, a := range d.arcs {
+		if numbers[a.from] >= 0 {
+			edges = append(edges, [2]zones.Node{numbers[a.from], numbers[a.to]})
+		}
+	}
+	graph, err := zones.NewGraph(roster, edges, nil)
+	if err != nil && d.weightKind != noWeight {
+		err = fmt.Errorf("%w, as --min-weight does", err) // a node has too many
+	}
+	return graph, err
+}

@@ -1,0 +1,243 @@
+package topofile
+
+import (
+	"fmt"
+	"html"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/graph/formats/dot"
+	"gonum.org/v1/gonum/graph/formats/dot/ast"
+)
+
+func readDOT(s *source, d *draft) error {
+	prepared, err := prepareDOT(s.text)
+	if err != nil {
+		return err
+	}
+	file, err := dot.ParseString(prepared)
+	if err != nil {
+		return explainDOT(err)
+	}
+	if len(file.Graphs) != 1 {
+		return errGraphCount(len(file.Graphs))
+	}
+	r := dotReader{draft: d, subgraphs: map[string][]string{}, tag: regexp.MustCompile(`<[^<>]*>`)}
+	r.escapes = strings.NewReplacer(`\n`, " ", `\l`, " ", `\r`, " ", `\\`, `\`)
+	_, err = r.statements(file.Graphs[0].Stmts, nil)
+	if r.invisible > 0 {
+		d.note("Dropped %s, which only steer a drawing.", counted(r.invisible, "invisible link"))
+	}
+	return err
+}
+
+// explainDOT keeps the place from the parser's error, which also lists its states.
+func explainDOT(err error) error {
+	if place := regexp.MustCompile(`line=(\d+)|^(\d+):\d+`).FindStringSubmatch(err.Error()); place != nil {
+		return fmt.Errorf("line %s is not valid DOT: `dot -Tcanon` says why", place[1]+place[2])
+	}
+	return fmt.Errorf("it is not valid DOT: %.120q", err)
+}
+
+const dotSpace = " \t\n"
+
+// prepareDOT holds a file to the limits before the parser builds its tree. It
+// also joins "a" + "b", which the parser cannot.
+func prepareDOT(rest string) (string, error) {
+	var out strings.Builder
+	joining := false
+	for depth, tokens := 0, 0; rest != ""; {
+		token := rest[:dotTokenLength(rest)]
+		rest = rest[len(token):]
+		quoted := token[0] == '"'
+		switch token[0] {
+		case '{':
+			depth++
+		case '}':
+			depth--
+		case ' ', '\t', '\n':
+			tokens--
+		}
+		if joining {
+			token = token[1:]
+		}
+		if joining = false; quoted {
+			after, plus := strings.CutPrefix(strings.TrimLeft(rest, dotSpace), "+")
+			if after = strings.TrimLeft(after, dotSpace); plus && strings.HasPrefix(after, `"`) {
+				token, rest, joining = token[:len(token)-1], after, true
+			}
+		}
+		if tokens++; tokens > maxElements {
+			return "", errTooManyElements
+		} else if depth > maxDepth {
+			return "", errTooDeep
+		}
+		out.WriteString(token)
+	}
+	return out.String(), nil
+}
+
+// dotTokenLength measures a string, a comment, a word, a number or one byte.
+func dotTokenLength(s string) int {
+	through := func(end string) int {
+		if at := strings.Index(s[1:], end); at >= 0 {
+			return 1 + at + len(end)
+		}
+		return len(s)
+	}
+	while := func(belongs func(rune) bool) int { return max(1, len(s)-len(strings.TrimLeftFunc(s, belongs))) }
+	digit := func(r rune) bool { return '0' <= r && r <= '9' }
+	switch {
+	case s[0] == '"':
+		for i := 1; i < len(s); i++ {
+			if s[i] == '\\' {
+				i++
+			} else if s[i] == '"' {
+				return i + 1
+			}
+		}
+		return len(s)
+	case s[0] == '<':
+		for i, depth := 0, 0; i < len(s); i++ {
+			if s[i] == '<' {
+				depth++
+			} else if s[i] == '>' {
+				if depth--; depth == 0 {
+					return i + 1
+				}
+			}
+		}
+		return len(s)
+	case s[0] == '#', strings.HasPrefix(s, "//"):
+		return through("\n")
+	case strings.HasPrefix(s, "/*"):
+		return through("*/")
+	case strings.ContainsAny(s[:1], dotSpace):
+		return len(s) - len(strings.TrimLeft(s, dotSpace))
+	case digit(rune(s[0])):
+		return while(digit)
+	}
+	return while(func(r rune) bool { return r == '_' || r >= 0x80 || digit(r) || 'a' <= r|0x20 && r|0x20 <= 'z' })
+}
+
+type dotReader struct {
+	*draft
+	subgraphs map[string][]string // the nodes of those that have a name
+	tag       *regexp.Regexp
+	escapes   *strings.Replacer
+	invisible int
+	work      int // ids that subgraphs have handed up
+}
+
+// statements reads a graph or a subgraph, and returns the ids of its nodes.
+// Links inherit what `edge [...]` has set.
+func (r *dotReader) statements(statements []ast.Stmt, inherited []*ast.Attr) (ids []string, err error) {
+	for _, statement := range statements {
+		var more []string
+		switch statement := statement.(type) {
+		case *ast.NodeStmt:
+			more, err = r.node(statement)
+		case *ast.EdgeStmt:
+			more, err = r.chain(statement, inherited)
+		case *ast.Subgraph:
+			more, err = r.vertex(statement, inherited)
+		case *ast.AttrStmt:
+			if statement.Kind == ast.EdgeKind {
+				inherited = overridden(inherited, statement.Attrs)
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		ids = append(ids, more...)
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids), nil
+}
+
+// overridden keeps the last value of each attribute that matters to a link.
+func overridden(inherited, own []*ast.Attr) []*ast.Attr {
+	merged := slices.Clone(inherited)
+	for _, a := range own {
+		if (a.Key == "style" || a.Key == "dir" || kindOf(a.Key) != noWeight) && len(merged) < maxDepth {
+			merged = append(slices.DeleteFunc(merged, func(old *ast.Attr) bool { return old.Key == a.Key }), a)
+		}
+	}
+	return merged
+}
+
+func (r *dotReader) node(statement *ast.NodeStmt) ([]string, error) {
+	id := r.text(statement.Node.ID)
+	i, err := r.mention(id)
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range statement.Attrs {
+		if value := r.text(a.Val); value != `\N` {
+			r.nodes[i].describe(r.text(a.Key), r.escapes.Replace(value))
+		}
+	}
+	return []string{id}, nil
+}
+
+func (r *dotReader) vertex(v ast.Vertex, inherited []*ast.Attr) (ids []string, err error) {
+	switch v := v.(type) {
+	case *ast.Node:
+		return r.node(&ast.NodeStmt{Node: v})
+	case *ast.Subgraph:
+		if ids, err = r.statements(v.Stmts, inherited); v.ID != "" {
+			ids = slices.Compact(slices.Sorted(slices.Values(append(ids, r.subgraphs[v.ID]...))))
+			r.subgraphs[v.ID] = ids
+		}
+	}
+	if r.work += len(ids); r.work > maxElements {
+		return nil, errTooManyElements
+	}
+	return ids, err
+}
+
+// chain reads a -- b -- {c d}.
+func (r *dotReader) chain(statement *ast.EdgeStmt, inherited []*ast.Attr) ([]string, error) {
+	a, visible := arc{oneWay: statement.To.Directed}, true
+	for _, attribute := range overridden(inherited, statement.Attrs) {
+		value := r.text(attribute.Val)
+		r.weigh(&a, r.text(attribute.Key), value)
+		a.oneWay = a.oneWay && (attribute.Key != "dir" || value != "both" && value != "none")
+		visible = visible && (attribute.Key != "style" || !strings.Contains(value, "invis"))
+	}
+	tails, err := r.vertex(statement.From, inherited)
+	all := slices.Clone(tails)
+	for edge := statement.To; edge != nil && err == nil; edge = edge.To {
+		var heads []string
+		if heads, err = r.vertex(edge.Vertex, inherited); err == nil && visible {
+			err = r.linkAll(tails, heads, a)
+		} else {
+			r.invisible += len(tails) * len(heads)
+		}
+		tails, all = heads, append(all, heads...)
+	}
+	return all, err
+}
+
+func (r *dotReader) linkAll(tails, heads []string, a arc) error {
+	for _, tail := range tails {
+		for _, head := range heads {
+			if err := r.link(tail, head, a); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// text returns what an id stands for, be it quoted, HTML or bare.
+func (r *dotReader) text(id string) string {
+	switch {
+	case len(id) >= 2 && id[0] == '"':
+		return html.UnescapeString(strings.ReplaceAll(id[1:len(id)-1], `\"`, `"`))
+	case len(id) >= 2 && id[0] == '<':
+		return strings.Join(strings.Fields(html.UnescapeString(r.tag.ReplaceAllString(id[1:len(id)-1], " "))), " ")
+	}
+	return id
+}

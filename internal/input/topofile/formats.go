@@ -1,0 +1,190 @@
+package topofile
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/zonecast/zonecast/internal/input/text"
+)
+
+// A fileFormat is one way to read a file.
+type fileFormat struct {
+	name, title string
+	read        func(*source, *draft) error
+	// mark is a pattern for how such a file begins, after any comments. A format
+	// with none is bare lines of names or numbers.
+	mark string
+	// fits reports whether bare lines have the shape of this format.
+	fits       func([]line) bool
+	extensions []string
+}
+
+const edgeListName = "edgelist"
+
+// formats are in the order in which they are tried.
+func formats() []fileFormat {
+	const key = `\w+\s+("[^"]*"|[-\d.]+)\s+`
+	return []fileFormat{
+		{name: "gexf", title: "GEXF", read: readGEXF, mark: `<(?s:.*<)?gexf[\s>]`},
+		{name: "graphml", title: "GraphML", read: readGraphML, mark: `<[?!\w]+[^>]*[\s>]`},
+		{name: "json", title: "JSON", read: readJSON, mark: `\{|\[\s*[\[{]`},
+		{name: "gml", title: "GML", read: readGML, mark: `(` + key + `)*(?i:graph)\s*\[`},
+		{name: "dot", title: "DOT", read: readDOT, mark: `(?i)(strict\s+)?(di)?graph(\s+("[^"]*"|[^\s{]+))?\s*(//.*\s*)*\{`},
+		{name: "pajek", title: "Pajek", read: readPajek, mark: `(?i)\*(vertices|network)`},
+		{name: "dimacs", title: "DIMACS", read: readDIMACS, mark: `(c\b.*\n\s*)*p +[a-z]+ +\d+ +\d+`},
+		{name: "mtx", title: "Matrix Market", read: readMatrixMarket, fits: fitsMatrixMarket, extensions: []string{".mtx"}},
+		{name: "matrix", title: "an adjacency matrix", read: readMatrix, fits: fitsMatrix},
+		{name: "metis", title: "METIS", read: readMETIS, fits: fitsMETIS},
+		{name: "counted", title: "an edge list below its counts", read: readCounted, fits: fitsCounted},
+		{name: "multiline-adjlist", title: "a multiline adjacency list", read: readMultiline, fits: fitsMultiline},
+		{name: "tgf", title: "TGF", read: readTGF, fits: fitsTGF, extensions: []string{".tgf"}},
+		{name: "adjlist", title: "an adjacency list", read: readAdjacency, fits: fitsAdjacency, extensions: []string{".adjlist"}},
+		{name: edgeListName, title: "an edge list", read: readEdgeList},
+	}
+}
+
+// Formats lists the names that [Options.Format] takes.
+func Formats() (names []string) {
+	for _, f := range formats() {
+		names = append(names, f.name)
+	}
+	slices.Sort(names)
+	return names
+}
+
+func (f fileFormat) parse(s *source) (*draft, error) {
+	d := newDraft()
+	d.format = f.title
+	return d, f.read(s, d)
+}
+
+func readAs(name string, s *source) (*draft, error) {
+	if name == "" {
+		return recognise(s)
+	}
+	aliases := map[string]string{"edges": edgeListName, "csv": edgeListName, "netjson": "json", "node-link": "json", "matrix-market": "mtx", "gv": "dot"}
+	for _, f := range formats() {
+		if lower := strings.ToLower(name); f.name == lower || f.name == aliases[lower] {
+			if f.name == edgeListName {
+				f.read = readAnyEdgeList
+			}
+			return f.parse(s)
+		}
+	}
+	return nil, fmt.Errorf("the format %.40q is not one of %s: did you mean %q?", name, strings.Join(Formats(), ", "), text.Nearest(name, Formats()))
+}
+
+func matches(pattern, s string) bool {
+	return regexp.MustCompile(`\A(?:` + pattern + `)`).MatchString(s)
+}
+
+// recognise tells the format from the content.
+func recognise(s *source) (*draft, error) {
+	const enough = 64 << 10
+	head := strings.TrimSpace(s.text[:min(len(s.text), enough)])
+	if matches(`(?i)%+\s*MatrixMarket`, head) {
+		return readAs("mtx", s)
+	}
+	body := head[len(regexp.MustCompile(`\A(?:\s+|(?:#|%|//).*|/\*(?s:.*?)\*/)*`).FindString(head)):]
+	if other := unsupported(head, body); other != "" {
+		return nil, fmt.Errorf("it is %s, which zonecast does not read: convert it to GraphML or an edge list", other)
+	}
+	for _, f := range formats() {
+		if f.mark == "" || !matches(f.mark, body) {
+			continue
+		}
+		d, err := f.parse(s)
+		if err != nil && f.name == "dot" { // "graph a {}" is also how networkx writes an edge
+			if plain, err := parseEdgeList(s); err == nil && plain.sound() {
+				return plain, nil
+			}
+		}
+		return d, err
+	}
+	return recogniseLines(s, head)
+}
+
+// unsupported names the formats that would otherwise be misread, or refused for
+// an obscure reason.
+func unsupported(head, body string) string {
+	if matches(`% *bip\b`, head) {
+		return "a bipartite KONECT network, whose two columns number different nodes"
+	}
+	for _, other := range [][2]string{
+		{`LEDA\.GRAPH`, "a LEDA graph"},
+		{`>>(graph|sparse|digraph)6<<|[:&]?[?-~]+\z`, "in graph6 or sparse6, or only one word"},
+		{`(?i)dl[\s,]+n\s*=`, "in UCINET's DL"},
+		{`(?i)nodedef>`, "in GDF"},
+		{`\(tlp\s`, "a Tulip graph"},
+		{`Topology: \(`, "a BRITE topology"},
+		{`\?SNDlib`, "an SNDlib network"},
+		{`-?\d+ +@\S+.*->`, "a Rocketfuel map"},
+		{`NODES \d+\nlabel`, "a REPETITA topology"},
+		{`(?i)\*node data`, "in VNA"},
+	} {
+		if matches(other[0], body) {
+			return other[1]
+		}
+	}
+	return ""
+}
+
+func parseEdgeList(s *source) (*draft, error) {
+	return fileFormat{title: "an edge list", read: readEdgeList}.parse(s)
+}
+
+// recogniseLines chooses among the formats that are bare lines. What is a sound
+// edge list has always been read as one, so another format that fits as well
+// only earns a warning.
+func recogniseLines(s *source, head string) (*draft, error) {
+	lines, err := s.lines()
+	if err != nil {
+		return nil, err
+	}
+	plain, plainErr := parseEdgeList(s)
+	if plain.listed || plain.listsZones {
+		return plain, plainErr
+	}
+	sound := plainErr == nil && plain.sound()
+	for _, f := range formats() {
+		if f.fits == nil || !f.fits(lines) {
+			continue
+		}
+		other, err := f.parse(s)
+		switch {
+		case plainErr == nil && (err != nil || plain.sameLinks(other)):
+			continue
+		case plainErr != nil || slices.Contains(f.extensions, s.extension):
+			return other, err
+		case sound:
+			plain.warn("the file was read as an edge list, but is also valid as %s: settle it with --topology-format %s or %s", f.title, edgeListName, f.name)
+			return plain, nil
+		}
+		other.warn("the file was read as %s, but is also valid as an edge list: settle it with --topology-format %s or %s", f.title, f.name, edgeListName)
+		return other, nil
+	}
+	switch {
+	case plainErr != nil && s.extension == ".adjlist":
+		return readAs("adjlist", s)
+	case !sound && fitsLGL(head):
+		return nil, errors.New("it seems to be in LGL, which zonecast does not read: convert it, or give --topology-format " + edgeListName)
+	case sound && fitsPositions(lines):
+		plain.warn("the file was read as an edge list, but may hold positions: settle it with --topology-format %s, or --positions and --range", edgeListName)
+	case fitsPositions(lines):
+		return nil, errors.New("it seems to hold positions, not links: give it as --positions with --range, or give --topology-format " + edgeListName)
+	}
+	return plain, plainErr
+}
+
+// sound reports whether a draft is a network as it stands: in one piece, with
+// no loop and nothing to rename.
+func (d *draft) sound() bool {
+	return !slices.ContainsFunc(d.arcs, func(a arc) bool { return a.from == a.to }) &&
+		!slices.ContainsFunc(d.nodes, func(n node) bool { return asName(n.id) != n.id }) && len(d.pieces()) == 1
+}
+
+// fitsLGL sees a node after each #, and its neighbours with weights below it.
+func fitsLGL(head string) bool { return matches(`(# \S+\n([^#\s]+( [\d.]+)?\n)+){2}`, head+"\n") }
