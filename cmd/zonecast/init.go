@@ -1,21 +1,28 @@
 package main
 
 import (
-	"fmt"
-	"path/filepath"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/hostfile"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
 func initCommand() *cli.Command {
 	return &cli.Command{
 		Name: "init", Category: running, Usage: "write a mesh folder",
-		Description: examples("zonecast init --size 8", "zonecast init --size 16 --hosts hosts.txt", "zonecast init --topology field.txt"),
-		Flags:       append(initFlags(), dirFlag(), jsonFlag()),
+		Description: examples("zonecast init --size 8", "zonecast init --size 16 --hosts hosts.txt",
+			"zonecast init --topology backbone.gml", "zonecast init --positions motes.csv --range 12"),
+		Flags: append(initFlags(), dirFlag(), jsonFlag(),
+			&cli.DurationFlag{Name: "link-delay", Value: usualDelay, Usage: "say what the mesh can carry over links that take this `TIME`"}),
 		Action: func(c *cli.Context) error {
+			if c.Duration("link-delay") < 0 {
+				return usagef("--link-delay cannot be negative")
+			}
 			spec, err := specOf(c)
 			if err != nil {
 				return err
@@ -31,7 +38,10 @@ func initCommand() *cli.Command {
 
 func initFlags() []cli.Flag {
 	return slices.Concat(geometryFlags(), tuningFlags(), []cli.Flag{
-		&cli.StringFlag{Name: "hosts", Usage: "spread the nodes over the machines in `FILE`, one a line"},
+		&cli.StringFlag{Name: "heal", Value: config.DefaultHeal.String(), Usage: "let borders walk round a link that has been down for this `TIME`, or off"},
+		&cli.DurationFlag{Name: "heal-first", Usage: "the longer `TIME` for a link that has not been up since the node started", DefaultText: "5m"},
+		&cli.StringFlag{Name: "hosts", Usage: "spread the nodes over the machines in `FILE`, as listed by you, a scheduler or Ansible"},
+		&cli.StringFlag{Name: "hosts-format", Usage: "read that file as `NAME`: " + strings.Join(hostfile.Formats(), ", "), DefaultText: "by its content"},
 		&cli.BoolFlag{Name: "scatter", Usage: "keep each host's nodes apart, not in a block"},
 		&cli.StringFlag{Name: "peers", Usage: "make no keys, but take each node's peer id from `FILE`"},
 		&cli.IntFlag{Name: "port", Usage: "the first of each host's ports", DefaultText: "free ones, or 7400 with --hosts"},
@@ -55,8 +65,11 @@ func tuningOf(c *cli.Context) (plan.Tuning, error) {
 
 func specOf(c *cli.Context) (spec plan.Spec, err error) {
 	spec = plan.Spec{
-		HostsFile: c.String("hosts"), Scatter: c.Bool("scatter"), PeersFile: c.String("peers"),
+		HostsFile: c.String("hosts"), HostsFormat: c.String("hosts-format"), Scatter: c.Bool("scatter"), PeersFile: c.String("peers"),
 		Port: c.Int("port"), APIPort: c.Int("api-port"), MetricsPort: c.Int("metrics-port"),
+	}
+	if err := healingOf(c, &spec); err != nil {
+		return spec, err
 	}
 	if spec.Layout, err = layoutOf(c); err != nil {
 		return spec, err
@@ -65,15 +78,22 @@ func specOf(c *cli.Context) (spec plan.Spec, err error) {
 	return spec, err
 }
 
-type initReport struct {
-	Dir       string   `json:"dir"`
-	Mesh      string   `json:"mesh"`
-	Nodes     int      `json:"nodes"`
-	Hosts     []string `json:"hosts,omitempty"`
-	History   int      `json:"history"`
-	MaxDisk   int64    `json:"max_disk_bytes"`
-	MaxPinned int64    `json:"max_pinned_bytes"`
-	Uncovered []string `json:"uncovered,omitempty"`
+// healingOf reads --heal and --heal-first into a spec.
+func healingOf(c *cli.Context, spec *plan.Spec) error {
+	wait, err := config.DefaultHeal, error(nil)
+	if given := c.String("heal"); given != "on" {
+		wait, err = config.ParseWait(given)
+	}
+	switch {
+	case err != nil:
+		return usagef("--heal: %v", err)
+	case c.IsSet("heal-first") && wait == config.Off:
+		return usagef("--heal-first has no effect with --heal off: leave one out")
+	case c.IsSet("heal-first") && c.Duration("heal-first") <= 0:
+		return usagef("--heal-first must be a time, such as 5m")
+	}
+	spec.Heal, spec.HealFirst, spec.NoHeal = time.Duration(wait), c.Duration("heal-first"), wait == config.Off
+	return nil
 }
 
 func initMesh(c *cli.Context, spec plan.Spec) (initReport, error) {
@@ -81,19 +101,14 @@ func initMesh(c *cli.Context, spec plan.Spec) (initReport, error) {
 	if err != nil {
 		return initReport{}, usage(err)
 	}
-	m, err := blueprint.Build(c.String("dir"))
+	remark(blueprint.HostList.Notes, blueprint.HostList.Warnings)
+	m, err := blueprint.BuildContext(c.Context, c.String("dir"))
 	if err != nil {
 		return initReport{}, err
 	}
-	p := m.Parameters
-	report := initReport{m.Dir, p.ID, len(m.Members), blueprint.HostFolders(), p.History, blueprint.MaxDisk, blueprint.MaxPinned, spec.Uncovered()}
+	report := newInitReport(m, spec, blueprint, c.Duration("link-delay"))
 	if !c.Bool("json") {
-		fmt.Printf("Wrote %s to %s: %v.\n", counted(report.Nodes, "node"), m.Dir, spec.Layout)
-		fmt.Printf("Each source may publish %d values a second, of up to %d bytes, and its last %d are kept.\n", p.Rate, p.MaxValue, p.History)
-		fmt.Printf("At worst a node uses %s of disk, and a hostile neighbour pins %s of its memory.\n", byteSize(report.MaxDisk), byteSize(report.MaxPinned))
-		for _, host := range report.Hosts {
-			fmt.Printf("Copy %s to its host, and run `zonecast up --dir` on it there.\n", filepath.Join(m.Dir, host))
-		}
+		report.print(spec.Layout, m.Parameters)
 	}
 	return report, nil
 }

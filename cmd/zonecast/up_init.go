@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -50,12 +51,19 @@ func matchExisting(c *cli.Context) error {
 		"order": c.Int("order") == p.Order, "zones": c.String("zones") == p.Zones, "protocol": c.String("protocol") == p.Protocol,
 		"history": c.Int("history") == p.History, "max-value": c.Int("max-value") == p.MaxValue, "rate": c.Int("rate") == p.Rate,
 	}
-	if c.IsSet("topology") {
-		layout, err := plan.GraphLayout(c.String("topology"), p.Protocol, c.Int("order"))
-		if err != nil {
-			return usage(err)
+	if givesGraph(c) {
+		if err := matchGraph(c, m); err != nil {
+			return err
 		}
-		same["topology"], same["order"] = layout.Geometry == p.Geometry, true
+		for _, name := range []string{"topology", "topology-format", "min-weight", "positions", "range", "largest-component", "order"} {
+			same[name] = true
+		}
+	}
+	if c.IsSet("heal") {
+		if err := matchHealing(c, m); err != nil {
+			return err
+		}
+		same["heal"] = true
 	}
 	for _, flag := range initFlags() {
 		name := flag.Names()[0]
@@ -63,6 +71,57 @@ func matchExisting(c *cli.Context) error {
 			warn(fmt.Sprintf("--%s has no effect, as %s is already written", name, m.Dir))
 		} else if c.IsSet(name) && !matches {
 			return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, name)
+		}
+	}
+	return nil
+}
+
+// matchGraph compares networks, and zones only if the file lists them: those
+// that were generated may be an older release's.
+func matchGraph(c *cli.Context, m *mesh.Mesh) error {
+	if err := checkGeometry(c); err != nil {
+		return err
+	}
+	network, err := networkOf(c)
+	if err != nil {
+		return err
+	}
+	topology, err := m.Topology()
+	if err != nil {
+		return err
+	}
+	given := network.Graph
+	stored, isGraph := topology.(*zones.Graph)
+	if !isGraph || !slices.Equal(nodeset.Names(given, nodeset.All(given)), nodeset.Names(stored, nodeset.All(stored))) || !slices.Equal(given.Edges(), stored.Edges()) {
+		return usagef("%s already holds a mesh with another --topology: leave that flag out, or give another --dir", m.Dir)
+	}
+	if !network.ListsZones && !c.IsSet("order") {
+		return nil
+	}
+	layout, err := plan.NetworkLayout(network, m.Parameters.Protocol, c.Int("order"))
+	switch {
+	case err != nil || layout.Geometry == m.Parameters.Geometry:
+		return usage(err)
+	case network.ListsZones:
+		return usagef("%s already holds a mesh with other zones than its --topology lists: leave that flag out, or give another --dir", m.Dir)
+	}
+	warn(fmt.Sprintf("--order has no effect: %s keeps the zones that it was written with", m.Dir))
+	return nil
+}
+
+// matchHealing refuses a --heal that the nodes would not follow.
+func matchHealing(c *cli.Context, m *mesh.Mesh) error {
+	var spec plan.Spec
+	if err := healingOf(c, &spec); err != nil || m.Parameters.Protocol == config.ProtocolFlood {
+		return err
+	}
+	for _, member := range m.Members {
+		node, err := config.ReadNode(member.Folder.Settings())
+		if err != nil {
+			return err
+		}
+		if wanted := config.Wait(spec.Heal); node.Heal != wanted {
+			return usagef("%s already holds a mesh with another --heal: leave that flag out, or change it with `zonecast heal --set %v`", m.Dir, wanted)
 		}
 	}
 	return nil

@@ -7,6 +7,8 @@ import (
 	"math"
 	"net"
 	"strconv"
+
+	"github.com/zonecast/zonecast/internal/input/hostfile"
 )
 
 // An assignment is a node's host, and its rank among that host's nodes.
@@ -26,11 +28,14 @@ func (b *Blueprint) assignHosts() (err error) {
 	t := b.spec.Topology
 	switch {
 	case b.spec.HostsFile != "":
-		b.hosts, err = readHosts(b.spec.HostsFile, cmp.Or(b.spec.Port, defaultPort))
+		b.HostList, err = hostfile.Read(b.spec.HostsFile, b.spec.HostsFormat)
+		b.hosts = settle(b.HostList.Hosts, cmp.Or(b.spec.Port, defaultPort))
+	case b.spec.HostsFormat != "":
+		err = errors.New("--hosts-format says how to read a file: give --hosts too")
 	case b.spec.Scatter:
 		err = errors.New("there are no hosts to scatter over: give --hosts too")
 	default:
-		b.hosts = []host{{address: loopback, listen: loopback, port: b.spec.Port, listenPort: b.spec.Port}}
+		b.hosts = []host{{Host: hostfile.Host{Address: loopback, Listen: loopback, Port: b.spec.Port, ListenPort: b.spec.Port, Slots: 1}}}
 	}
 	if err != nil {
 		return err
@@ -42,7 +47,11 @@ func (b *Blueprint) assignHosts() (err error) {
 	if b.spec.Scatter {
 		share = scattered
 	}
-	for _, i := range share(t, len(b.hosts)) {
+	slots := make([]int, len(b.hosts))
+	for i, h := range b.hosts {
+		slots[i] = h.Slots
+	}
+	for _, i := range share(t, slots) {
 		b.assigned = append(b.assigned, assignment{&b.hosts[i], b.hosts[i].nodes})
 		b.hosts[i].nodes++
 	}
@@ -55,18 +64,18 @@ func (b *Blueprint) checkPorts() error {
 	for _, s := range b.assigned {
 		h := s.host
 		// Forwarded ports lead to a machine of their own, behind the address.
-		machine, ranges := h.address, []portRange{{h.address, h.port}}
-		if h.listenPort != h.port {
+		machine, ranges := h.Address, []portRange{{h.Address, h.Port}}
+		if h.ListenPort != h.Port {
 			machine = "behind " + h.folder
-			ranges = append(ranges, portRange{machine, h.listenPort})
+			ranges = append(ranges, portRange{machine, h.ListenPort})
 		}
 		for _, r := range append(ranges, portRange{machine, b.spec.APIPort}, portRange{machine, b.spec.MetricsPort}) {
 			if r.first < 0 || r.first > math.MaxUint16+1-h.nodes {
-				return fmt.Errorf("the %d nodes on %s need as many ports in a row, within 1 to 65535", h.nodes, h.address)
+				return fmt.Errorf("the %d nodes on %s need as many ports in a row, within 1 to 65535", h.nodes, h.Address)
 			}
 			endpoint := s.at(r.machine, r.first)
 			if taken[endpoint] {
-				return fmt.Errorf("%s would be used twice: each range there takes %d ports in a row", s.at(h.address, r.first), h.nodes)
+				return fmt.Errorf("%s would be used twice: each range there takes %d ports in a row", s.at(h.Address, r.first), h.nodes)
 			}
 			taken[endpoint] = endpoint != ""
 		}

@@ -2,12 +2,17 @@
 package plan
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/hex"
 	"fmt"
+	"time"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/store"
+	"github.com/zonecast/zonecast/internal/input/hostfile"
+	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/zones"
 )
 
 // maxNodes bounds the folders that one init writes.
@@ -18,7 +23,8 @@ type Spec struct {
 	Layout
 	Tuning
 	// HostsFile lists the machines. With none, all nodes are on this one.
-	HostsFile string
+	// HostsFormat is one of [hostfile.Formats], or empty to go by its content.
+	HostsFile, HostsFormat string
 	// Scatter keeps a host's nodes apart, rather than in a block.
 	Scatter bool
 	// PeersFile gives every node's peer id, so that no key is made.
@@ -26,6 +32,10 @@ type Spec struct {
 	// A host's nodes count up from these ports. Without Port a free range is
 	// found, or with hosts 7400 is used. Without the others, those are off.
 	Port, APIPort, MetricsPort int
+	// Heal and HealFirst are the nodes' waits, where zero stands for the default.
+	Heal, HealFirst time.Duration
+	// NoHeal turns healing off.
+	NoHeal bool
 }
 
 // A Blueprint is a Spec that has been checked, with nothing written yet.
@@ -34,7 +44,12 @@ type Blueprint struct {
 	// MaxDisk is the most that a node's store takes, and MaxPinned the most
 	// memory that one hostile neighbour can make it hold.
 	MaxDisk, MaxPinned int64
+	// Heal is the nodes' wait, which is off if they flood.
+	Heal config.Wait
+	// HostList is what the hosts file said.
+	HostList hostfile.List
 
+	busiest  zones.View
 	spec     Spec
 	hosts    []host
 	assigned []assignment
@@ -57,7 +72,14 @@ func Draw(spec Spec) (b *Blueprint, err error) {
 		return nil, err
 	}
 	b.MaxDisk = store.MaxSize(nodes, limits.History, limits.Stride(), limits.MaxBatch(), limits.MaxValue)
-	b.MaxPinned = limits.Pinned(spec.busiest())
+	b.busiest = protocol.Busiest(spec.Topology)
+	b.MaxPinned = limits.Pinned(b.busiest)
+	if !spec.NoHeal && spec.Geometry.Protocol == config.ProtocolZones {
+		b.Heal = cmp.Or(config.Wait(spec.Heal), config.DefaultHeal)
+	}
+	if spec.HealFirst != 0 && spec.HealFirst < time.Duration(b.Heal) {
+		return nil, fmt.Errorf("--heal-first is %v: it must be at least --heal, which is %v", spec.HealFirst, b.Heal)
+	}
 	if spec.PeersFile != "" {
 		if b.peers, err = readPeers(spec.PeersFile, spec.Topology); err != nil {
 			return nil, err

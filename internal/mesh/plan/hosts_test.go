@@ -1,13 +1,14 @@
 package plan
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/hostfile"
 )
 
 func listFile(t *testing.T, content string) string {
@@ -19,28 +20,37 @@ func listFile(t *testing.T, content string) string {
 	return path
 }
 
+func settled(t *testing.T, content string) []host {
+	t.Helper()
+	list, err := hostfile.Read(listFile(t, content), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return settle(list.Hosts, defaultPort)
+}
+
 func TestHostLines(t *testing.T) {
-	for line, want := range map[string]host{
-		"Pi4.Lab # by the door":         {address: "pi4.lab", port: 7400, listenPort: 7400, folder: "pi4.lab"},
-		"\ufeffpi4\u00a09000\r":         {address: "pi4", port: 9000, listenPort: 9000, folder: "pi4"},
-		"192.0.2.1:9000":                {address: "192.0.2.1", listen: "192.0.2.1", port: 9000, listenPort: 9000, folder: "192.0.2.1"},
-		"2001:DB8:0::1":                 {address: "2001:db8::1", listen: "2001:db8::1", port: 7400, listenPort: 7400, folder: "2001_db8__1"},
-		"[::1]:9000":                    {address: "::1", listen: "::1", port: 9000, listenPort: 9000, folder: "__1"},
-		"gate:9000 listen=0.0.0.0:7000": {address: "gate", listen: "0.0.0.0", port: 9000, listenPort: 7000, folder: "gate"},
-		"192.0.2.1 listen=[::]":         {address: "192.0.2.1", listen: "::", port: 7400, listenPort: 7400, folder: "192.0.2.1"},
-		"mesh.toml":                     {address: "mesh.toml", port: 7400, listenPort: 7400, folder: "mesh.toml_7400"},
+	for line, want := range map[string]string{
+		"Pi4.Lab # by the door":         "pi4.lab 7400, listens on  7400, in pi4.lab",
+		"\ufeffpi4\u00a09000\r":         "pi4 9000, listens on  9000, in pi4",
+		"192.0.2.1:9000":                "192.0.2.1 9000, listens on 192.0.2.1 9000, in 192.0.2.1",
+		"2001:DB8:0::1":                 "2001:db8::1 7400, listens on 2001:db8::1 7400, in 2001_db8__1",
+		"[::1]:9000":                    "::1 9000, listens on ::1 9000, in __1",
+		"gate:9000 listen=0.0.0.0:7000": "gate 9000, listens on 0.0.0.0 7000, in gate",
+		"192.0.2.1 listen=[::]":         "192.0.2.1 7400, listens on :: 7400, in 192.0.2.1",
+		"mesh.toml":                     "mesh.toml 7400, listens on  7400, in mesh.toml_7400",
 	} {
-		if got, err := readHosts(listFile(t, line), defaultPort); err != nil || !slices.Equal(got, []host{want}) {
-			t.Errorf("%q gave %+v, %v; want %+v", line, got, err, want)
+		h := settled(t, line)[0]
+		if got := fmt.Sprintf("%s %d, listens on %s %d, in %s", h.Address, h.Port, h.Listen, h.ListenPort, h.folder); got != want {
+			t.Errorf("%q gave %q; want %q", line, got, want)
 		}
 	}
 }
 
-func TestEveryHostGetsItsOwnFolder(t *testing.T) {
-	hosts, err := readHosts(listFile(t, "a\na_9000\na:9000\n"), defaultPort)
-	want := "[zonecast_hosts]\na ansible_host=a\na_9000 ansible_host=a_9000\na_9000_9000 ansible_host=a\n"
-	if got := string(inventory(hosts)); err != nil || got != want {
-		t.Errorf("got %q, %v", got, err)
+func TestEveryHostGetsItsOwnFolderAndKeepsItsLogin(t *testing.T) {
+	want := "[zonecast_hosts]\na ansible_host=a\na_9000 ansible_host=a_9000\na_9000_9000 ansible_host=a\nb ansible_host=b ansible_user=pi ansible_port=2222\n"
+	if got := string(inventory(settled(t, "a\na_9000\na:9000\npi@b:2222"))); got != want {
+		t.Errorf("got %q", got)
 	}
 }
 
@@ -51,15 +61,13 @@ func TestHostsFilesThatAreRefused(t *testing.T) {
 	}
 	for content, want := range map[string]string{
 		"# nobody":                      "lists no host",
-		"a\n\nA":                        "line 3: a is listed twice",
+		"a\n\nA listen=b":               "line 3: a is listed twice",
 		"a b":                           `cannot read "b"`,
-		"a ansible_user=x":              "cannot read",
 		"a:0":                           "a port is a number",
 		"a 65536":                       "a port is a number",
 		"a listen=":                     "not a host name",
 		"0.0.0.0":                       "no neighbour can dial",
 		"192.0.2.256":                   "not a host name",
-		"[sensors]\na":                  "not a host name",
 		"../a":                          "not a host name",
 		"-oProxyCommand":                "not a host name",
 		"{{a}}":                         "not a host name",

@@ -2,6 +2,8 @@ package plan
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,12 +14,15 @@ import (
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/durable"
+	"github.com/zonecast/zonecast/internal/sys/linger"
 	"github.com/zonecast/zonecast/zones"
 )
 
 // A builder writes a mesh's folder, and can take back what it wrote.
 type builder struct {
 	*Blueprint
+	ctx  context.Context
 	dir  string
 	made []string
 }
@@ -25,6 +30,11 @@ type builder struct {
 // Build writes the mesh into dir, whole or not at all. A key that is already
 // in a node's folder is kept and used.
 func (b *Blueprint) Build(dir string) (*mesh.Mesh, error) {
+	return b.BuildContext(context.Background(), dir)
+}
+
+// BuildContext is [Blueprint.Build], and takes back what it wrote if ctx ends first.
+func (b *Blueprint) BuildContext(ctx context.Context, dir string) (*mesh.Mesh, error) {
 	if mesh.Exists(dir) {
 		return nil, fmt.Errorf("%s already holds a mesh, which is never overwritten: give another --dir, or delete it", dir)
 	}
@@ -33,7 +43,8 @@ func (b *Blueprint) Build(dir string) (*mesh.Mesh, error) {
 			return nil, err
 		}
 	}
-	w := builder{Blueprint: b, dir: dir}
+	defer linger.Hold()()
+	w := builder{Blueprint: b, ctx: ctx, dir: dir}
 	if err := w.build(); err != nil {
 		for _, path := range slices.Backward(w.made) {
 			_ = os.RemoveAll(path) // the first error is the one that explains
@@ -49,6 +60,9 @@ func (w *builder) build() error {
 		return err
 	}
 	for node := range zones.Node(len(w.assigned)) {
+		if err := context.Cause(w.ctx); err != nil {
+			return err
+		}
 		folder := w.folder(node)
 		if err := w.write(folder.Settings(), w.settings(node, peers).Encode()); err != nil {
 			return err
@@ -65,7 +79,7 @@ func (w *builder) build() error {
 			return err
 		}
 	}
-	return w.describeMesh(append(w.HostFolders(), "."))
+	return w.describeMesh()
 }
 
 func (w *builder) folder(node zones.Node) config.Folder {
@@ -74,9 +88,12 @@ func (w *builder) folder(node zones.Node) config.Folder {
 
 func (w *builder) makeKeys() (peers []string, err error) {
 	for node := range zones.Node(len(w.assigned)) {
+		if err := context.Cause(w.ctx); err != nil {
+			return nil, err
+		}
 		folder := w.folder(node)
 		w.noteNew(w.dir, filepath.Dir(string(folder)), string(folder), folder.Key())
-		if err := os.MkdirAll(string(folder), 0o700); err != nil {
+		if err := durable.MkdirAll(string(folder), 0o700); err != nil {
 			return nil, err
 		}
 		peer, err := w.peerAt(node, folder)
@@ -91,14 +108,20 @@ func (w *builder) makeKeys() (peers []string, err error) {
 func (w *builder) settings(node zones.Node, peers []string) config.Node {
 	t, s := w.spec.Topology, w.assigned[node]
 	settings := config.Node{
-		Name: t.Name(node), Mesh: w.Parameters, Listen: s.at(s.host.listen, s.host.listenPort),
-		API: s.at(s.host.listen, w.spec.APIPort), Metrics: s.at(s.host.listen, w.spec.MetricsPort),
+		Name: t.Name(node), Mesh: w.Parameters, Listen: s.at(s.host.Listen, s.host.ListenPort),
+		API: s.at(s.host.Listen, w.spec.APIPort), Metrics: s.at(s.host.Listen, w.spec.MetricsPort),
+	}
+	if settings.Heal = w.Heal; settings.Heals() {
+		settings.HealFirst = config.FirstWait(w.spec.HealFirst)
 	}
 	for _, q := range t.Neighbours(node) {
 		far := w.assigned[q]
-		settings.Neighbours = append(settings.Neighbours, config.Neighbour{Name: t.Name(q), Address: far.at(far.host.address, far.host.port), Peer: peers[q]})
+		settings.Neighbours = append(settings.Neighbours, config.Neighbour{Name: t.Name(q), Address: far.at(far.host.Address, far.host.Port), Peer: peers[q]})
 	}
 	if w.Parameters.Shape == config.ShapeGraph {
+		if settings.Heals() {
+			settings.Detours = config.EncodeDetours(zones.ViewOf(t, node).Detours())
+		}
 		for source := range zones.Node(t.Nodes()) {
 			settings.Sources = append(settings.Sources, t.Name(source))
 		}
@@ -109,24 +132,37 @@ func (w *builder) settings(node zones.Node, peers []string) config.Node {
 	return settings
 }
 
-func (w *builder) describeMesh(folders []string) error {
-	var topology bytes.Buffer
+// describeMesh writes the top mesh.toml last, once all else is on disk, so that
+// a folder that has it is whole even after a power cut.
+func (w *builder) describeMesh() error {
+	files := map[string][]byte{}
 	if graph, ok := w.spec.Topology.(*zones.Graph); ok {
+		var topology bytes.Buffer
 		if err := topofile.Write(&topology, graph); err != nil {
 			return err
 		}
+		files[mesh.TopologyFile] = topology.Bytes()
 	}
-	for _, folder := range folders {
-		if topology.Len() > 0 {
-			if err := w.write(filepath.Join(w.dir, folder, mesh.TopologyFile), topology.Bytes()); err != nil {
+	if !w.spec.Places.Empty() {
+		files[topofile.PlacesFile] = w.spec.Places.Encode()
+	}
+	for _, folder := range append(w.HostFolders(), ".") {
+		for name, data := range files {
+			if err := w.write(filepath.Join(w.dir, folder, name), data); err != nil {
 				return err
 			}
 		}
+	}
+	for _, folder := range w.HostFolders() {
 		if err := w.write(filepath.Join(w.dir, folder, mesh.SettingsFile), w.Parameters.Encode()); err != nil {
 			return err
 		}
 	}
-	return nil
+	top := filepath.Join(w.dir, mesh.SettingsFile)
+	if err := cmp.Or(w.claim(top), durable.SyncTree(w.dir)); err != nil {
+		return err
+	}
+	return durable.WriteFile(top, w.Parameters.Encode(), 0o600)
 }
 
 func (w *builder) noteNew(paths ...string) {
@@ -149,5 +185,10 @@ func (w *builder) write(path string, data []byte) error {
 	if err := w.claim(path); err != nil {
 		return err
 	}
-	return os.WriteFile(path, data, 0o600)
+	file, err := durable.Create(path, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	return cmp.Or(err, file.Close())
 }

@@ -3,21 +3,22 @@ package plan
 import (
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/zones"
 )
 
 // PeerOf returns the peer id of the key in a node's folder, and first makes
 // both if need be.
 func PeerOf(folder config.Folder) (string, error) {
-	if err := os.MkdirAll(string(folder), 0o700); err != nil {
+	if err := durable.MkdirAll(string(folder), 0o700); err != nil {
 		return "", err
 	}
 	obtain := config.CreateKey
@@ -39,6 +40,21 @@ func (b *Blueprint) peerAt(node zones.Node, folder config.Folder) (string, error
 		err = fmt.Errorf("%s is the key of %s, which is not what %s says: correct the list, or move the key away", folder.Key(), id, b.spec.PeersFile)
 	}
 	return id, err
+}
+
+// eachEntry visits the fields of every line that is more than a comment.
+func eachEntry(path string, visit func(fields []string) error) error {
+	const maxListSize = 8 << 20
+	lines, err := text.ReadFile(path, maxListSize)
+	for i, line := range lines {
+		line, _, _ = strings.Cut(line, "#")
+		if fields := strings.Fields(line); len(fields) > 0 {
+			if err := visit(fields); err != nil {
+				return fmt.Errorf("%s line %d: %w", path, i+1, err)
+			}
+		}
+	}
+	return err
 }
 
 // readPeers reads lines of a node and its peer id.

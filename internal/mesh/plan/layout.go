@@ -18,6 +18,8 @@ import (
 type Layout struct {
 	Geometry config.Geometry
 	Topology zones.Topology
+	// Places are the labels and positions that a graph's file gave.
+	Places topofile.Places
 }
 
 // LatticeLayout fills in what g leaves out: the paper's squares, of the default
@@ -40,18 +42,27 @@ func LatticeLayout(g config.Geometry) (Layout, error) {
 	if err != nil {
 		return Layout{}, err
 	}
-	return Layout{g, lattice}, nil
+	return Layout{Geometry: g, Topology: lattice}, nil
 }
 
 // GraphLayout reads a topology file. An order of 0 is the default.
 func GraphLayout(path, protocol string, order int) (Layout, error) {
+	network, err := topofile.Load(path, topofile.Options{})
+	if err != nil {
+		return Layout{}, err
+	}
+	return NetworkLayout(network, protocol, order)
+}
+
+// NetworkLayout lays zones over a network that has been read.
+func NetworkLayout(network *topofile.Network, protocol string, order int) (Layout, error) {
 	g := config.Geometry{Protocol: cmp.Or(protocol, config.ProtocolZones), Shape: config.ShapeGraph}
 	if err := g.Check(); err != nil {
 		return Layout{}, err
 	}
-	graph, err := topofile.Read(path, order)
-	if err == nil && g.Protocol == config.ProtocolFlood {
-		graph, err = graph.WithZones(nil)
+	graph, err := network.Graph.WithZones(nil)
+	if g.Protocol != config.ProtocolFlood {
+		graph, err = network.Zoned(order)
 	}
 	if err != nil {
 		return Layout{}, err
@@ -61,7 +72,7 @@ func GraphLayout(path, protocol string, order int) (Layout, error) {
 		return Layout{}, err
 	}
 	g.Zones = hex.EncodeToString(digest.Sum(nil))
-	return Layout{g, graph}, nil
+	return Layout{g, graph, network.Places}, nil
 }
 
 // String names the network and its zones, for people.
@@ -82,37 +93,21 @@ func (l Layout) String() string {
 	return network
 }
 
-// busiest returns the view of the node whose slots can grow largest.
-func (l Layout) busiest() zones.View {
-	if lattice, ok := l.Topology.(*zones.Lattice); ok {
-		centre, _ := lattice.At(lattice.Size().Rows/2, lattice.Size().Columns/2)
-		return zones.ViewOf(lattice, centre)
+// Links counts the links.
+func (l Layout) Links() int {
+	ends := 0
+	for n := range zones.Node(l.Topology.Nodes()) {
+		ends += len(l.Topology.Neighbours(n))
 	}
-	unit, busiest := protocol.Limits{Window: 1}, zones.ViewOf(l.Topology, 0)
-	for node, most := zones.Node(0), int64(0); int(node) < l.Topology.Nodes(); node++ {
-		view := zones.ViewOf(l.Topology, node)
-		if pinned := unit.Pinned(view); pinned > most {
-			busiest, most = view, pinned
-		}
-	}
-	return busiest
+	return ends / 2
 }
 
 // Tuning is the parameters that users choose. Zero stands for the default.
 type Tuning struct{ History, MaxValue, Rate int }
 
-const (
-	defaultMaxValue = 4 << 10
-	defaultRate     = 2000
-	defaultDisk     = 16 << 30
-)
-
 // Limits completes the tuning for this layout.
 func (l Layout) Limits(t Tuning) protocol.Limits {
-	limits := protocol.Limits{MaxValue: cmp.Or(t.MaxValue, defaultMaxValue), Rate: cmp.Or(t.Rate, defaultRate)}
-	fitting := defaultDisk / int64(l.Topology.Nodes()) / int64(limits.MaxValue)
-	limits.History = cmp.Or(t.History, int(min(max(fitting, 1<<10), 1<<16)))
-	return limits.WithWindow(l.busiest())
+	return protocol.Limits{History: t.History, MaxValue: t.MaxValue, Rate: t.Rate}.WithDefaults(l.Topology)
 }
 
 // Uncovered names the nodes of a graph that are in no zone's core.

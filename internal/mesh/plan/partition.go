@@ -8,19 +8,39 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// inBlocks gives each node a host, such that a host's nodes lie together.
-func inBlocks(t zones.Topology, hosts int) []int {
-	if lattice, ok := t.(*zones.Lattice); ok {
-		return latticeBlocks(lattice, hosts)
+// inProportion deals out some nodes by the hosts' slots, at least one to each,
+// and returns the host of each in ascending order.
+func inProportion(nodes int, slots []int) []int {
+	var total, sum int64
+	for _, n := range slots {
+		total += int64(n)
 	}
-	return graphBlocks(t, hosts)
+	dealt := make([]int, 0, nodes)
+	for host, n := range slots {
+		sum += int64(n)
+		end := min(max(int((sum*int64(nodes)+total-1)/total), len(dealt)+1), nodes-(len(slots)-1-host))
+		for len(dealt) < end {
+			dealt = append(dealt, host)
+		}
+	}
+	return dealt
 }
 
-// latticeBlocks makes rectangles where the count allows it, and otherwise cuts
-// up a path that snakes along the rows.
-func latticeBlocks(lattice *zones.Lattice, hosts int) []int {
+// inBlocks gives each node a host, such that a host's nodes lie together.
+func inBlocks(t zones.Topology, slots []int) []int {
+	if lattice, ok := t.(*zones.Lattice); ok {
+		return latticeBlocks(lattice, slots)
+	}
+	return graphBlocks(t, inProportion(t.Nodes(), slots))
+}
+
+// latticeBlocks makes rectangles for equal hosts whose count allows it, and
+// otherwise cuts up a path that snakes along the rows.
+func latticeBlocks(lattice *zones.Lattice, slots []int) []int {
 	owners, size := make([]int, lattice.Nodes()), lattice.Size()
-	down, across, tiled := tiling(size, hosts)
+	down, across, tiled := tiling(size, len(slots))
+	tiled = tiled && slices.Min(slots) == slices.Max(slots)
+	dealt := inProportion(len(owners), slots)
 	for node := range owners {
 		row, column := lattice.Position(zones.Node(node))
 		if tiled {
@@ -30,7 +50,7 @@ func latticeBlocks(lattice *zones.Lattice, hosts int) []int {
 		if row%2 == 1 {
 			column = size.Columns - 1 - column
 		}
-		owners[node] = (row*size.Columns + column) * hosts / len(owners)
+		owners[node] = dealt[row*size.Columns+column]
 	}
 	return owners
 }
@@ -49,17 +69,17 @@ func tiling(size zones.Size, hosts int) (down, across int, found bool) {
 
 // graphBlocks grows each block over the nodes that are still free. A block that
 // is hemmed in before it is full goes on elsewhere.
-func graphBlocks(t zones.Topology, hosts int) []int {
+func graphBlocks(t zones.Topology, dealt []int) []int {
 	owners, seated := slices.Repeat([]int{-1}, t.Nodes()), 0
 	free := func(n zones.Node) bool { return owners[n] < 0 }
 	for seed := range outwardsFrom(t, 0, anyNode) {
 		if !free(seed) {
 			continue
 		}
-		host := seated * hosts / len(owners)
+		host := dealt[seated]
 		for node := range outwardsFrom(t, seed, free) {
 			owners[node] = host
-			if seated++; seated*hosts/len(owners) != host {
+			if seated++; seated == len(dealt) || dealt[seated] != host {
 				break
 			}
 		}
@@ -69,13 +89,16 @@ func graphBlocks(t zones.Topology, hosts int) []int {
 
 // scattered gives each node to the host, of those with room, whose nearest
 // node is farthest away.
-func scattered(t zones.Topology, hosts int) []int {
+func scattered(t zones.Topology, slots []int) []int {
 	const horizon = 512 // nodes looked at; farther ones share no zone
-	owners, load := make([]int, t.Nodes()), make([]int, hosts)
+	owners, room := make([]int, t.Nodes()), make([]int, len(slots))
+	for _, host := range inProportion(len(owners), slots) {
+		room[host]++
+	}
 	for node := range owners {
 		var choice []int
-		for h := range hosts {
-			if load[h] < (len(owners)+hosts-1-h)/hosts {
+		for h := range room {
+			if room[h] > 0 {
 				choice = append(choice, h)
 			}
 		}
@@ -88,8 +111,8 @@ func scattered(t zones.Topology, hosts int) []int {
 				choice = slices.DeleteFunc(choice, func(h int) bool { return h == owners[near] })
 			}
 		}
-		owners[node] = slices.MinFunc(choice, func(a, b int) int { return load[a] - load[b] })
-		load[owners[node]]++
+		owners[node] = slices.MinFunc(choice, func(a, b int) int { return room[b] - room[a] })
+		room[owners[node]]--
 	}
 	return owners
 }

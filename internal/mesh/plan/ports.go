@@ -46,8 +46,8 @@ func (b *Blueprint) claimPorts() (err error) {
 		}
 	}
 	if b.spec.Port == 0 && err == nil {
-		local.port, err = freePorts(local.nodes)
-		local.listenPort = local.port
+		local.Port, err = freePorts(local.nodes)
+		local.ListenPort = local.Port
 	}
 	return cmp.Or(err, b.checkPorts())
 }

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strconv"
+	"time"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
+)
+
+// usualDelay is what init reckons with when it is told no --link-delay.
+const usualDelay = 10 * time.Millisecond
+
+type initReport struct {
+	Dir       string   `json:"dir"`
+	Mesh      string   `json:"mesh"`
+	Nodes     int      `json:"nodes"`
+	Links     int      `json:"links"`
+	Hosts     []string `json:"hosts,omitempty"`
+	Zones     string   `json:"zones,omitempty"`
+	Order     int      `json:"order,omitempty"`
+	History   int      `json:"history"`
+	MaxDisk   int64    `json:"max_disk_bytes"`
+	MaxPinned int64    `json:"max_pinned_bytes"`
+	Uncovered []string `json:"uncovered,omitempty"`
+
+	Heal      config.Wait `json:"heal"`
+	HealRate  float64     `json:"heal_rate,omitempty"`
+	HealPrice string      `json:"heal_price,omitempty"`
+	LinkDelay float64     `json:"link_delay_ms"`
+	Carries   []plan.Load `json:"carries"`
+}
+
+func newInitReport(m *mesh.Mesh, spec plan.Spec, b *plan.Blueprint, delay time.Duration) initReport {
+	p, delay := m.Parameters, cmp.Or(delay, usualDelay)
+	r := initReport{
+		Dir: m.Dir, Mesh: p.ID, Nodes: len(m.Members), Links: spec.Links(), Hosts: b.HostFolders(), Order: p.Order,
+		History: p.History, MaxDisk: b.MaxDisk, MaxPinned: b.MaxPinned, Uncovered: spec.Uncovered(),
+		Heal: b.Heal, HealRate: roundedDown(b.HealingRate()), LinkDelay: float64(delay) / float64(time.Millisecond), Carries: b.Carries(delay),
+	}
+	if p.Shape != config.ShapeGraph {
+		r.Zones = p.Zones
+	}
+	if r.Heal != config.Off {
+		r.HealPrice = "a longer border is likelier to hold a second liar, and let a lie out"
+	}
+	for i, load := range r.Carries {
+		r.Carries[i].OneSource, r.Carries[i].AllSources = roundedDown(load.OneSource), roundedDown(load.AllSources)
+	}
+	return r
+}
+
+// roundedDown keeps a rate's fraction only where it matters.
+func roundedDown(rate float64) float64 {
+	if rate < 10 {
+		return math.Floor(rate*100) / 100
+	}
+	return math.Floor(rate)
+}
+
+func (r initReport) print(layout plan.Layout, p config.Mesh) {
+	rate := func(r float64) string { return strconv.FormatFloat(r, 'f', -1, 64) }
+	fmt.Printf("Wrote %s to %s: %v.\n", counted(r.Nodes, "node"), r.Dir, layout)
+	if r.Heal != config.Off {
+		fmt.Printf("Borders heal round a link that is down for %v. The price: %s (--heal off).\n", r.Heal, r.HealPrice)
+	}
+	fmt.Printf("Each source may publish %d values a second, of up to %d bytes, and its last %d are kept.\n", p.Rate, p.MaxValue, p.History)
+	if r.Heal != config.Off {
+		fmt.Printf("That history outlasts noticing a death and healing round it at up to %s values a second.\n", rate(r.HealRate))
+	}
+	for _, load := range r.Carries {
+		fmt.Printf("Links of %v ms carry %s values of %d bytes a second from one source, or %s from each if all are busy.\n",
+			r.LinkDelay, rate(load.OneSource), load.ValueBytes, rate(load.AllSources))
+	}
+	fmt.Printf("At worst a node uses %s of disk, and a hostile neighbour pins %s of its memory.\n", byteSize(r.MaxDisk), byteSize(r.MaxPinned))
+	for _, host := range r.Hosts {
+		fmt.Printf("Copy %s to its host, and run `zonecast up --dir` on it there.\n", filepath.Join(r.Dir, host))
+	}
+}

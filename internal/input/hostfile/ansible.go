@@ -1,0 +1,227 @@
+package hostfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// An inventory is what Ansible knows of its hosts, from INI or from YAML.
+type inventory struct {
+	order []string
+	// hosts and groups hold variables, and parents the groups that each is in.
+	hosts, groups             map[string]variables
+	hostParents, groupParents map[string][]string
+	steps                     int
+}
+
+type variables map[string]string
+
+func newInventory() *inventory {
+	return &inventory{hosts: map[string]variables{}, groups: map[string]variables{}, hostParents: map[string][]string{}, groupParents: map[string][]string{}}
+}
+
+func (v variables) set(key, value string) {
+	if strings.HasPrefix(key, "ansible_") {
+		v[strings.NewReplacer("ssh_host", "host", "ssh_user", "user", "ssh_port", "port").Replace(key)] = value
+	}
+}
+
+func (inv *inventory) group(name string) variables {
+	if inv.groups[name] == nil {
+		inv.groups[name] = variables{}
+	}
+	return inv.groups[name]
+}
+
+func (inv *inventory) step() error {
+	if inv.steps++; inv.steps > maxMentions {
+		return errTooMany
+	}
+	return nil
+}
+
+func (inv *inventory) addHosts(pattern, group string, own variables) error {
+	names, err := expand(pattern)
+	for _, name := range names {
+		if err := inv.step(); err != nil {
+			return err
+		}
+		if inv.hosts[name] == nil {
+			inv.hosts[name], inv.order = variables{}, append(inv.order, name)
+		}
+		for _, key := range []string{"ansible_host", "ansible_user", "ansible_port"} {
+			inv.hosts[name][key] = cmp.Or(own[key], inv.hosts[name][key])
+		}
+		inv.hostParents[name] = append(inv.hostParents[name], group)
+	}
+	maps.Copy(inv.group(""), own) // only to know which variables were set
+	return err
+}
+
+// lookUp goes from a host outwards through its groups, as Ansible does.
+func (inv *inventory) lookUp(host, key string) string {
+	const deepest = 16
+	value, groups := inv.hosts[host][key], inv.hostParents[host]
+	for depth := 0; value == "" && depth < deepest; depth++ {
+		var outer []string
+		for _, group := range slices.Compact(slices.Sorted(slices.Values(groups))) {
+			value, outer = cmp.Or(inv.groups[group][key], value), append(outer, inv.groupParents[group]...)
+		}
+		groups = outer
+	}
+	return cmp.Or(value, inv.groups["all"][key])
+}
+
+func (r *reader) addInventory(inv *inventory) error {
+	for _, name := range inv.order {
+		h, err := inv.host(name)
+		if err == nil {
+			err = r.add(h)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	others := variables{}
+	for _, group := range inv.groups {
+		maps.Copy(others, group)
+	}
+	maps.DeleteFunc(others, func(key, _ string) bool {
+		return key == "ansible_host" || key == "ansible_user" || key == "ansible_port"
+	})
+	if len(others) > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the mesh's inventory keeps each host's address, user and port, but not %.200s: give the playbook those with -e",
+			strings.Join(slices.Sorted(maps.Keys(others)), ", ")))
+	}
+	return nil
+}
+
+func (inv *inventory) host(name string) (h Host, err error) {
+	h.Address, h.SSHPort, err = parseEndpoint(name)
+	if address := inv.lookUp(name, "ansible_host"); address != "" {
+		h.Address, _, err = parseEndpoint(address)
+	}
+	if user := inv.lookUp(name, "ansible_user"); user != "" && err == nil {
+		h.User, err = parseUser(user)
+	}
+	if port := inv.lookUp(name, "ansible_port"); port != "" && err == nil && h.SSHPort == 0 {
+		h.SSHPort, err = parsePort(port)
+	}
+	return h, err
+}
+
+func (r *reader) readINI(lines []line) error {
+	inv, group, kind := newInventory(), "ungrouped", ""
+	for _, l := range lines {
+		fields := splitOutside(l.text, " \t")
+		switch heading := strings.Trim(l.text, "[]"); {
+		case len(fields) == 0:
+		case l.text == "["+heading+"]" && !isIP(heading):
+			group, kind, _ = strings.Cut(heading, ":")
+		case kind == "vars":
+			key, value, _ := strings.Cut(l.text, "=")
+			inv.group(group).set(strings.TrimSpace(key), strings.Trim(value, ` "'`))
+		case kind == "children":
+			inv.groupParents[fields[0]] = append(inv.groupParents[fields[0]], group)
+		default:
+			own := variables{}
+			for _, field := range fields[1:] {
+				key, value, assigned := strings.Cut(field, "=")
+				if !assigned {
+					return l.blame(fmt.Errorf("cannot read %.60q: after a host, an inventory has only KEY=VALUE", field))
+				}
+				own.set(key, value)
+			}
+			if err := inv.addHosts(fields[0], group, own); err != nil {
+				return l.blame(err)
+			}
+		}
+	}
+	return r.addInventory(inv)
+}
+
+// isYAML also sees the JSON that `ansible-inventory --list` prints.
+func isYAML(lines []line) bool {
+	first := lines[0].text
+	return first == "---" || first == "{" || strings.HasPrefix(first, `{"`) || isWord(strings.TrimSuffix(first, ":")) && strings.HasSuffix(first, ":")
+}
+
+func (r *reader) readYAML(path string) error {
+	source, err := os.ReadFile(path) // again, as its indentation counts
+	if err != nil {
+		return err
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal(source, &document); err != nil {
+		return err
+	}
+	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
+		return errors.New("it is YAML, but not an inventory of groups and their hosts")
+	}
+	inv := newInventory()
+	if err := inv.eachMember(document.Content[0], func(name string, group *yaml.Node) error { return inv.addGroup(name, group, 0) }); err != nil {
+		return err
+	}
+	return r.addInventory(inv)
+}
+
+// eachMember visits the keys and values of a mapping, or the items of a list.
+func (inv *inventory) eachMember(n *yaml.Node, visit func(name string, value *yaml.Node) error) error {
+	n = cmp.Or(n.Alias, n)
+	for i := 0; i < len(n.Content); i++ {
+		name, value := n.Content[i].Value, &yaml.Node{}
+		if n.Kind == yaml.MappingNode {
+			i++
+			value = cmp.Or(n.Content[i].Alias, n.Content[i])
+		}
+		if err := inv.step(); err != nil {
+			return err
+		}
+		if err := visit(name, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (inv *inventory) readVariables(n *yaml.Node, into variables) error {
+	return inv.eachMember(n, func(key string, value *yaml.Node) error {
+		if into.set(key, value.Value); key != "<<" {
+			return nil
+		}
+		return inv.eachMember(value, func(key string, value *yaml.Node) error {
+			into.set(key, cmp.Or(into[key], value.Value))
+			return nil
+		})
+	})
+}
+
+func (inv *inventory) addGroup(group string, n *yaml.Node, depth int) error {
+	const deepest = 64
+	if depth > deepest {
+		return fmt.Errorf("its groups are nested deeper than the limit of %d", deepest)
+	}
+	return inv.eachMember(n, func(section string, members *yaml.Node) error {
+		if section == "vars" {
+			return inv.readVariables(members, inv.group(group))
+		}
+		return inv.eachMember(members, func(name string, value *yaml.Node) error {
+			switch section {
+			case "hosts", "hostvars":
+				own := variables{}
+				return cmp.Or(inv.readVariables(value, own), inv.addHosts(name, group, own))
+			case "children":
+				inv.groupParents[name] = append(inv.groupParents[name], group)
+				return inv.addGroup(name, value, depth+1)
+			}
+			return nil
+		})
+	})
+}

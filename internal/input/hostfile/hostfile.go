@@ -1,0 +1,232 @@
+// Package hostfile reads the lists of machines that testbeds, schedulers and
+// administrators hand out. docs/testbed.md lists the formats.
+package hostfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/zonecast/zonecast/internal/input/text"
+)
+
+const (
+	maxFileBytes = 8 << 20
+	maxHosts     = 1 << 16
+	// maxMentions bounds the hosts that a file names, counting repeats and ranges.
+	maxMentions = 1 << 20
+)
+
+// A Host is a machine. Whatever its file does not say is zero, but for Slots.
+type Host struct {
+	// Address is a name or an IP address. The host's nodes are reached there,
+	// from Port upwards.
+	Address string
+	Port    int
+	// Listen and ListenPort are where they listen, if that differs.
+	Listen     string
+	ListenPort int
+	// User and SSHPort are how to log in.
+	User    string
+	SSHPort int
+	// Slots is the host's share of the work, at least 1.
+	Slots int
+}
+
+// A List is the hosts of a file, in its order and each once.
+type List struct {
+	Hosts []Host
+	// Notes say what was read and skipped, and Warnings where a line could have
+	// meant something else. Both quote the file.
+	Notes, Warnings []string
+}
+
+// The formats. The first has a host on each line, in any scheduler's spelling;
+// the next two differ from it only in what a number after a colon is.
+const (
+	formatList    = "list"
+	formatPorts   = "ports"
+	formatSlots   = "slots"
+	formatAnsible = "ansible"
+	formatEtc     = "etc-hosts"
+	formatCSV     = "csv"
+)
+
+// Formats lists the names that [Read] takes.
+func Formats() []string {
+	return []string{formatList, formatPorts, formatSlots, formatAnsible, formatEtc, formatCSV}
+}
+
+func formatNamed(name string) (string, error) {
+	switch name = strings.ToLower(name); name {
+	case "mpich", "mpi", "openmpi", "slurm", "oar", "pbs":
+		return formatSlots, nil
+	case "plain", "zonecast":
+		return formatPorts, nil
+	case "hosts":
+		return formatEtc, nil
+	}
+	if name != "" && !slices.Contains(Formats(), name) {
+		return "", fmt.Errorf("the hosts format %.40q is not one of %s", name, strings.Join(Formats(), ", "))
+	}
+	return name, nil
+}
+
+// A line has something on it, and no comment.
+type line struct {
+	number int
+	text   string
+}
+
+// A reader gathers a list.
+type reader struct {
+	List
+	format string
+	// chosen is set if the user named the format.
+	chosen   bool
+	index    map[endpoint]int
+	mentions int
+	// doubts holds the first of each kind of warning, and how often it applied.
+	doubts []doubt
+}
+
+type endpoint struct {
+	address       string
+	port, sshPort int
+}
+
+type doubt struct {
+	first            line
+	taken, otherwise string
+	count            int
+}
+
+// Read reads a file in one of [Formats], or else in the one that its content shows.
+func Read(path, format string) (List, error) {
+	format, err := formatNamed(format)
+	if err != nil {
+		return List{}, err
+	}
+	all, err := text.ReadFile(path, maxFileBytes)
+	if err != nil {
+		return List{}, err
+	}
+	r := reader{format: format, chosen: format != "", index: map[endpoint]int{}}
+	if err := r.read(path, all); err != nil {
+		if strings.HasPrefix(err.Error(), "line ") {
+			return List{}, fmt.Errorf("%s %w", path, err)
+		}
+		return List{}, fmt.Errorf("%s: %w", path, err)
+	}
+	if len(r.Hosts) == 0 {
+		return List{}, fmt.Errorf("%s lists no host: write one name or address on each line", path)
+	}
+	r.summarise(path)
+	return r.List, nil
+}
+
+func (r *reader) read(path string, all []string) error {
+	var lines []line
+	for i, s := range all {
+		s, _, _ = strings.Cut(s, "#")
+		if s = strings.TrimRight(s, ",; \t"); s != "" && s[0] != ';' && !strings.HasPrefix(s, "sep=") {
+			lines = append(lines, line{i + 1, s})
+		}
+	}
+	if len(lines) == 0 {
+		return nil
+	}
+	switch r.format = cmp.Or(r.format, recognise(lines)); r.format {
+	case formatAnsible:
+		if isYAML(lines) {
+			return r.readYAML(path)
+		}
+		return r.readINI(lines)
+	case formatCSV:
+		return r.readTable(lines)
+	case formatEtc:
+		return r.readEtcHosts(lines)
+	}
+	return r.readList(lines)
+}
+
+func recognise(lines []line) string {
+	section := regexp.MustCompile(`^\[\w[\w.-]*(:vars|:children)?\]$|\sansible_\w+=`)
+	_, _, table := findHeader(lines)
+	switch {
+	case isYAML(lines), slices.ContainsFunc(lines, func(l line) bool { return section.MatchString(l.text) && !isIP(strings.Trim(l.text, "[]")) }):
+		return formatAnsible
+	case table:
+		return formatCSV
+	case slices.ContainsFunc(lines, isEtcHostsLine):
+		return formatEtc
+	}
+	return formatList
+}
+
+// add merges a host that is listed again, as a scheduler does for each core.
+func (r *reader) add(h Host) error {
+	if r.mentions++; r.mentions > maxMentions {
+		return errTooMany
+	}
+	if ip, ok := parseIP(h.Address); ok && ip.IsUnspecified() {
+		return fmt.Errorf("no neighbour can dial %s: give the host's own address, then listen=%[1]s", h.Address)
+	}
+	h.Slots = max(h.Slots, 1)
+	key := endpoint{h.Address, h.Port, h.SSHPort}
+	i, repeated := r.index[key]
+	switch {
+	case !repeated && len(r.Hosts) == maxHosts:
+		return errTooMany
+	case !repeated:
+		r.index[key], r.Hosts = len(r.Hosts), append(r.Hosts, h)
+	case r.Hosts[i].Listen != h.Listen || r.Hosts[i].ListenPort != h.ListenPort || r.Hosts[i].User != h.User:
+		return fmt.Errorf("%s is listed twice, with different settings: remove one, or give it another port", h.Address)
+	case r.format != formatAnsible && r.format != formatEtc:
+		r.Hosts[i].Slots += h.Slots
+	}
+	return nil
+}
+
+var errTooMany = fmt.Errorf("it lists more than the limit of %d hosts, or %d with repeats", maxHosts, maxMentions)
+
+// doubt records which of a line's two meanings was taken.
+func (r *reader) doubt(l line, taken, otherwise string) {
+	if i := slices.IndexFunc(r.doubts, func(d doubt) bool { return d.taken == taken }); i >= 0 {
+		r.doubts[i].count++
+	} else if !r.chosen {
+		r.doubts = append(r.doubts, doubt{l, taken, otherwise, 1})
+	}
+}
+
+func (r *reader) summarise(path string) {
+	title := map[string]string{formatAnsible: "an Ansible inventory", formatCSV: "a table", formatEtc: "lines of /etc/hosts"}[r.format]
+	hosts, slots := fmt.Sprintf("%d hosts", len(r.Hosts)), 0
+	if len(r.Hosts) == 1 {
+		hosts = "1 host"
+	}
+	for _, h := range r.Hosts {
+		slots += h.Slots
+	}
+	if slots > len(r.Hosts) {
+		hosts += fmt.Sprintf(" with %d slots", slots)
+	}
+	r.Notes = slices.Insert(r.Notes, 0, fmt.Sprintf("Read %s from %s, as %s.", hosts, path, cmp.Or(title, "a list")))
+	for _, d := range r.doubts {
+		where := fmt.Sprintf("%s line %d, %.60q", path, d.first.number, d.first.text)
+		if d.count > 1 {
+			where += fmt.Sprintf(", and %d more", d.count-1)
+		}
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: took %s; %s", where, d.taken, d.otherwise))
+	}
+}
+
+func (l line) blame(err error) error {
+	if err == nil || errors.Is(err, errTooMany) {
+		return err
+	}
+	return fmt.Errorf("line %d: %w", l.number, err)
+}

@@ -1,0 +1,43 @@
+package plan
+
+import "time"
+
+const (
+	// noticing is the longest that a node takes to see that a link is down.
+	noticing = 8 * time.Second
+	// smallValue is about the size of one named and stamped reading.
+	smallValue = 100
+)
+
+// HealingRate is the most values a second that a source can publish, and still
+// have them all kept while a dead node is noticed and healed round. It is 0 if
+// the mesh does not heal.
+func (b *Blueprint) HealingRate() float64 {
+	if b.Heal == 0 {
+		return 0
+	}
+	limits := b.Parameters.Limits()
+	return float64(limits.History-limits.Stride()) / (noticing + time.Duration(b.Heal)).Seconds()
+}
+
+// A Load is what the links' windows let each source publish, in values a second,
+// for values of one size. Processors and bandwidth may allow less.
+type Load struct {
+	ValueBytes int     `json:"value_bytes"`
+	OneSource  float64 `json:"one_source"`
+	AllSources float64 `json:"all_sources"`
+}
+
+// Carries returns the loads for small values and for the largest, over links
+// with some delay.
+func (b *Blueprint) Carries(delay time.Duration) []Load {
+	limits, sizes := b.Parameters.Limits(), []int{b.Parameters.MaxValue}
+	if limits.MaxValue > smallValue {
+		sizes = []int{smallValue, limits.MaxValue}
+	}
+	loads := make([]Load, len(sizes))
+	for i, size := range sizes {
+		loads[i] = Load{size, limits.Carries(b.busiest, 1, size, delay), limits.Carries(b.busiest, b.spec.Topology.Nodes(), size, delay)}
+	}
+	return loads
+}
