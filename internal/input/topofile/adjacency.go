@@ -31,20 +31,21 @@ func adjacent(l line) (names []string, marked bool) {
 // fitsAdjacency wants each line to be another node's, and most nodes to have
 // one, since lines of words that are no graph at all would pass otherwise.
 func fitsAdjacency(lines []line) bool {
-	heads, named, allMarked := map[string]bool{}, map[string]bool{}, true
+	heads, named, allMarked, allPairs := map[string]bool{}, map[string]bool{}, true, true
 	for _, l := range withoutComments(lines) {
 		names, marked := adjacent(l)
 		if len(names) == 0 || heads[names[0]] || len(named) > maxNodes || slices.ContainsFunc(names, isFraction) {
 			return false
 		}
 		heads[names[0]], allMarked = true, allMarked && marked && (len(names) != 2 || !strings.Contains(l.text, "->"))
+		allPairs = allPairs && len(names) == 2
 		for i, name := range names {
-			if named[name] = true; checkEnd(name) != nil || i > 1 && name == names[0] && len(names) == 3 {
+			if named[name] = true; checkEnd(name) != nil || name[0] == '[' || i > 1 && name == names[0] && len(names) == 3 {
 				return false
 			}
 		}
 	}
-	return len(heads) > 1 && (allMarked || 4*len(heads) >= 3*len(named))
+	return len(heads) > 1 && (allMarked || !allPairs && 4*len(heads) >= 3*len(named))
 }
 
 func isFraction(s string) bool { return strings.Contains(s, ".") && parseQuantity(s).known }
@@ -69,6 +70,7 @@ func readAdjacency(s *source, d *draft) error {
 		}
 	}
 	d.undirectIfHalved()
+	d.warnOfUndeclared()
 	return nil
 }
 

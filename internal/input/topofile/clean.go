@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/zonecast/zonecast/zones"
 )
@@ -159,10 +160,15 @@ func (d *draft) pieces() [][]int {
 type piecesError struct {
 	format string
 	pieces []string
+	doubts []string // which may explain it
 }
 
 func (e piecesError) Error() string {
-	return fmt.Sprintf("read as %s, the network is in %d pieces: %s: link them, or give --largest-component", e.format, len(e.pieces), few(e.pieces))
+	read := "read as " + e.format
+	if len(e.doubts) > 0 {
+		read += " (" + e.doubts[0] + ")"
+	}
+	return fmt.Sprintf("%s, the network is in %d pieces: %s: link them, or give --largest-component", read, len(e.pieces), few(e.pieces))
 }
 
 // onePiece returns the nodes to keep.
@@ -174,17 +180,20 @@ func (d *draft) onePiece(names []string, largest bool) ([]int, error) {
 			isolated = append(isolated, names[piece[0]])
 			continue
 		}
-		description := fmt.Sprintf("%d nodes with %s", len(piece), names[piece[0]])
-		if len(piece) == 2 {
-			description = names[piece[0]] + " with " + names[piece[1]]
+		first := make([]string, min(len(piece), 4))
+		for i := range first {
+			first[i] = names[piece[i]]
 		}
-		described = append(described, description)
+		if len(piece) > len(first) {
+			first = append(first, fmt.Sprintf("and %d more", len(piece)-len(first)))
+		}
+		described = append(described, "{"+strings.Join(first, " ")+"}")
 	}
 	switch {
 	case len(described) == 0:
 		return nil, fmt.Errorf("no link between two of its %s is left", counted(len(d.nodes), "node"))
 	case len(described) > 1 && !largest:
-		return nil, piecesError{d.format, described}
+		return nil, piecesError{d.format, described, d.Warnings}
 	case len(described) > 1:
 		d.note("Kept the largest of %d pieces, and dropped %s.", len(described), few(described[1:]))
 	}

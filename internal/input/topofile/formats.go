@@ -115,7 +115,7 @@ func unsupported(head, body string) string {
 	}
 	for _, other := range [][2]string{
 		{`LEDA\.GRAPH`, "a LEDA graph"},
-		{`>>(graph|sparse|digraph)6<<|[:&]?[?-~]+\z`, "in graph6 or sparse6, or only one word"},
+		{`>>(graph|sparse|digraph)6<<|[:&]?[?-~]*[?@^~][?-~]*\z`, "in graph6 or sparse6"},
 		{`(?i)dl[\s,]+n\s*=`, "in UCINET's DL"},
 		{`(?i)nodedef>`, "in GDF"},
 		{`\(tlp\s`, "a Tulip graph"},

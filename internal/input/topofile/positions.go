@@ -18,21 +18,23 @@ func LoadPositions(path string, reach float64, largestComponent bool) (*Network,
 	if !(reach > 0) || math.IsInf(reach, 0) {
 		return nil, errors.New("the range must be a number above 0")
 	}
-	network, err := load(path, Options{LargestComponent: largestComponent}, func(s *source) (*draft, error) {
-		d := newDraft()
-		points, err := d.readPositions(s)
-		if err != nil {
-			return nil, err
-		}
-		if d.format = fmt.Sprintf("positions with a range of %v", reach); d.nodes[0].onEarth() {
-			d.format += " m"
-		}
-		return d, d.linkWithin(points, reach)
-	})
+	network, err := load(path, Options{LargestComponent: largestComponent}, func(s *source) (*draft, error) { return readWithin(s, reach) })
 	if _, apart := errors.AsType[piecesError](err); apart {
 		err = fmt.Errorf("%w, or a longer --range", err)
 	}
 	return network, err
+}
+
+func readWithin(s *source, reach float64) (*draft, error) {
+	d := newDraft()
+	points, err := d.readPositions(s)
+	if err != nil {
+		return nil, err
+	}
+	if d.format = fmt.Sprintf("positions with a range of %v", reach); d.nodes[0].onEarth() {
+		d.format += " m"
+	}
+	return d, d.linkWithin(points, reach)
 }
 
 // positionColumns says where each part of a row is, or -1.

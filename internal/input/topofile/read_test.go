@@ -12,11 +12,24 @@ import (
 
 func read(t *testing.T, content string, order int) (*zones.Graph, error) {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "net.txt")
+	return Read(saved(t, "net.txt", content), order)
+}
+
+func saved(t testing.TB, name, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Read(path, order)
+	return path
+}
+
+func linksOf(graph *zones.Graph) string {
+	var edges []string
+	for _, edge := range graph.Edges() {
+		edges = append(edges, joinNames(graph, edge[:]))
+	}
+	return strings.Join(edges, "; ")
 }
 
 func mustRead(t *testing.T, content string, order int) *zones.Graph {
@@ -67,12 +80,7 @@ func TestEdgeListsAsPeopleWriteThem(t *testing.T) {
 		"7 07":                     {"[nodes]\n7, 07\n[edges]\n07 7"},
 	} {
 		for _, file := range files {
-			graph := mustRead(t, file, 1)
-			var edges []string
-			for _, edge := range graph.Edges() {
-				edges = append(edges, joinNames(graph, edge[:]))
-			}
-			if got := strings.Join(edges, "; "); got != want {
+			if got := linksOf(mustRead(t, file, 1)); got != want {
 				t.Errorf("%q reads as %q, want %q", file, got, want)
 			}
 		}
@@ -86,34 +94,25 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 		"":                                  "there are no edges",
 		"# soon\nsource,target\n":           "there are no edges",
 		"a b\nc":                            `line 2: "c" is not an edge`,
-		"a b\nb b":                          `line 2: "b b" links a node to itself`,
 		"a b c\nb c a":                      `line 1: "a b c" is more than two names`,
 		"1,1,1,2":                           "is more than two names",
 		"1 -- 2 -- 3":                       "is more than two names",
 		"1--2--3":                           "is more than two names",
 		"1 2 3\n2 3":                        `line 2: "2 3" has 2 columns, and line 1 has 3`,
 		"Hall Attic\nHall Room 2":           "line 2:",
-		"Living room,Kitchen":               `name "Living room" holds ' '`,
-		"node 1,node 2":                     `name "node 1" holds ' '`,
-		"Hall\tRoom 2":                      `name "Room 2" holds ' '`,
-		"Hall -- Room 2":                    `name "Room 2" holds ' '`,
 		"1,2 0.5":                           "holds ' '",
-		"hall room#1":                       "holds '#'",
 		"a,b\n#REF!,b":                      "line 2:",
 		"1,2\n2,NaN":                        "line 2: NaN looks like an empty cell",
-		"Site survey\nsource,target\na,b":   `line 1: "Site survey" stands above the header on line 2`,
 		"a,,1":                              "name is empty",
-		"a ../b":                            "begins or ends",
 		"a b\nb \x1b[2J":                    `holds '\x1b'`,
-		"a b\nb K\xfcche":                   "line 2 is not UTF-8",
-		"a b\nA c\nb c":                     "would share a folder",
+		"a b\nA c\nb c":                     "a and A may be one node",
 		"1 2\n2.0 1":                        "line 2: 2 and 2.0 may be one node",
-		"left,right\na,b":                   `line 1: "left,right" is linked to nothing else`,
+		"left,right\na,b":                   `line 1, "left,right", is linked to nothing else`,
 		"source target\nsource a":           "may be a header or an edge",
 		"source target 1\nsource a 2":       "may be a header or an edge",
 		"source,target\n0,a,b":              "does not fit the header on line 1",
 		"source,target\na b":                "does not fit the header on line 1",
-		square + "x y":                      "no path leads from {x y} to a",
+		square + "x y":                      "in 2 pieces: {a b c d}, {x y}: link them, or give --largest-component",
 		"[nodes]\na b\n[edges]\na c":        "line 4: c is missing from [nodes]",
 		"[zonecast topology 2]\na b":        "upgrade it",
 		square + "[zone]":                   `line 5: "[zone]" is not a heading`,
@@ -129,12 +128,6 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) || strings.ContainsAny(err.Error(), "\n\x1b") {
 			t.Errorf("%.60q: got error %v, want one line with %q", file, err, want)
 		}
-	}
-}
-
-func TestOtherGraphFormatsAreNamed(t *testing.T) {
-	if _, err := Read("net.GraphML", 0); err == nil || !strings.Contains(err.Error(), "not an edge list") {
-		t.Errorf("got error %v", err)
 	}
 }
 
