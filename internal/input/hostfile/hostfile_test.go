@@ -22,7 +22,7 @@ func brief(list List) string {
 	var hosts []string
 	for _, h := range list.Hosts {
 		s := fmt.Sprintf("%s@%s:%d/%d*%d ", h.User, h.Address, h.Port, h.SSHPort, h.Slots)
-		hosts = append(hosts, strings.Trim(strings.NewReplacer(":0/0", "", ":0/", "/", "/0*", "*", "*1 ", "").Replace(s), "@ "))
+		hosts = append(hosts, strings.Trim(strings.NewReplacer(":0", "", "/0", "", "*1 ", "").Replace(s), "@ "))
 	}
 	return strings.Join(hosts, " ")
 }
@@ -81,7 +81,7 @@ func TestListsThatAreRefused(t *testing.T) {
 		"a ansible_host={{x}}":            "not a host name",
 		"ip,name\n192.0.2.1,a\n,,b":       "line 3",
 		"[lab]":                           "lists no host",
-		"a: &a\n  children:\n    b: *a\n": "nested deeper",
+		"---\na: &a\n  children:\n    b: *a\n": "nested deeper",
 	} {
 		if _, err := read(t, content, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", content, err, want)

@@ -26,3 +26,6 @@ var palette = [...]struct{ ansi, svg string }{
 	Blue:    {"1;34", "#0072b2"},
 	Magenta: {"1;35", "#cc79a7"},
 }
+
+// Hex returns the colour as #rrggbb.
+func (c Colour) Hex() string { return palette[c].svg }

@@ -6,18 +6,26 @@ import (
 	"io"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/zones"
 )
 
 const (
 	tileSide = 18
-	pitch    = 20 // from one tile to the next
+	pitch    = 20                 // from one tile to the next
+	rowPitch = pitch + lineHeight // with room for a name
 	meshTop  = padding + 2*lineHeight
 )
 
 // WriteMeshSVG draws a topology with one mark on each node, above a legend.
 // A lattice is drawn as it lies, and any other graph in columns, by hops from root.
 func WriteMeshSVG(w io.Writer, title string, t zones.Topology, root zones.Node, mark func(zones.Node) Mark) error {
+	return WritePlacedSVG(w, title, t, topofile.Places{}, root, mark)
+}
+
+// WritePlacedSVG is [WriteMeshSVG] with a graph's own labels, and its own
+// positions if it has them.
+func WritePlacedSVG(w io.Writer, title string, t zones.Topology, places topofile.Places, root zones.Node, mark func(zones.Node) Mark) error {
 	var d drawing
 	d.title(title)
 	entries := legend(t, mark)
@@ -25,7 +33,7 @@ func WriteMeshSVG(w io.Writer, title string, t zones.Topology, root zones.Node, 
 	if lattice, ok := t.(*zones.Lattice); ok {
 		size = d.lattice(lattice, mark, entries)
 	} else {
-		size = d.graph(t, root, mark)
+		size = d.graph(t, places, root, mark)
 	}
 	size.x = max(size.x, padding+width(title))
 	for _, entry := range entries {
@@ -68,21 +76,16 @@ func (d *drawing) lattice(l *zones.Lattice, mark func(zones.Node) Mark, entries 
 	return centre(rows, columns)
 }
 
-func (d *drawing) graph(t zones.Topology, root zones.Node, mark func(zones.Node) Mark) (size point) {
-	const rowPitch = pitch + lineHeight
-	layers := layersFrom(t, root)
-	tallest := len(slices.MaxFunc(layers, func(a, b []zones.Node) int { return cmp.Compare(len(a), len(b)) }))
-	at := make([]point, t.Nodes())
-	size = point{padding, meshTop + rowPitch*float64(tallest)}
-	for _, layer := range layers {
-		room := 5.0 * pitch
-		for _, n := range layer {
-			room = max(room, width(t.Name(n))+padding)
-		}
-		for i, n := range layer {
-			at[n] = point{size.x + room/2, meshTop + rowPitch*(float64(i)+float64(tallest-len(layer))/2)}
-		}
-		size.x += room
+func (d *drawing) graph(t zones.Topology, places topofile.Places, root zones.Node, mark func(zones.Node) Mark) (size point) {
+	labels := make([]string, t.Nodes())
+	for n := range labels {
+		labels[n] = fmt.Sprintf("%.40s", places.Label(t.Name(zones.Node(n))))
+	}
+	var at []point
+	if arranged := Arrange(t, places); arranged != nil {
+		at, size = onMap(arranged, labels)
+	} else {
+		at, size = inColumns(layersFrom(t, root), labels)
 	}
 	for p := range zones.Node(t.Nodes()) {
 		for _, q := range t.Neighbours(p) {
@@ -93,9 +96,38 @@ func (d *drawing) graph(t zones.Topology, root zones.Node, mark func(zones.Node)
 	}
 	for n := range zones.Node(t.Nodes()) {
 		d.tile(at[n], mark(n))
-		d.text(point{at[n].x, at[n].y + tileSide}, middle, t.Name(n))
+		d.text(point{at[n].x, at[n].y + tileSide}, middle, labels[n])
 	}
 	return size
+}
+
+func onMap(arranged [][2]float64, labels []string) (at []point, size point) {
+	const room = 2.5 * pitch
+	margin := float64(pitch)
+	for _, label := range labels {
+		margin = max(margin, width(label)/2)
+	}
+	for _, p := range arranged {
+		spot := point{padding + margin + room*p[0], meshTop + room*p[1]}
+		at, size = append(at, spot), point{max(size.x, spot.x+margin), max(size.y, spot.y+rowPitch)}
+	}
+	return at, size
+}
+
+func inColumns(layers [][]zones.Node, labels []string) (at []point, size point) {
+	tallest := len(slices.MaxFunc(layers, func(a, b []zones.Node) int { return cmp.Compare(len(a), len(b)) }))
+	at, size = make([]point, len(labels)), point{padding, meshTop + rowPitch*float64(tallest)}
+	for _, layer := range layers {
+		room := 5.0 * pitch
+		for _, n := range layer {
+			room = max(room, width(labels[n])+padding)
+		}
+		for i, n := range layer {
+			at[n] = point{size.x + room/2, meshTop + rowPitch*(float64(i)+float64(tallest-len(layer))/2)}
+		}
+		size.x += room
+	}
+	return at, size
 }
 
 // layersFrom groups nodes by hops from root. The order of discovery keeps
