@@ -59,6 +59,19 @@ func Judge(mesh zones.Topology, h Hearing) Report {
 	return j.report(all)
 }
 
+// HoldingLies lists the nodes that hold what a source has not published, but for
+// some that are gone. What is held in the name of those is no longer anyone's loss.
+func HoldingLies(mesh zones.Topology, h Hearing, gone []zones.Node) []zones.Node {
+	holding := set{}
+	for source, holders := range (&judge{Hearing: h, mesh: mesh}).wrongHolders() {
+		if !slices.Contains(gone, source) {
+			maps.Copy(holding, holders)
+		}
+	}
+	maps.DeleteFunc(holding, func(n zones.Node, _ bool) bool { return slices.Contains(gone, n) })
+	return holding.sorted()
+}
+
 // evicted lists the nodes that most of the neighbours who answer refuse. It
 // takes two, so that a liar cannot have a witness passed over by saying so.
 func (j *judge) evicted() set {

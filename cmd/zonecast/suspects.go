@@ -1,0 +1,128 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/inquiry"
+)
+
+// maxFindingsShown is one for each link of a lattice's node. --json has more.
+const maxFindingsShown = 4
+
+func suspectsCommand() *cli.Command {
+	return &cli.Command{
+		Name: "suspects", Category: knowing, Usage: "name the nodes that lie, from what their neighbours have seen",
+		Description: examples("zonecast suspects", "zonecast suspects --tcp", "zonecast suspects --from mesh/evidence"),
+		Flags: []cli.Flag{
+			dirFlag(), tcpFlag(), fromFlag(), jsonFlag(),
+			&cli.BoolFlag{Name: "testify", Usage: "only print what this folder's nodes say: the first round, or with --from the second"},
+		},
+		Action: suspects,
+	}
+}
+
+func tcpFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "tcp", Usage: "reach the nodes on their hosts, through their API and with the tokens in their folders"}
+}
+
+func fromFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "from", KeepSpace: true, Usage: "read what suspects --testify has printed from `PATH`: a file, a folder or -; repeatable"}
+}
+
+func openInquiry(c *cli.Context) (*mesh.Mesh, *inquiry.Inquiry, error) {
+	m, err := mesh.Open(c.String("dir"))
+	if err != nil {
+		return nil, nil, err
+	}
+	q, err := inquiry.Open(m)
+	if err != nil {
+		return nil, nil, err
+	}
+	q.OverTCP, q.Warn = c.Bool("tcp"), warn
+	return m, q, nil
+}
+
+// hear takes the hearing from --from, or else holds it.
+func hear(c *cli.Context, q *inquiry.Inquiry) (evidence.Hearing, error) {
+	if c.IsSet("from") {
+		return q.Read(c.StringSlice("from"), os.Stdin)
+	}
+	h, err := q.Hear(c.Context)
+	if errors.Is(err, inquiry.ErrNobody) && !q.OverTCP {
+		err = fmt.Errorf("%w: start them with `zonecast up`, or for other hosts give --tcp or --from", err)
+	}
+	return h, err
+}
+
+func suspects(c *cli.Context) error {
+	_, q, err := openInquiry(c)
+	if err != nil {
+		return err
+	}
+	if c.Bool("testify") && !c.IsSet("from") {
+		return q.Testify(c.Context, evidence.Hearing{}, os.Stdout)
+	}
+	h, err := hear(c, q)
+	if err != nil {
+		return err
+	} else if c.Bool("testify") {
+		return q.Testify(c.Context, h, os.Stdout)
+	} else if len(h.Second) == 0 {
+		warn("there is no second round, so impersonation goes unseen and the fooled may be taken for liars")
+	}
+	report := q.Judge(h)
+	if c.Bool("json") {
+		err = printJSON(report)
+	} else {
+		printSuspects(report, len(h.First))
+	}
+	if err == nil && len(report.Suspects) > 0 {
+		err = fmt.Errorf("%s: `zonecast evict --node NODE` cuts one off", counted(len(report.Suspects), "suspect"))
+	}
+	return err
+}
+
+func printSuspects(r evidence.Report, heard int) {
+	if len(r.Suspects) == 0 {
+		fmt.Printf("Nobody is suspected, on the evidence of %s.\n", counted(heard, "node"))
+	}
+	for _, s := range r.Suspects {
+		if len(s.Or) == 0 {
+			fmt.Printf("%s is suspected: %s.\n", s.Node, s.Why)
+		} else {
+			fmt.Printf("%s is suspected, or else %s: %s.\n", s.Node, text.List(s.Or), s.Why)
+		}
+		for _, finding := range s.Evidence[:min(len(s.Evidence), maxFindingsShown)] {
+			fmt.Println(" ", text.Escape(finding.String()))
+		}
+	}
+	for _, p := range r.Pockets {
+		if len(p.Suspects)+len(p.Fooled) == 0 {
+			printNodes("Lies have been passed on, but nothing shows who made them, among", p.Nodes)
+		} else if len(p.Nodes) > 1 {
+			printNodes("A pocket", p.Nodes)
+		}
+	}
+	var fooled []string
+	for _, f := range r.Fooled {
+		fooled = append(fooled, f.Node)
+	}
+	printNodes("Probably only fooled, and holding lies until a new epoch", fooled)
+	printNodes("Sources that deny what their neighbours hold, as after a lie has escaped or an old backup was restored", r.Disowned)
+	printNodes("Lagging, which is no sign of lying", r.Lagging)
+	printNodes("Evicted", r.Evicted)
+	printNodes("Not heard", r.Unheard)
+}
+
+func printNodes(label string, nodes []string) {
+	if len(nodes) > 0 {
+		fmt.Printf("%s (%d): %s\n", label, len(nodes), text.List(nodes))
+	}
+}

@@ -1,0 +1,89 @@
+package inquiry
+
+import (
+	"context"
+	"slices"
+
+	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/zones"
+	"github.com/zonecast/zonecast/zones/analysis"
+)
+
+// maxSources bounds those for which a forecast is made, evenly spread.
+const maxSources = 1024
+
+// A Forecast is the mesh without some more nodes.
+type Forecast struct {
+	// Absent nodes are down or evicted already, and are taken to stay so.
+	Absent []string `json:"absent"`
+	// Starved nodes would miss the values of some source that most others get.
+	Starved []string `json:"starved"`
+	// CutOff are the sources that most nodes would not hear.
+	CutOff []string `json:"cut_off"`
+	// NotHealing are the neighbours that would leave their borders broken.
+	NotHealing []string `json:"not_healing"`
+	// HoldingLies would keep what they hold until a new epoch.
+	HoldingLies []string `json:"holding_lies"`
+	NewEpoch    bool     `json:"new_epoch"`
+	// Suspects are those that would be left.
+	Suspects []string `json:"suspects"`
+}
+
+// Forecast says what evicting some nodes would leave, given what a hearing has shown.
+// Nodes on other hosts are taken to run, and to heal as the folder's first does.
+func (q *Inquiry) Forecast(ctx context.Context, h evidence.Hearing, out []zones.Node) (Forecast, error) {
+	report, names := q.Judge(h), nodeset.Names(q.topology, out)
+	absent, _ := nodeset.Parse(q.topology, report.Evicted) // the judge has named them
+	heals := map[zones.Node]bool{}
+	for _, member := range q.mesh.Members {
+		if len(h.First) > 0 && h.First[member.Node] == nil && !q.linked(h, member.Node) {
+			absent = append(absent, member.Node)
+		}
+		settings, _ := config.ReadNode(member.Folder.Settings()) // one that cannot start does not heal
+		heals[member.Node] = settings.Heals()
+	}
+	faults := analysis.Faults{Dead: nodeset.Of(absent, out), Heals: func(p zones.Node) bool {
+		own, known := heals[p]
+		return own || !known && len(heals) > 0 && heals[q.mesh.Members[0].Node]
+	}}
+	var neighbours []zones.Node
+	for _, n := range out {
+		neighbours = nodeset.Union(neighbours, q.topology.Neighbours(n))
+	}
+	starved, cutOff, err := q.starve(ctx, faults)
+	f := Forecast{
+		Absent:  nodeset.Names(q.topology, nodeset.Minus(faults.Dead, out)),
+		Starved: nodeset.Names(q.topology, starved), CutOff: nodeset.Names(q.topology, cutOff),
+		NotHealing:  nodeset.Names(q.topology, slices.DeleteFunc(nodeset.Minus(neighbours, faults.Dead), faults.Heals)),
+		HoldingLies: nodeset.Names(q.topology, evidence.HoldingLies(q.topology, h, faults.Dead)), Suspects: []string{},
+	}
+	f.NewEpoch = len(f.HoldingLies) > 0
+	for _, suspect := range report.Suspects {
+		if !slices.Contains(names, suspect.Node) && (len(suspect.Or) != 1 || !slices.Contains(names, suspect.Or[0])) {
+			f.Suspects = append(f.Suspects, suspect.Node)
+		}
+	}
+	return f, err
+}
+
+// linked reports whether a node that gives no testimony runs all the same.
+func (q *Inquiry) linked(h evidence.Hearing, n zones.Node) bool {
+	return slices.ContainsFunc(q.topology.Neighbours(n), func(neighbour zones.Node) bool {
+		t := h.First[neighbour]
+		return t != nil && slices.ContainsFunc(t.Neighbours, func(a evidence.Account) bool { return a.Up && a.Node == q.topology.Name(n) })
+	})
+}
+
+func (q *Inquiry) starve(ctx context.Context, faults analysis.Faults) (starved, cutOff []zones.Node, err error) {
+	analyzer, living := analysis.New(q.topology), nodeset.Minus(nodeset.All(q.topology), faults.Dead)
+	for i := 0; i < len(living) && ctx.Err() == nil; i += 1 + (len(living)-1)/maxSources {
+		if missed := analyzer.Predict(living[i], faults).Starved; 2*len(missed) > len(living)-1 {
+			cutOff = append(cutOff, living[i])
+		} else {
+			starved = nodeset.Union(starved, missed)
+		}
+	}
+	return starved, cutOff, ctx.Err()
+}
