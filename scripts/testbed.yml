@@ -3,7 +3,8 @@
 #   ansible-playbook -i mesh/inventory.ini scripts/testbed.yml [--tags TAG]
 #
 # With no tag it does deploy, start and check. The others are logs, stop and
-# keys. docs/testbed.md lists the variables.
+# keys. With --check it changes nothing, and says which hosts it would change.
+# docs/testbed.md lists the variables.
 - name: Run a zonecast mesh
   hosts: zonecast_hosts
   gather_facts: false
@@ -42,6 +43,7 @@
     # One archive, as copying takes several round trips for each file.
     - name: Deploy the nodes
       tags: [deploy]
+      when: not ansible_check_mode
       block:
         - name: Pack the nodes' folders
           delegate_to: localhost
@@ -69,7 +71,7 @@
           delegate_to: localhost
           become: false
           ansible.builtin.command:
-            argv: [touch, deployed]
+            argv: [sh, -c, "touch deployed && { sync -f . 2>/dev/null || sync; }"]
             chdir: "{{ here }}"
             creates: deployed
       always:
@@ -81,8 +83,32 @@
             state: absent
           changed_when: false
 
+    # These only read, and a host with no folder yet is one that would change.
+    - name: Say what a run would change
+      when: ansible_check_mode
+      check_mode: false
+      block:
+        - name: Compare the host's settings with the controller's
+          tags: [deploy]
+          ansible.builtin.command:
+            argv: [sh, -c, "cd mesh && {{ checksums }}"]
+          vars:
+            checksums: cksum mesh.toml */node.toml | LC_ALL=C sort
+          register: settings
+          failed_when: false
+          changed_when: settings.stdout | default('') != lookup('pipe', 'cd ' ~ here | quote ~ ' && ' ~ checksums)
+
+        - name: Look for nodes that are not running
+          tags: [start]
+          ansible.builtin.command:
+            argv: [./zonecast, status, --dir, mesh, --json]
+          register: before
+          failed_when: false
+          changed_when: before.rc | default(1) != 0 or (before.stdout | from_json).nodes | rejectattr('running') | list | length > 0
+
     - name: Start the nodes that are not running
       tags: [start]
+      when: not ansible_check_mode
       ansible.builtin.command:
         argv: "{{ ['./zonecast', 'up', '--dir', 'mesh', '--detach', '--json'] + zonecast_up_flags | default([]) }}"
       register: up
@@ -90,6 +116,7 @@
 
     - name: Wait until every link is up
       tags: [check]
+      when: not ansible_check_mode
       ansible.builtin.command:
         argv: [./zonecast, status, --dir, mesh, --json]
       register: status
@@ -102,6 +129,7 @@
 
     - name: Stop the nodes
       tags: [never, stop]
+      when: not ansible_check_mode
       ansible.builtin.command:
         argv: [./zonecast, down, --dir, mesh, --json]
       register: down
@@ -110,6 +138,7 @@
     # As plain text: an archive from a compromised host is not one to unpack.
     - name: Collect the logs
       tags: [never, logs]
+      when: not ansible_check_mode
       block:
         - name: Join the nodes' logs
           ansible.builtin.command:
@@ -124,6 +153,7 @@
 
     - name: Make keys on the hosts
       tags: [never, keys]
+      when: not ansible_check_mode
       block:
         - name: Make a key for each node that lacks one
           ansible.builtin.command:

@@ -10,6 +10,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
+	"github.com/zonecast/zonecast/internal/folder/label"
 )
 
 func TestLabelsOpenUnlessTheyAreNewer(t *testing.T) {
@@ -39,7 +40,7 @@ func TestLabelsOpenUnlessTheyAreNewer(t *testing.T) {
 
 	const newer = `{"version":2,"epoch":["laid out anew"]}`
 	check(os.WriteFile(path, []byte(newer), 0o600))
-	err = liar.Label()
+	err = label.Write(liar.Folder, 3)
 	if after, _ := os.ReadFile(path); err == nil || !strings.Contains(err.Error(), "is format 2") || string(after) != newer {
 		t.Errorf("a newer file gave %v, and became %s", err, after)
 	}

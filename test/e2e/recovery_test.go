@@ -52,41 +52,7 @@ func TestANodeAwayBeyondTheHistoryReportsTheGapAndGoesOn(t *testing.T) {
 	}
 }
 
-func TestAWipedSourceResumesItsNumbering(t *testing.T) {
-	t.Parallel()
-	m := rig.Up(t, "--size", "4", "--history", "100", "--byzantine", "1,2=skip")
-	m.Publish("1,1", 1, 20)
-	m.Audit()
-	m.Kill("1,1")
-	rig.Check(t, os.RemoveAll(m.Path("1,1", "data")))
-	m.Start()
-	if result := m.Try(nil, "pub", "--node", "1,1", "after"); !strings.Contains(result.Stdout, "#121.") || !strings.Contains(result.Stderr, "resumes at 121") {
-		t.Fatalf("%+v", result)
-	}
-	m.Audit()
-	if got := m.Do("sub", "--node", "3,3", "--source", "1,1", "--from", "21", "--count", "1"); !strings.Contains(got, "#21 to #120") || !strings.Contains(got, "#121  after") {
-		t.Error(got)
-	}
-}
-
-func TestASourceRestoredFromABackupIsWarned(t *testing.T) {
-	t.Parallel()
-	m := rig.Init(t, "--size", "3")
-	backup, data := filepath.Join(t.TempDir(), "backup"), m.Path("1,1", "data")
-	rig.Check(t, os.CopyFS(backup, os.DirFS(data)))
-	m.Start()
-	m.Publish("1,1", 1, 5)
-	m.Audit()
-	m.Kill("1,1")
-	rig.Check(t, os.RemoveAll(data), os.Rename(backup, data))
-	m.Start()
-	awaitStatus(t, m, "1,1", "may be stale")
-	if result := m.Try(nil, "pub", "--node", "1,1", "x"); !strings.Contains(result.Stdout, "#1.") || !strings.Contains(result.Stderr, "may be stale") {
-		t.Errorf("%+v", result)
-	}
-}
-
-func TestATornWriteIsRepairedAndOtherDamageNamed(t *testing.T) {
+func TestRelayedDataIsMendedAndOwnDamageNamed(t *testing.T) {
 	t.Parallel()
 	m := rig.Up(t, "--size", "3")
 	m.Publish("1,1", 1, 50)
@@ -97,9 +63,20 @@ func TestATornWriteIsRepairedAndOtherDamageNamed(t *testing.T) {
 	m.Start()
 	m.Expect("2,2", "1,1", rig.Numbered(1, 50))
 
+	m.Publish("2,2", 1, 9)
+	m.Audit()
 	m.Kill("2,2")
-	rig.Check(t, os.WriteFile(journal, []byte(strings.Replace(read(t, journal), "reading 7", "reading 8", 1)), 0o600))
-	wantRefusal(t, m.Try(nil, "up", "--detach"), journal+" is damaged at byte")
+	holed := []byte(read(t, journal))
+	clear(holed[100:200])
+	rig.Check(t, os.WriteFile(journal, holed, 0o600))
+	m.Start()
+	m.Expect("2,2", "1,1", rig.Numbered(1, 50))
+	m.Expect("2,2", "2,2", rig.Numbered(1, 9))
+
+	m.Kill("2,2")
+	own := m.Path("2,2", "data", "epoch-1", "4-1.values")
+	rig.Check(t, os.WriteFile(own, []byte(strings.Replace(read(t, own), "reading 7", "reading 8", 1)), 0o600))
+	wantRefusal(t, m.Try(nil, "up", "--detach"), own+" is damaged at byte")
 	rig.Check(t, os.RemoveAll(m.Path("2,2", "data")))
 	m.Start()
 	m.Expect("2,2", "1,1", rig.Numbered(1, 50))

@@ -49,7 +49,11 @@ func (l *lab) pids() (pids []int) {
 func TestTestbedAsDocumented(t *testing.T) {
 	l := newLab(t)
 	initialise, deploy, cross, stop, _ := testbedCommands(t)
-	l.controller.shell(initialise + deploy)
+	l.controller.shell(initialise)
+	mustContain(t, l.controller.shell(playbook+" --check --limit 192.0.2.1"), "changed=4")
+	rig.Check(t, rig.Unless(l.hosts[0].shell("ls") == l.hosts[1].shell("ls"), "--check changed the host"))
+	l.controller.shell(deploy)
+	mustContain(t, l.controller.shell(playbook+" --check --limit 192.0.2.1"), "changed=0")
 	mustContain(t, l.controller.shell(cross), "\n21.5\n")
 	first, last := l.hosts[0].nodes(), l.hosts[3].nodes()
 
@@ -81,6 +85,8 @@ func TestTestbedAsDocumented(t *testing.T) {
 		t.Fatalf("some of %v still run the old binary: %v", before, after)
 	}
 	mustContain(t, first.Do("pub", "--node", "1,1", "--json", "next"), `"first":102,`)
+	mustContain(t, last.Do("status", "--node", "4,4"), "zonecast resume --node 4,4")
+	last.Do("resume")
 	var resumed struct{ First int }
 	rig.Check(t, json.Unmarshal([]byte(last.Do("pub", "--node", "4,4", "--json", "next")), &resumed))
 	rig.Check(t, rig.Unless(resumed.First > 100, "the wiped node reused seq %d", resumed.First))
