@@ -3,5 +3,5 @@ package main
 import "github.com/urfave/cli/v2"
 
 func valueCommands() []*cli.Command {
-	return []*cli.Command{pubCommand(), subCommand(), latestCommand(), mqttCommand()}
+	return []*cli.Command{pubCommand(), subCommand(), latestCommand(), readingsCommand(), mqttCommand()}
 }

@@ -14,7 +14,7 @@ func latestCommand() *cli.Command {
 		Description: examples("zonecast latest --node 5,5", "zonecast latest --node 5,5 --source 1,1 --raw"),
 		Flags: []cli.Flag{
 			sourceFlag("only this `SOURCE`"), &cli.BoolFlag{Name: "raw", Usage: "print each value's bytes and a newline"},
-			dirFlag(), nodeFlag(), jsonFlag(),
+			timeoutFlag(), dirFlag(), nodeFlag(), jsonFlag(),
 		},
 		Action: func(c *cli.Context) error {
 			m, member, err := openMember(c)
@@ -24,9 +24,11 @@ func latestCommand() *cli.Command {
 			if err := cmp.Or(atMostOne(c, "raw", "json"), checkSource(c, m)); err != nil {
 				return err
 			}
-			latest, err := member.Client().Latest(c.Context, c.String("source"))
+			ctx, cancel := withTimeout(c)
+			defer cancel()
+			latest, err := member.Client().Latest(ctx, c.String("source"))
 			if err != nil {
-				return explain(member, err)
+				return explainSilence(c, member, err)
 			}
 			if len(latest) == 0 {
 				fmt.Fprintln(os.Stderr, "No values yet.")

@@ -14,19 +14,27 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sensor/feed"
 )
 
 func pubCommand() *cli.Command {
 	return &cli.Command{
-		Name: "pub", Category: values, Usage: "publish values, and return once they are on disk", ArgsUsage: "[VALUE]",
-		Description: examples("zonecast pub --node 1,1 -4.5", "sensor | zonecast pub --node 1,1 --lines -", "zonecast pub --node 1,1 --file photo.jpg --key shot-17"),
-		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "lines", Usage: "publish each line of `FILE` as it arrives; - is standard input"},
+		Name: "pub", Category: values, Usage: "publish values or readings, and return once they are on disk", ArgsUsage: "[VALUE]",
+		Description: examples(
+			"zonecast pub --node 1,1 -4.5",
+			"zonecast pub --node 1,1 --name temp --unit Cel 21.5",
+			"sensor | zonecast pub --node 1,1 --lines -",
+			"zonecast pub --node 1,1 --lines /dev/ttyUSB0 --baud 9600 --name wind",
+			"zonecast pub --node 1,1 --csv logger.csv --timezone Europe/Paris",
+			"zonecast pub --node 1,1 --file photo.jpg --key shot-17"),
+		Flags: slices.Concat([]cli.Flag{
+			&cli.StringFlag{Name: "lines", Usage: "publish each line of a `FILE`, pipe or serial port as it arrives; - is standard input"},
+			&cli.StringFlag{Name: "csv", Usage: "publish each row of the table in `FILE` as readings, one for each column"},
 			&cli.StringFlag{Name: "file", Usage: "publish the exact bytes of `FILE` as one value"},
 			&cli.StringFlag{Name: "key", Usage: "make a retry safe: the same `KEY` and value are published once"},
 			timeoutFlag(), dirFlag(), nodeFlag(), jsonFlag(),
-		},
+		}, readingFlags(), inputFlags(), tableFlags()),
 		Action: pub,
 	}
 }
@@ -42,12 +50,25 @@ func withTimeout(c *cli.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(c.Context, c.Duration("timeout"))
 }
 
-func pub(c *cli.Context) error {
-	if err := cmp.Or(atMostOne(c, "lines", "file"), atMostOne(c, "lines", "key")); err != nil {
-		return err
+// explainSilence is explain for a request that may have timed out.
+func explainSilence(c *cli.Context, member mesh.Member, err error) error {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("timed out after %v, waiting for node %s to answer: see `zonecast status --node %[2]s`", c.Duration("timeout"), member.Name)
 	}
-	if fromFile := c.IsSet("lines") || c.IsSet("file"); c.NArg() > 1 || fromFile == (c.NArg() == 1) {
-		return usagef("pub takes one VALUE (in quotes if it has spaces), or --lines FILE, or --file FILE")
+	return explain(member, err)
+}
+
+// A publication is what the flags of pub ask for.
+type publication struct {
+	wrap  func(value []byte) []byte
+	input *feed.Input // nil for one value
+	rows  *feed.Rows  // nil but for --csv
+}
+
+func pub(c *cli.Context) error {
+	p, err := publicationOf(c)
+	if err != nil {
+		return err
 	}
 	_, member, err := openMember(c)
 	if err != nil {
@@ -58,23 +79,51 @@ func pub(c *cli.Context) error {
 	node := member.Client()
 	status, err := node.Status(ctx)
 	if err != nil {
-		return explain(member, err)
+		return explainSilence(c, member, err)
 	}
 	go explainDelay(ctx, node)
 
-	publish := publishOne
-	if c.IsSet("lines") {
-		publish = publishLines
-	}
-	total, err := publish(ctx, c, node, status)
+	var total feed.Total
 	switch {
+	case p.rows != nil:
+		p.rows.Limit = status.Limits.MaxValue
+		total, err = feed.Publish(ctx, node, status, warn, p.rows.Produce)
+	case p.input != nil:
+		total, err = feed.Publish(ctx, node, status, warn, p.input.Lines(status.Limits.MaxValue, p.wrap))
+	default:
+		total, err = p.publishOne(ctx, c, node, status.Limits.MaxValue)
+	}
+	if err := p.explainFailure(member, total, err); err != nil {
+		return err
+	}
+	if total.Count > uint64(status.Limits.History) && p.rows != nil && !p.input.Endless() {
+		warn(fmt.Sprintf("nodes keep only the last %d values of a source, so only a subscriber that was already following has every row: init --history raises that", status.Limits.History))
+	}
+	return p.report(c, total)
+}
+
+func (p publication) explainFailure(member mesh.Member, total feed.Total, err error) error {
+	published := counted(total.Count, "value")
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, context.Canceled) && p.input != nil && p.input.Endless() && total.Unsent == 0:
+		return nil
+	case errors.Is(err, context.DeadlineExceeded) && total.Unsent == 0:
+		return fmt.Errorf("timed out with %s acknowledged, waiting for input", published)
 	case errors.Is(err, context.DeadlineExceeded):
-		return fmt.Errorf("timed out with %s acknowledged: see `zonecast status --node %s`", counted(total.Count, "value"), member.Name)
-	case err != nil && c.IsSet("lines"):
-		return fmt.Errorf("%w; %s published before that", explain(member, err), counted(total.Count, "value"))
-	case err != nil:
-		return explain(member, err)
-	case c.Bool("json") && c.IsSet("lines"):
+		return fmt.Errorf("timed out with %s acknowledged: see `zonecast status --node %s`", published, member.Name)
+	case p.input != nil:
+		return fmt.Errorf("%w; %s published before that", explain(member, err), published)
+	}
+	return explain(member, err)
+}
+
+func (p publication) report(c *cli.Context, total feed.Total) error {
+	switch {
+	case p.rows != nil:
+		return reportRows(c, p.rows, total)
+	case c.Bool("json") && p.input != nil:
 		return printJSON(total)
 	case c.Bool("json"):
 		return printJSON(total.Receipt)
@@ -88,27 +137,21 @@ func pub(c *cli.Context) error {
 	return nil
 }
 
-func publishLines(ctx context.Context, c *cli.Context, node *client.Client, status client.Status) (feed.Total, error) {
-	input, err := openInput(c.String("lines"))
-	if err != nil {
-		return feed.Total{}, err
-	}
-	defer input.Close()
-	return feed.Lines(ctx, node, status, input, warn)
-}
-
-func publishOne(ctx context.Context, c *cli.Context, node *client.Client, status client.Status) (total feed.Total, err error) {
-	value, limit := []byte(c.Args().First()), status.Limits.MaxValue
+func (p publication) publishOne(ctx context.Context, c *cli.Context, node *client.Client, limit int) (total feed.Total, err error) {
+	value := []byte(c.Args().First())
 	if c.IsSet("file") {
 		if value, err = readAtMost(ctx, c.String("file"), limit+1); err != nil {
 			return total, err
 		}
 	}
+	if len(value) <= limit {
+		value = p.wrap(value)
+	}
 	if len(value) > limit {
 		return total, fmt.Errorf("the value is over this mesh's limit of %d bytes, which init sets with --max-value", limit)
 	}
 	if total.Receipt, err = node.PublishOnce(ctx, cmp.Or(c.String("key"), rand.Text()), value); err != nil {
-		return total, err
+		return feed.Total{Unsent: 1}, err
 	}
 	if total.Count = 1; total.Warning != "" {
 		warn(total.Warning)
@@ -116,25 +159,20 @@ func publishOne(ctx context.Context, c *cli.Context, node *client.Client, status
 	return total, nil
 }
 
-func openInput(path string) (io.ReadCloser, error) {
-	if path == "-" {
-		return io.NopCloser(os.Stdin), nil
-	}
-	return os.Open(path)
-}
-
-// readAtMost gives way to Ctrl-C, which a read of a terminal would not.
+// readAtMost gives way when the context ends, which opening a named pipe or
+// reading a terminal would not.
 func readAtMost(ctx context.Context, path string, size int) ([]byte, error) {
-	input, err := openInput(path)
-	if err != nil {
-		return nil, err
-	}
-	defer input.Close()
 	var data []byte
 	done := make(chan error, 1)
 	go func() {
-		var err error
-		data, err = io.ReadAll(io.LimitReader(input, int64(size)))
+		input, err := os.Stdin, error(nil)
+		if path != "-" {
+			input, err = os.Open(path)
+		}
+		if err == nil {
+			defer input.Close()
+			data, err = io.ReadAll(io.LimitReader(input, int64(size)))
+		}
 		done <- err
 	}()
 	select {

@@ -1,29 +1,48 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"sync/atomic"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/sensor/cursor"
+	"github.com/zonecast/zonecast/internal/sensor/latest"
 )
+
+const (
+	outputChunk = 64 << 10
+	// outputGrace is how long output that nobody reads may delay the end.
+	outputGrace = time.Second
+)
+
+var errBlocked = errors.New("stopped with output unwritten, as nothing is reading it")
 
 func subCommand() *cli.Command {
 	return &cli.Command{
 		Name: "sub", Category: values, Usage: "follow the values that a node accepts",
-		Description: examples("zonecast sub --node 5,5", "zonecast sub --node 5,5 --source 1,1 --all --count 100 --timeout 10s --raw"),
+		Description: examples(
+			"zonecast sub --node 5,5",
+			"zonecast sub --node 5,5 --source 1,1 --all --count 100 --timeout 10s --raw",
+			"zonecast sub --node 5,5 --no-follow --format csv > readings.csv",
+			"zonecast sub --node 5,5 --all --format influx --cursor place.json"),
 		Flags: []cli.Flag{
 			sourceFlag("follow only this `SOURCE`"),
 			&cli.BoolFlag{Name: "all", Usage: "start at the oldest value kept"},
 			&cli.Uint64Flag{Name: "from", Usage: "start at `SEQ`", DefaultText: "the next new value"},
+			&cli.StringFlag{Name: "cursor", Usage: "keep the place in `FILE`, and start there if it exists"},
 			&cli.IntFlag{Name: "count", Usage: "stop after `N` values", DefaultText: "never"},
+			&cli.BoolFlag{Name: "no-follow", Usage: "print what the node holds now, and stop"},
 			&cli.BoolFlag{Name: "raw", Usage: "print each value's bytes and a newline"},
+			&cli.StringFlag{Name: "format", Usage: "print each reading in a `FORMAT`: csv, or influx for InfluxDB's line protocol"},
+			&cli.BoolFlag{Name: "stamp", Usage: "give the time now to readings that have none"},
 			timeoutFlag(), dirFlag(), nodeFlag(), jsonFlag(),
 		},
 		Action: sub,
@@ -31,7 +50,7 @@ func subCommand() *cli.Command {
 }
 
 func sub(c *cli.Context) error {
-	if err := cmp.Or(atMostOne(c, "all", "from"), atMostOne(c, "raw", "json"), atLeast(c, 1, "count", "from")); err != nil {
+	if err := cmp.Or(atMostOne(c, "all", "from"), atMostOne(c, "raw", "json", "format"), atLeast(c, 1, "count", "from"), checkFormat(c)); err != nil {
 		return err
 	}
 	m, member, err := openMember(c)
@@ -43,72 +62,124 @@ func sub(c *cli.Context) error {
 	}
 	ctx, cancel := withTimeout(c)
 	defer cancel()
-	subscription, err := member.Client().Subscribe(ctx, client.Selection{Source: c.String("source"), All: c.Bool("all"), From: c.Uint64("from")})
+	p, err := subscribe(ctx, c, member.Client())
 	if err != nil {
-		return explain(member, err)
+		return explainSilence(c, member, explainCursor(c, err))
 	}
-	defer subscription.Close()
 
-	seen, err := follow(subscription, c.Int("count"), formatOf(c))
+	err = p.runUntil(ctx)
 	switch stopped := errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded); {
-	case stopped && !c.IsSet("count"):
+	case stopped && !c.IsSet("count") && !c.Bool("no-follow"):
 		return nil
+	case errors.Is(err, context.DeadlineExceeded) && c.IsSet("count"):
+		return fmt.Errorf("timed out after %d of %s", p.seen.Load(), counted(p.count, "value"))
 	case errors.Is(err, context.DeadlineExceeded):
-		return fmt.Errorf("timed out after %d of %s", seen, counted(c.Int("count"), "value"))
+		return fmt.Errorf("timed out after %s, short of all that the node holds", counted(p.seen.Load(), "value"))
+	}
+	return explainCursor(c, err)
+}
+
+func explainCursor(c *cli.Context, err error) error {
+	if errors.Is(err, client.ErrEpoch) && c.IsSet("cursor") {
+		return fmt.Errorf("%s: %w: %s", c.String("cursor"), err, cursor.StartAfresh)
 	}
 	return err
 }
 
-func follow(subscription *client.Subscription, count int, format format) (seen int, err error) {
-	out := bufio.NewWriterSize(os.Stdout, 64<<10)
-	defer func() { err = cmp.Or(out.Flush(), err) }()
-	for event, err := range subscription.Events() {
-		if err == nil {
-			_, err = out.Write(format(event, out.AvailableBuffer()))
+// A printer writes a subscription to standard output.
+type printer struct {
+	subscription *client.Subscription
+	format       format
+	count        uint64
+	left         latest.Backlog // nil if it follows
+	saver        *cursor.Saver  // nil without --cursor
+
+	pending []byte
+	seen    atomic.Uint64
+}
+
+func subscribe(ctx context.Context, c *cli.Context, node *client.Client) (p *printer, err error) {
+	selection := client.Selection{Source: c.String("source"), All: c.Bool("all") || c.Bool("no-follow") && !c.IsSet("from"), From: c.Uint64("from")}
+	if c.IsSet("cursor") {
+		if selection.Cursor, err = cursor.Read(c.String("cursor")); err != nil {
+			return nil, err
 		}
-		if err == nil && !subscription.Buffered() {
-			err = out.Flush()
+	}
+	p = &printer{format: formatOf(c), count: uint64(c.Int("count"))}
+	if p.subscription, err = node.Subscribe(ctx, selection); err != nil {
+		return nil, err
+	}
+	var backlog latest.Backlog
+	if c.IsSet("format") || c.Bool("no-follow") {
+		backlog, err = latest.BacklogOf(ctx, node, selection.Source)
+	}
+	if err == nil && c.IsSet("cursor") {
+		p.saver, err = cursor.NewSaver(c.String("cursor"), p.subscription.Cursor())
+	}
+	if err != nil {
+		p.subscription.Close()
+		return nil, err
+	}
+	if c.Bool("no-follow") {
+		p.left = backlog.After(p.subscription.Cursor())
+	}
+	if c.IsSet("format") {
+		p.pending, p.format = readingsFormat(c, backlog)
+	}
+	return p, nil
+}
+
+// runUntil gives way when the context ends, which a write to a full pipe would not.
+func (p *printer) runUntil(ctx context.Context) error {
+	done := make(chan error, 1)
+	go func() {
+		defer p.subscription.Close()
+		err := p.run(os.Stdout)
+		if p.saver != nil {
+			err = cmp.Or(p.saver.Close(), err)
 		}
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(outputGrace):
+		return errBlocked
+	}
+}
+
+func (p *printer) run(out io.Writer) error {
+	if err := p.flush(out); err != nil || p.left != nil && len(p.left) == 0 {
+		return err
+	}
+	for event, err := range p.subscription.Events() {
 		if err != nil {
-			return seen, err
+			return cmp.Or(p.flush(out), err)
 		}
-		if event.Gap == nil {
-			if seen++; seen == count {
-				break
+		p.pending = p.format(event, p.pending)
+		p.left.Pass(event)
+		if event.Gap == nil && p.seen.Add(1) == p.count || p.left != nil && len(p.left) == 0 {
+			break
+		}
+		if len(p.pending) >= outputChunk || !p.subscription.Buffered() {
+			if err := p.flush(out); err != nil {
+				return err
 			}
 		}
 	}
-	return seen, nil
+	return p.flush(out)
 }
 
-// A format appends an event's line.
-type format func(client.Event, []byte) []byte
-
-func formatOf(c *cli.Context) format {
-	switch {
-	case c.Bool("json"):
-		return func(e client.Event, b []byte) []byte { return append(e.AppendJSON(b), '\n') }
-	case c.Bool("raw"):
-		return raw
+// flush moves the cursor only past what has been written.
+func (p *printer) flush(out io.Writer) error {
+	_, err := out.Write(p.pending)
+	if p.pending = p.pending[:0]; err != nil || p.saver == nil {
+		return err
 	}
-	return forPeople
-}
-
-func raw(e client.Event, b []byte) []byte {
-	if e.Gap != nil {
-		warn(describeGap(e))
-		return b
-	}
-	return append(append(b, e.Value...), '\n')
-}
-
-func forPeople(e client.Event, b []byte) []byte {
-	if e.Gap != nil {
-		return fmt.Appendln(b, describeGap(e))
-	}
-	return fmt.Appendf(b, "%s #%d  %s\n", e.Source, e.Seq, text.Escape(string(e.Value)))
-}
-
-func describeGap(e client.Event) string {
-	return fmt.Sprintf("%s gap: #%d to #%d are not to be had", e.Source, e.Gap.From, e.Gap.To)
+	return p.saver.Save(p.subscription.Cursor())
 }

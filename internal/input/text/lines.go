@@ -7,10 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const readBuffer = 64 << 10
@@ -24,6 +20,7 @@ type Lines struct {
 	line    []byte
 	number  int
 	afterCR bool
+	asIs    bool // no byte-order mark is looked for
 }
 
 // A LongLineError reports a line that is over the limit.
@@ -38,13 +35,29 @@ func NewLines(r io.Reader, limit int) *Lines {
 	return &Lines{in: bufio.NewReaderSize(r, readBuffer), limit: limit}
 }
 
+// NewRawLines is [NewLines] for bytes that have no encoding to discover.
+func NewRawLines(r io.Reader, limit int) *Lines {
+	lines := NewLines(r, limit)
+	lines.asIs = true
+	return lines
+}
+
+// Buffered reports whether the next line has arrived whole.
+func (l *Lines) Buffered() bool {
+	arrived := arrivedAt(l.in)
+	if l.afterCR {
+		arrived = bytes.TrimPrefix(arrived, []byte("\n"))
+	}
+	return bytes.ContainsAny(arrived, "\r\n")
+}
+
 // Number is the number of the line that Next last returned, from 1.
 func (l *Lines) Number() int { return l.number }
 
 // Next returns the next line without its end, valid until the next call, or
 // io.EOF after the last.
 func (l *Lines) Next() ([]byte, error) {
-	if l.number == 0 {
+	if l.number == 0 && !l.asIs {
 		l.in = decoded(l.in)
 	}
 	l.number++
@@ -67,7 +80,7 @@ func (l *Lines) extend() (ended bool, err error) {
 	if _, err := l.in.Peek(1); err != nil {
 		return false, err
 	}
-	arrived, _ := l.in.Peek(l.in.Buffered())
+	arrived := arrivedAt(l.in)
 	used := len(arrived)
 	switch end := bytes.IndexAny(arrived, "\r\n"); {
 	case l.afterCR && arrived[0] == '\n':
@@ -82,35 +95,8 @@ func (l *Lines) extend() (ended bool, err error) {
 	return ended, err
 }
 
-// marks is ordered so that UTF-32 is tried before the UTF-16 mark that begins it.
-var marks = []struct {
-	mark     string
-	encoding encoding.Encoding
-}{
-	{"\xef\xbb\xbf", encoding.Nop},
-	{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
-	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
-	{"\xff\xfe", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
-	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
-}
-
-func decoded(in *bufio.Reader) *bufio.Reader {
-	for _, m := range marks {
-		if startsWith(in, m.mark) {
-			_, _ = in.Discard(len(m.mark)) // already buffered
-			return bufio.NewReaderSize(m.encoding.NewDecoder().Reader(in), readBuffer)
-		}
-	}
-	return in
-}
-
-// startsWith looks a byte at a time, so that a short first line on a pipe is
-// not held back.
-func startsWith(in *bufio.Reader, prefix string) bool {
-	for i := range len(prefix) {
-		if head, err := in.Peek(i + 1); err != nil || head[i] != prefix[i] {
-			return false
-		}
-	}
-	return true
+// arrivedAt returns what can be read without waiting.
+func arrivedAt(in *bufio.Reader) []byte {
+	arrived, _ := in.Peek(in.Buffered())
+	return arrived
 }

@@ -1,52 +1,83 @@
-// Package feed publishes a stream of lines, one value each.
+// Package feed publishes the lines or rows of a file, a pipe or a serial port.
 package feed
 
 import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"io"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/input/text"
 )
 
-// batchesPerSecond keeps a stream that runs at the rate limit from arriving in lumps.
-const batchesPerSecond = 8
+const (
+	// batchesPerSecond keeps a stream that runs at the rate limit from arriving in lumps.
+	batchesPerSecond = 8
+	// leastQueue lets an instrument's lines be stamped on time while the node restarts.
+	leastQueue = 1024
+)
 
 // A Total is what has been acknowledged. Another publisher's values may lie
 // between First and Last.
 type Total struct {
 	client.Receipt
 	Count uint64 `json:"count"`
+	// Unsent counts the values that were read, and not acknowledged.
+	Unsent int `json:"-"`
 }
 
-// Lines publishes each line that is not empty as soon as it arrives; lines that
-// arrive while the node is busy share a batch. It calls warn with each new
-// warning from the node, and after an error still says what was published.
+// A Producer passes values to emit, which keeps them and may wait. It may also
+// block for good, as on a pipe that nobody writes to.
+type Producer func(ctx context.Context, emit func(value []byte) error) error
+
+// Lines publishes each line that is not empty.
 func Lines(ctx context.Context, node *client.Client, status client.Status, r io.Reader, warn func(string)) (Total, error) {
+	return Publish(ctx, node, status, warn, func(_ context.Context, emit func([]byte) error) error {
+		lines, err := text.Sniff(r, status.Limits.MaxValue)
+		if err != nil {
+			return err
+		}
+		return emitLines(lines, status.Limits.MaxValue, bytes.Clone, emit)
+	})
+}
+
+// Publish publishes each value as soon as it is produced; those that come while
+// the node is busy share a batch. It calls warn with each new warning from the
+// node, and after an error still says what was published. It returns when the
+// context ends, wherever the producer is.
+func Publish(ctx context.Context, node *client.Client, status client.Status, warn func(string), produce Producer) (total Total, _ error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	limits := status.Limits
 	size := max(min(limits.MaxBatch, limits.Rate/batchesPerSecond), 1)
-	lines, readErr := make(chan []byte, size), error(nil)
+	values, produceErr := make(chan []byte, max(size, leastQueue)), error(nil)
 	go func() {
-		defer close(lines)
-		readErr = read(ctx, text.NewLines(r, limits.MaxValue), lines)
+		defer close(values)
+		produceErr = produce(ctx, func(value []byte) error {
+			select {
+			case values <- value:
+				return nil
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		})
 	}()
 
-	total := Total{Receipt: client.Receipt{Source: status.Node}}
+	total.Source = status.Node
+	defer func() { total.Unsent += len(values) }()
 	for {
 		select {
 		case <-ctx.Done():
 			return total, ctx.Err()
-		case first, more := <-lines:
+		case first, more := <-values:
 			if !more {
-				return total, readErr
+				return total, produceErr
 			}
-			receipt, err := node.Publish(ctx, gather(first, lines, size, limits.MaxBatchBytes-limits.MaxValue)...)
+			batch := gather(first, values, size, limits.MaxBatchBytes-limits.MaxValue)
+			receipt, err := node.Publish(ctx, batch...)
 			if err != nil {
+				total.Unsent = len(batch)
 				return total, err
 			}
 			if receipt.Warning != "" && receipt.Warning != total.Warning {
@@ -59,29 +90,11 @@ func Lines(ctx context.Context, node *client.Client, status client.Status, r io.
 	}
 }
 
-func read(ctx context.Context, from *text.Lines, to chan<- []byte) error {
-	for {
-		line, err := from.Next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return nil
-		case err != nil:
-			return err
-		case len(line) > 0:
-			select {
-			case to <- bytes.Clone(line):
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-		}
-	}
-}
-
-func gather(first []byte, lines <-chan []byte, most, mostBytes int) [][]byte {
+func gather(first []byte, values <-chan []byte, most, mostBytes int) [][]byte {
 	batch := [][]byte{first}
-	for size := len(first); len(lines) > 0 && len(batch) < most && size <= mostBytes; {
-		line := <-lines
-		batch, size = append(batch, line), size+len(line)
+	for size := len(first); len(values) > 0 && len(batch) < most && size <= mostBytes; {
+		value := <-values
+		batch, size = append(batch, value), size+len(value)
 	}
 	return batch
 }

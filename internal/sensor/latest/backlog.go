@@ -30,3 +30,25 @@ func (b Backlog) Arrived(e client.Event) time.Time {
 	}
 	return senml.Now()
 }
+
+// After returns what is left of the backlog for a subscriber.
+func (b Backlog) After(cursor client.Cursor) Backlog {
+	left := Backlog{}
+	for source, next := range b {
+		if cursor.Next[source] < next {
+			left[source] = next
+		}
+	}
+	return left
+}
+
+// Pass takes an event off the backlog.
+func (b Backlog) Pass(e client.Event) {
+	last := e.Seq
+	if e.Gap != nil {
+		last = e.Gap.To
+	}
+	if last+1 >= b[e.Source] {
+		delete(b, e.Source)
+	}
+}

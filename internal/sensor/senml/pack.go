@@ -57,22 +57,18 @@ func appendString(b []byte, s string) []byte {
 // source, and keeps its other fields. It returns any other value as it is.
 func Stamp(value []byte, now time.Time) []byte {
 	var records []map[string]json.RawMessage
-	if !IsPack(value) || json.Unmarshal(value, &records) != nil {
+	if !HasRelativeTime(value) || json.Unmarshal(value, &records) != nil {
 		return value
 	}
 	var baseTime time.Duration
-	changed := false
 	for _, fields := range records {
 		if token, set := fields["bt"]; set {
 			baseTime, _ = ParseSeconds(string(token))
 		}
 		offset, _ := ParseSeconds(string(fields["t"]))
 		if baseTime+offset < absolute && hasRegularField(fields) {
-			fields["t"], changed = appendSeconds(nil, max(time.Duration(now.UnixNano())+offset, 0)), true
+			fields["t"] = appendSeconds(nil, max(time.Duration(now.UnixNano())+offset, 0))
 		}
-	}
-	if !changed {
-		return value
 	}
 	var stamped bytes.Buffer
 	encoder := json.NewEncoder(&stamped)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,6 +28,12 @@ func Parse(readings []Reading, value []byte, arrived time.Time) []Reading {
 func IsPack(value []byte) bool {
 	_, ok := parsePack(nil, value, time.Time{})
 	return ok
+}
+
+// HasRelativeTime reports whether a value is a pack that [Stamp] would change.
+func HasRelativeTime(value []byte) bool {
+	readings, ok := parsePack(nil, value, time.Time{})
+	return ok && slices.ContainsFunc(readings, func(r Reading) bool { return r.Time.IsZero() })
 }
 
 func parsePack(readings []Reading, value []byte, arrived time.Time) (_ []Reading, ok bool) {

@@ -72,3 +72,17 @@ func resolveTime(base, offset time.Duration, arrived time.Time) (t time.Time, ok
 	}
 	return arrived.Add(sum).UTC(), true
 }
+
+// A Stamper gives the readings of one feed the time now. No two get the same,
+// since a database would keep only one of them.
+type Stamper struct{ last time.Time }
+
+// Next returns the next stamp. It follows a clock that is set back.
+func (s *Stamper) Next() time.Time {
+	now := Now()
+	if !now.After(s.last) && s.last.Sub(now) < time.Second {
+		now = s.last.Add(time.Microsecond)
+	}
+	s.last = now
+	return now
+}

@@ -1,0 +1,173 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"slices"
+	"text/tabwriter"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/sensor/export"
+	"github.com/zonecast/zonecast/internal/sensor/latest"
+)
+
+func readingsCommand() *cli.Command {
+	return &cli.Command{
+		Name: "readings", Category: values, Usage: "list each sensor's last reading, and fail if any has gone quiet",
+		Description: examples("zonecast readings --node 5,5 --quiet-after 10m", "zonecast readings --node 5,5 --listen 127.0.0.1:9464"),
+		Flags: []cli.Flag{
+			sourceFlag("only the sensors of this `SOURCE`"),
+			&cli.DurationFlag{Name: "quiet-after", Usage: "a sensor is quiet if its last reading is older than this", DefaultText: "its own update time, or 10m"},
+			&cli.StringSliceFlag{Name: "expect", Usage: "the sensor `NAME` is quiet too if the node holds no reading of it; repeatable"},
+			&cli.StringFlag{Name: "listen", Usage: "keep running, and serve the readings to Prometheus at `HOST:PORT`"},
+			&cli.IntFlag{Name: "max-series", Value: 3000, Usage: "serve at most `N` series, three for each sensor"},
+			timeoutFlag(), dirFlag(), nodeFlag(), jsonFlag(),
+		},
+		Action: readings,
+	}
+}
+
+func readings(c *cli.Context) error {
+	if c.IsSet("quiet-after") && c.Duration("quiet-after") <= 0 {
+		return usagef("--quiet-after must be more than 0")
+	}
+	if err := cmp.Or(atMostOne(c, "listen", "json"), atMostOne(c, "listen", "expect"),
+		onlyWith(c, []string{"listen"}, "max-series"), atLeast(c, export.SeriesPerSensor, "max-series")); err != nil {
+		return err
+	}
+	m, member, err := openMember(c)
+	if err != nil {
+		return err
+	}
+	if err := checkSource(c, m); err != nil {
+		return err
+	}
+	ctx, cancel := withTimeout(c)
+	defer cancel()
+	follower := &latest.Follower{Node: member.Client(), Source: c.String("source")}
+	if err := follower.CatchUp(ctx); err != nil {
+		return explainSilence(c, member, err)
+	}
+	if c.IsSet("listen") {
+		return serveReadings(ctx, c, follower)
+	}
+	return reportReadings(c, follower)
+}
+
+func serveReadings(ctx context.Context, c *cli.Context, follower *latest.Follower) error {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.String("listen"))
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	fmt.Printf("http://%s/metrics\n", listener.Addr())
+	err = export.Serve(ctx, listener, follower, export.Scrape{MaxSeries: c.Int("max-series"), QuietAfter: c.Duration("quiet-after")})
+	if errors.Is(err, ctx.Err()) {
+		return nil
+	}
+	return err
+}
+
+// A sensorReport has null for what is not known.
+type sensorReport struct {
+	Source     string          `json:"source"`
+	Name       string          `json:"name"`
+	Value      json.RawMessage `json:"value"`
+	Unit       string          `json:"unit"`
+	Time       *time.Time      `json:"time"`
+	Quiet      bool            `json:"quiet"`
+	Age        *float64        `json:"age_seconds"`
+	Seq        uint64          `json:"seq"`
+	Label      string          `json:"label,omitempty"`
+	ClockAhead bool            `json:"clock_ahead,omitempty"`
+
+	shown string
+}
+
+func reportReadings(c *cli.Context, follower *latest.Follower) (err error) {
+	sensors, leftOut := follower.Sensors()
+	reports, quiet := []sensorReport{}, 0
+	for _, s := range sensors {
+		reports = append(reports, reportOn(s, time.Now(), c.Duration("quiet-after")))
+	}
+	for _, name := range c.StringSlice("expect") {
+		if !slices.ContainsFunc(reports, func(r sensorReport) bool { return r.Name == name }) {
+			reports = append(reports, sensorReport{Source: c.String("source"), Name: name, Quiet: true})
+		}
+	}
+	if leftOut > 0 {
+		warn(fmt.Sprintf("left out %s of sensors beyond the limit of %d for a source, or %d in all", counted(leftOut, "reading"), latest.MaxPerSource, latest.MaxSensors))
+	}
+	if c.Bool("json") {
+		err = printJSON(map[string][]sensorReport{"readings": reports})
+	} else {
+		err = printReadings(reports)
+	}
+	for _, r := range reports {
+		if r.Quiet {
+			quiet++
+		}
+	}
+	if err == nil && quiet > 0 {
+		return fmt.Errorf("quiet: %d of %s", quiet, counted(len(reports), "sensor"))
+	}
+	return err
+}
+
+func reportOn(s latest.Sensor, now time.Time, quietAfter time.Duration) sensorReport {
+	r := sensorReport{
+		Source: s.Source, Name: s.Name, Value: s.JSON(), Unit: s.Unit, Quiet: s.Quiet(now, quietAfter),
+		Seq: s.Seq, Label: s.Label, ClockAhead: s.Ahead(now), shown: s.Value,
+	}
+	if age, known := s.Age(now); known && !s.Time.IsZero() {
+		r.Time, r.Age = &s.Time, new(age.Round(time.Millisecond).Seconds())
+	}
+	return r
+}
+
+func printReadings(reports []sensorReport) error {
+	if len(reports) == 0 {
+		fmt.Fprintln(os.Stderr, "No readings yet.")
+		return nil
+	}
+	out := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(out, "SOURCE\tNAME\tVALUE\tUNIT\tTIME\tAGE")
+	for _, r := range reports {
+		at, age := "-", "unknown"
+		if r.Time != nil {
+			at, age = r.Time.Format(time.RFC3339), roughly(*r.Age)
+		}
+		if r.Quiet {
+			age += ", QUIET"
+		} else if r.ClockAhead {
+			age += ", its clock is ahead"
+		}
+		for _, cell := range []string{r.Source, r.Name, abridged(r.shown), r.Unit, at} {
+			fmt.Fprint(out, text.Escape(cmp.Or(cell, "-")), "\t")
+		}
+		fmt.Fprintln(out, age)
+	}
+	return out.Flush()
+}
+
+// abridged keeps one long value from widening every row.
+func abridged(value string) string {
+	if short := fmt.Sprintf("%.60s", value); short != value {
+		return short + "…"
+	}
+	return value
+}
+
+func roughly(seconds float64) string {
+	if days := int(seconds / (24 * 60 * 60)); days >= 2 || days <= -2 {
+		return fmt.Sprintf("%d days", days)
+	}
+	return (time.Duration(seconds) * time.Second).String()
+}

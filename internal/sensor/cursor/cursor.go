@@ -1,0 +1,54 @@
+// Package cursor keeps a subscriber's place in a file.
+package cursor
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sys/durable"
+	"github.com/zonecast/zonecast/internal/sys/format"
+)
+
+const version = 1
+
+// StartAfresh is the advice for a cursor that cannot be used.
+const StartAfresh = "move the file away, and give --all to send every value still kept"
+
+type file struct {
+	Version int `json:"version"`
+	client.Cursor
+}
+
+// Read returns nil if there is no file.
+func Read(path string) (*client.Cursor, error) {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	if err := format.CheckJSON(path, data, version); err != nil {
+		return nil, err
+	}
+	var saved file
+	if json.Unmarshal(data, &saved) != nil || saved.Version != version || saved.Mesh == "" || saved.Next == nil {
+		return nil, fmt.Errorf("%s is not a cursor: %s", path, StartAfresh)
+	}
+	return &saved.Cursor, nil
+}
+
+// Write replaces the file, whole or not at all.
+func Write(path string, cursor client.Cursor) error {
+	data, err := json.Marshal(file{version, cursor})
+	if err == nil {
+		err = durable.WriteFile(path, append(data, '\n'), 0o600)
+	}
+	if err != nil {
+		return fmt.Errorf("saving the cursor: %w: make room, or give another --cursor", err)
+	}
+	return nil
+}

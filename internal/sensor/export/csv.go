@@ -1,0 +1,64 @@
+// Package export writes readings for spreadsheets, InfluxDB and Prometheus.
+// Whatever another node has put in a name, a unit or a string stays text.
+package export
+
+import (
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/zonecast/zonecast/internal/sensor/senml"
+)
+
+// CSVHeader names the columns that [CSV] writes.
+const CSVHeader = "time,source,name,value,unit,seq\n"
+
+// CSV appends a reading's row.
+func CSV(b []byte, source string, seq uint64, r senml.Reading) []byte {
+	if !r.Time.IsZero() {
+		b = r.Time.UTC().AppendFormat(b, time.RFC3339Nano)
+	}
+	b = appendCell(append(b, ','), source)
+	b = appendCell(append(b, ','), r.Name)
+	if b = append(b, ','); r.Kind == senml.Number {
+		b = append(b, r.Value...)
+	} else {
+		b = appendCell(b, r.Value)
+	}
+	b = appendCell(append(b, ','), r.Unit)
+	return append(strconv.AppendUint(append(b, ','), seq, 10), '\n')
+}
+
+// appendCell puts an apostrophe before what a spreadsheet would take for a
+// formula. Where lists are written with semicolons, it starts a cell after each
+// of those too, in quotes or not.
+func appendCell(b []byte, cell string) []byte {
+	quoted := strings.ContainsAny(cell, ",\";\t\r\n")
+	if quoted {
+		b = append(b, '"')
+	}
+	for rest := cell; rest != ""; {
+		end := len(rest)
+		if at := strings.IndexAny(rest, ";\t\r\n"); quoted && at >= 0 {
+			end = at + 1
+		}
+		if isFormula(rest) {
+			b = append(b, '\'')
+		}
+		b, rest = append(b, strings.ReplaceAll(rest[:end], `"`, `""`)...), rest[end:]
+	}
+	if quoted {
+		b = append(b, '"')
+	}
+	return b
+}
+
+func isFormula(cell string) bool {
+	for _, r := range cell {
+		if r != '"' && !unicode.IsSpace(r) && unicode.IsGraphic(r) {
+			return strings.ContainsRune("=+-@＝＋－＠", r)
+		}
+	}
+	return false
+}

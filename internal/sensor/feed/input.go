@@ -1,0 +1,150 @@
+package feed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/sensor/serial"
+)
+
+// An Input is a file, a pipe or a serial port.
+type Input struct {
+	// Path is - for standard input.
+	Path string
+	// Follow waits for a file to grow, or a named pipe for its next writer.
+	Follow bool
+	// Binary takes the bytes as they are, whatever they look like.
+	Binary bool
+	Serial serial.Settings
+	// Warn reports what is amiss, and Note what is not.
+	Warn, Note func(string)
+
+	isPort atomic.Bool
+}
+
+// Endless reports whether only a signal or a time-out would end the input.
+func (in *Input) Endless() bool { return in.Follow || in.isPort.Load() }
+
+// A stream is one file's worth of input.
+type stream struct {
+	// lines may be called once if the stream is live, and otherwise again and again.
+	lines func() (*text.Lines, error)
+	live  bool
+	// sofar, if set, reads the whole lines that the stream already has, and leaves them there.
+	sofar      func() (*text.Lines, error)
+	compressed bool
+}
+
+// read passes the input to use: once, and again for each file that replaces one
+// that is followed.
+func (in *Input) read(ctx context.Context, limit int, use func(stream) error) error {
+	for {
+		switch err := in.readOnce(ctx, limit, use); {
+		case !in.Follow || in.Path == "-" || in.isPort.Load():
+			return err
+		case errors.Is(err, errTruncated):
+			in.Warn(in.Path + " was truncated: reading it from its start")
+		case err != nil:
+			return err
+		}
+	}
+}
+
+func (in *Input) readOnce(ctx context.Context, limit int, use func(stream) error) error {
+	file, info, err := in.open()
+	if err != nil {
+		return err
+	}
+	if file != os.Stdin {
+		defer file.Close()
+	}
+	linesOf := func(r io.Reader) (*text.Lines, error) {
+		if in.Binary {
+			return text.NewRawLines(r, limit), nil
+		}
+		return text.Sniff(r, limit)
+	}
+	switch {
+	case serial.Is(file):
+		return in.readPort(ctx, limit, use)
+	case in.Serial != serial.Settings{}:
+		return errors.New("this is not a serial port, so it has no --baud, --framing or --keep-first-line")
+	case in.Follow && info.Mode()&fs.ModeDevice != 0 && in.Path != "-":
+		return errors.New("--follow is for a file or a named pipe")
+	case !info.Mode().IsRegular() || info.Size() == 0 && !in.Follow: // as in /proc
+		return use(stream{live: true, lines: func() (*text.Lines, error) { return linesOf(file) }})
+	}
+	start, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	head := make([]byte, 16)
+	n, _ := file.ReadAt(head, start) // an error will come again
+	s := stream{live: in.Follow, compressed: !in.Binary && text.Compressed(head[:n])}
+	s.sofar = func() (*text.Lines, error) { return linesOf(io.NewSectionReader(file, start, info.Size()-start)) }
+	if s.lines = s.sofar; in.Follow {
+		s.sofar = func() (*text.Lines, error) {
+			return linesOf(io.MultiReader(io.NewSectionReader(file, start, info.Size()-start), unfinished{}))
+		}
+		s.lines = func() (*text.Lines, error) { return linesOf(&follower{ctx: ctx, in: in, file: file, offset: start}) }
+	}
+	if s.compressed && in.Follow {
+		return errors.New("a compressed file cannot be followed")
+	}
+	return use(s)
+}
+
+// unfinished keeps a last line that is still being written from being read.
+type unfinished struct{}
+
+func (unfinished) Read([]byte) (int, error) { return 0, io.ErrUnexpectedEOF }
+
+func (in *Input) open() (file *os.File, info fs.FileInfo, err error) {
+	if file = os.Stdin; in.Path != "-" {
+		flags := os.O_RDONLY | syscall.O_NOCTTY
+		if info, err := os.Stat(in.Path); err == nil && info.Mode()&fs.ModeCharDevice != 0 {
+			flags |= syscall.O_NONBLOCK // or a port would wait for a carrier
+		}
+		if file, err = os.OpenFile(in.Path, flags, 0); errors.Is(err, fs.ErrPermission) && flags&syscall.O_NONBLOCK != 0 {
+			return nil, nil, fmt.Errorf("%w: join the group that owns it, often dialout", errors.Unwrap(err))
+		} else if err != nil {
+			return nil, nil, errors.Unwrap(err) // the caller names the path
+		}
+	}
+	if info, err = file.Stat(); err == nil && info.IsDir() {
+		err = errors.Join(errors.New("this is a folder: name a file in it"), file.Close())
+	}
+	return file, info, err
+}
+
+func (in *Input) readPort(ctx context.Context, limit int, use func(stream) error) error {
+	path := in.Path
+	if path == "-" {
+		path = serial.StdinPath()
+	}
+	port, err := serial.Open(ctx, path, in.Serial, limit, in.Warn)
+	if err != nil {
+		return err
+	}
+	in.isPort.Store(true)
+	in.Note("Reading the serial port " + path + ".")
+	return use(stream{live: true, lines: func() (*text.Lines, error) { return text.NewRawLines(port, limit), nil }})
+}
+
+// named says in which input an error lies.
+func (in *Input) named(err error) error {
+	switch {
+	case err == nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):
+		return err
+	case in.Path == "-":
+		return fmt.Errorf("standard input: %w", err)
+	}
+	return fmt.Errorf("%s: %w", in.Path, err)
+}

@@ -1,0 +1,135 @@
+// Package serial reads lines from a serial port, which may be unplugged and return.
+//
+// It sets the port up by itself, since the libraries for that open it for
+// writing too, and cannot leave alone a speed that stty has set.
+package serial
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/zonecast/zonecast/internal/sys/sleep"
+)
+
+const retryEvery = 200 * time.Millisecond
+
+// A Port gives whole lines only, each with a line feed.
+type Port struct {
+	ctx      context.Context
+	path     string
+	settings Settings
+	limit    int
+	warn     func(string)
+
+	file    *os.File
+	release func() bool
+	chunk   [4096]byte
+	line    []byte // what has come of the current line
+	partial bool   // the current line lacks its start
+	whole   bytes.Buffer
+}
+
+// Open opens a port raw. Lines of over limit bytes are dropped, with a warning.
+// The port is closed when the context ends.
+func Open(ctx context.Context, path string, settings Settings, limit int, warn func(string)) (*Port, error) {
+	p := &Port{ctx: ctx, path: path, settings: settings, limit: limit, warn: warn}
+	return p, p.open()
+}
+
+func (p *Port) open() error {
+	fd, err := openDevice(p.path)
+	if err != nil {
+		return err
+	}
+	if err := p.settings.applyTo(fd); err != nil {
+		_ = unix.Close(fd) // nothing was written
+		return fmt.Errorf("setting up the serial port: %w", err)
+	}
+	p.line, p.partial = p.line[:0], !p.settings.KeepFirstLine
+	// What waits has been through the port's former mode, and is of unknown age.
+	for range 64 {
+		n, _ := unix.Read(fd, p.chunk[:])
+		if n <= 0 {
+			break
+		}
+		p.partial = !isLineEnd(p.chunk[n-1])
+	}
+	file := os.NewFile(uintptr(fd), p.path)
+	p.file, p.release = file, context.AfterFunc(p.ctx, func() { _ = file.Close() })
+	return nil
+}
+
+// openDevice neither waits for a carrier, nor makes the port this process's terminal.
+func openDevice(path string) (fd int, err error) {
+	return unix.Open(path, unix.O_RDONLY|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+}
+
+func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
+
+// Read waits for a port that has gone.
+func (p *Port) Read(b []byte) (int, error) {
+	for p.whole.Len() == 0 {
+		n, err := p.file.Read(p.chunk[:])
+		if p.take(p.chunk[:n]); err != nil {
+			if err := p.reopen(); err != nil {
+				return 0, err
+			}
+		}
+	}
+	return p.whole.Read(b)
+}
+
+func (p *Port) take(arrived []byte) {
+	for _, b := range arrived {
+		switch {
+		case isLineEnd(b):
+			if len(p.line) > 0 {
+				p.whole.Write(append(p.line, '\n'))
+			}
+			p.line, p.partial = p.line[:0], false
+		case p.partial:
+		case len(p.line) == p.limit:
+			p.warn(fmt.Sprintf("%s: dropped a line of over %d bytes: are --baud and --framing right?", p.path, p.limit))
+			p.line, p.partial = p.line[:0], true
+		default:
+			p.line = append(p.line, b)
+		}
+	}
+}
+
+func (p *Port) reopen() error {
+	p.release()
+	_ = p.file.Close() // it was only read
+	if p.ctx.Err() != nil {
+		return p.ctx.Err()
+	}
+	if isPseudoTerminal(p.path) {
+		return io.EOF // its number will be given to somebody else's terminal
+	}
+	p.warn(p.path + " has gone: waiting for it to return")
+	for reported := false; sleep.For(p.ctx, retryEvery); {
+		err := p.open()
+		if err == nil {
+			p.warn(p.path + " is back")
+			return nil
+		}
+		if !reported && !errors.Is(err, fs.ErrNotExist) {
+			p.warn(fmt.Sprintf("%s does not open yet: %v", p.path, err))
+			reported = true
+		}
+	}
+	return p.ctx.Err()
+}
+
+func isPseudoTerminal(path string) bool {
+	return strings.HasPrefix(path, "/dev/pts/") || strings.HasPrefix(path, "/dev/ttys0")
+}

@@ -1,0 +1,112 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/zonecast/zonecast/internal/sensor/senml"
+)
+
+// MaxColumns bounds a table's width. maxCells is enough to notice that it is passed.
+const (
+	MaxColumns = 1000
+	maxCells   = MaxColumns + 1
+)
+
+// A Column is a sensor.
+type Column struct {
+	Header string `json:"header"`
+	Name   string `json:"name"`
+	Unit   string `json:"unit"`
+
+	index int
+	label string
+}
+
+// nameColumns gives each column a name of its own. That is its header without
+// the unit, or else the whole header, or else that with a number.
+func nameColumns(columns []Column, prefix string) {
+	short, uses := make([]string, len(columns)), map[string]int{}
+	for i := range columns {
+		c := &columns[i]
+		quantity, unit := splitHeader(c.Header)
+		switch quantity {
+		case "":
+			quantity = fmt.Sprintf("column_%d", c.index+1)
+		case "#":
+			quantity = "number"
+		}
+		short[i], c.Unit = senml.Name(quantity), cmp.Or(c.Unit, unit)
+		uses[short[i]]++
+	}
+	taken := map[string]bool{}
+	for i := range columns {
+		c, name := &columns[i], short[i]
+		if uses[name] > 1 {
+			name = senml.Name(c.Header)
+		}
+		c.Name = senml.Name(prefix + name)
+		for n := 2; taken[c.Name]; n++ {
+			c.Name = senml.Name(fmt.Sprintf("%s%s_%d", prefix, name, n))
+		}
+		taken[c.Name], c.label = true, senml.Label(c.Header, strings.TrimPrefix(c.Name, prefix))
+	}
+}
+
+var (
+	serialNumberPattern = pattern(`\s*\([^()]*S/N[^()]*\)$`)
+	unitPattern         = pattern(`(?s)^(.+?)\s*(?:\[(.*)\]|\(([^()]*)\)|,\s+(\S+)|\s(?:/\s+|in\s+)?(\S+))$`)
+)
+
+// splitHeader finds the unit in Temp [°C], Temp (°C), "Temp, °C" and Temp °C.
+func splitHeader(header string) (quantity, unit string) {
+	header = serialNumberPattern().ReplaceAllString(header, "")
+	switch m := unitPattern().FindStringSubmatch(header); {
+	case m == nil:
+	case m[2] != "" && len(m[2]) <= senml.MaxUnit:
+		return m[1], bareUnit(m[2])
+	case isUnit(m[3] + m[4]):
+		return m[1], m[3] + m[4]
+	case isUnit(m[5]) && (len(m[5]) > 1 || strings.Contains("VWm%", m[5])): // not Probe A
+		return m[1], m[5]
+	}
+	return header, ""
+}
+
+// bareUnit takes a cell of a row of units.
+func bareUnit(cell string) string {
+	if len(cell) >= 2 && (cell[0] == '[' && cell[len(cell)-1] == ']' || cell[0] == '(' && cell[len(cell)-1] == ')') {
+		cell = strings.TrimSpace(cell[1 : len(cell)-1])
+	}
+	if strings.Trim(cell, "-=") == "" || isMissing(cell) && cell != "nA" {
+		return ""
+	}
+	return cell
+}
+
+// symbols are the common units that have no sign of their own, such as ° or %.
+const symbols = " Cel C F K degC degF deg Celsius Fahrenheit m km cm mm nm ft in s ms min h Hz kHz MHz rpm kg g mg ug L l mL ml m3 " +
+	"V mV kV volt Volts A mA W mW kW MW Wh kWh J VA var Ohm ohm Pa hPa kPa MPa bar mbar dbar mb psi atm mmHg inHg N lx lux Lux " +
+	"dB dBm dBA ppm ppb ppt psu PSU NTU FNU RFU mph kph kn kt kts knots rad mS uS uT "
+
+func isUnit(word string) bool {
+	if word == "" || len(word) > senml.MaxUnit || strings.Contains(word, " ") && !strings.HasPrefix(word, "deg") {
+		return false
+	}
+	return strings.ContainsAny(word, "°º℃℉%‰µμΩ²³") || strings.HasPrefix(word, "deg ") ||
+		!slices.ContainsFunc(strings.Split(word, "/"), func(part string) bool {
+			return !strings.Contains(symbols, " "+strings.TrimRight(part, "^23")+" ")
+		})
+}
+
+// cutUnit splits a cell such as 21.5 °C or 45%.
+func cutUnit(cell string) (number, unit string, ok bool) {
+	end := strings.IndexFunc(cell, func(r rune) bool { return !strings.ContainsRune("0123456789+-−., \u00a0", r) })
+	if end <= 0 {
+		return "", "", false
+	}
+	number, unit = strings.TrimSpace(cell[:end]), cell[end:]
+	return number, unit, isUnit(unit) && (number != cell[:end] || !('A' <= unit[0] && unit[0] <= 'Z' && len(unit) == 1)) // not room 12A
+}

@@ -1,0 +1,171 @@
+package table
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	"github.com/zonecast/zonecast/internal/sensor/senml"
+)
+
+// A stamp is a date, a time of day or both, as they were written.
+type stamp struct {
+	hasDate, hasClock bool
+
+	date   [3]int
+	orders orders // those in which date could be meant, by its form alone
+	clock  time.Duration
+	zone   string
+}
+
+// The patterns are compiled on first use, so that a node does not pay for them.
+var (
+	clockPattern = pattern(`(?i)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.? ?m\b\.?)?\s*(z\b|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?\b|(?-i:[A-Z]{2,4}T|UTC|MSK|MES?Z)\b)?`)
+	// compactPattern is ISO 8601's basic form, and dottedPattern a clock such as 12.30.00.
+	compactPattern = pattern(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)(\d\d)?(\.\d+)?(Z|[+-][\d:]+)?)?$`)
+	dottedPattern  = pattern(`^(\S{6,}[ T_])(\d\d?)[.-](\d\d)[.-](\d\d)$`)
+)
+
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
+
+// parseStamp takes a bare number as a time only if numeric is set.
+func parseStamp(cell string, numeric bool) (s stamp, ok bool) {
+	if len(cell) < 4 || len(cell) > 64 {
+		return s, false
+	}
+	if _, isNumber := senml.ParseNumber(cell); isNumber && !numeric {
+		return s, false
+	}
+	if !strings.Contains(cell[:min(len(cell), len("20060102T150405"))], ":") { // a later one may be the zone's
+		if s, ok = parseUnix(cell); ok {
+			return s, true
+		}
+		cell = punctuate(cell)
+	}
+	if at := clockPattern().FindStringSubmatchIndex(cell); at != nil {
+		if !s.setClock(func(group int) string { return cell[max(at[2*group], 0):max(at[2*group+1], 0)] }) {
+			return s, false
+		}
+		if cell = cell[:at[0]] + " " + cell[at[1]:]; cell == " " {
+			return s, true
+		}
+	}
+	return s, s.setDate(cell)
+}
+
+// punctuate gives a stamp the dashes and colons that it was written without.
+func punctuate(cell string) string {
+	m := compactPattern().FindStringSubmatch(cell)
+	switch {
+	case m == nil:
+		return dottedPattern().ReplaceAllString(cell, "$1$2:$3:$4")
+	case m[4] == "":
+		return m[1] + "-" + m[2] + "-" + m[3]
+	}
+	return m[1] + "-" + m[2] + "-" + m[3] + " " + m[4] + ":" + m[5] + ":" + cmp.Or(m[6], "00") + m[7] + m[8]
+}
+
+// parseUnix reads seconds since 1970, or ms, µs or ns, which differ in length.
+func parseUnix(cell string) (s stamp, ok bool) {
+	number, _ := senml.ParseNumber(strings.Replace(cell, ",", ".", 1))
+	for _, scale := range []string{"", "e-3", "e-6", "e-9"} {
+		since, ok := senml.ParseSeconds(number + scale)
+		if t := time.Unix(0, int64(since)).UTC(); ok && t.Year() >= 1990 && t.Year() < 2100 {
+			return stamp{true, true, [3]int{t.Year(), int(t.Month()), t.Day()}, yearFirst, since % (24 * time.Hour), "Z"}, true
+		}
+	}
+	return s, false
+}
+
+func (s *stamp) setClock(group func(int) string) bool {
+	hour, _ := strconv.Atoi(group(1))
+	minute, _ := strconv.Atoi(group(2))
+	seconds, _ := senml.ParseSeconds("0" + group(3) + "." + group(4))
+	if half := strings.ToLower(group(5)); half != "" {
+		if hour > 12 {
+			return false
+		}
+		if hour %= 12; half == "p" {
+			hour += 12
+		}
+	}
+	s.hasClock, s.zone = true, group(6)
+	s.clock = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
+	return minute < 60 && seconds < 61*time.Second && s.clock <= 24*time.Hour+time.Second && (hour < 24 || s.clock == 24*time.Hour)
+}
+
+func (s *stamp) setDate(text string) bool {
+	numbers, month, ok := splitDate(text)
+	for i, number := range numbers[:min(len(numbers), 3)] {
+		s.date[i], _ = strconv.Atoi(number)
+		ok = ok && len(number) <= 4 && len(number) != 3
+	}
+	switch {
+	case !ok, month > 0 && len(numbers) != 2, month == 0 && len(numbers) != 3:
+		return false
+	case month > 0 && len(numbers[0]) == 4:
+		s.date, s.orders = [3]int{s.date[0], month, s.date[1]}, yearFirst
+	case month > 0:
+		s.date, s.orders = [3]int{s.date[1], month, s.date[0]}, yearFirst
+	case len(numbers[0]) == 4:
+		s.orders = yearFirst
+	case len(numbers[2]) == 1:
+		return false // a version number
+	case len(numbers[2]) == 4:
+		s.orders = dayFirst | monthFirst
+	default:
+		s.orders = anyOrder
+	}
+	if s.orders != yearFirst && strings.Count(text, ".") >= 2 {
+		s.orders |= dotted
+	}
+	s.hasDate = true
+	return true
+}
+
+// splitDate finds the numbers in a date, and the month if that is a word.
+func splitDate(text string) (numbers []string, month int, ok bool) {
+	isDigit := func(r rune) bool { return '0' <= r && r <= '9' }
+	numbers = strings.FieldsFunc(text, func(r rune) bool { return !isDigit(r) })
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool {
+		return isDigit(r) || unicode.IsSpace(r) || strings.ContainsRune("-/.,_'年月日", r)
+	}) {
+		word = strings.ToLower(word)
+		switch named := monthNamed(word); {
+		case named > 0 && month == 0:
+			month = named
+		case !isFiller(word):
+			return nil, 0, false
+		}
+	}
+	return numbers, month, true
+}
+
+func monthNamed(word string) int {
+	for month := time.January; month <= time.December; month++ {
+		if abbreviates(word, month.String()) {
+			return int(month)
+		}
+	}
+	return 0
+}
+
+func isFiller(word string) bool {
+	for day := time.Sunday; day <= time.Saturday; day++ {
+		if abbreviates(word, day.String()) {
+			return true
+		}
+	}
+	return slices.Contains([]string{"t", "at", "of", "st", "nd", "rd", "th"}, word)
+}
+
+func abbreviates(word, full string) bool {
+	return len(word) >= 3 && len(word) <= len(full) && strings.EqualFold(word, full[:len(word)])
+}

@@ -1,0 +1,135 @@
+package table
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+var (
+	offsetPattern     = pattern(`(?i)^(?:utc|gmt)? ?([+-])(\d\d?):?(\d\d)?$`)
+	headerZonePattern = pattern(`(?i)(?:^|\PL)((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|(?-i:[A-Z]{1,2}[SDE]T))(?:\PL|$)`)
+)
+
+// fixedZone reads an offset, or an abbreviation that is used for one zone only.
+func fixedZone(name string) (offset time.Duration, ok bool) {
+	switch strings.ToUpper(name) {
+	case "Z", "UTC", "GMT", "WET":
+		return 0, true
+	case "CET", "MEZ", "WEST":
+		return time.Hour, true
+	case "CEST", "MESZ", "EET":
+		return 2 * time.Hour, true
+	case "EEST", "MSK":
+		return 3 * time.Hour, true
+	case "JST":
+		return 9 * time.Hour, true
+	case "EDT":
+		return -4 * time.Hour, true
+	case "EST":
+		return -5 * time.Hour, true
+	case "MDT":
+		return -6 * time.Hour, true
+	case "MST", "PDT":
+		return -7 * time.Hour, true
+	case "PST":
+		return -8 * time.Hour, true
+	}
+	m := offsetPattern().FindStringSubmatch(name)
+	if m == nil {
+		return 0, false
+	}
+	hours, _ := strconv.Atoi(m[2])
+	minutes, _ := strconv.Atoi(m[3])
+	if offset = time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute; m[1] == "-" {
+		offset = -offset
+	}
+	return offset, hours <= 14 && minutes < 60
+}
+
+func parseZone(name string) (*time.Location, error) {
+	if offset, ok := fixedZone(name); ok {
+		return time.FixedZone(name, int(offset.Seconds())), nil
+	}
+	if strings.EqualFold(name, "local") {
+		return time.Local, nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		return nil, fmt.Errorf("--timezone %q is not known here: give a name such as Europe/Paris, an offset such as -08:00, or local", name)
+	}
+	return zone, nil
+}
+
+// zoneIn finds a zone such as GMT-08:00 in a header.
+func zoneIn(header string) string {
+	if m := headerZonePattern().FindStringSubmatch(header); m != nil {
+		return m[1]
+	}
+	return ""
+}
+
+// A wallClock turns the times on a logger's clock into instants.
+type wallClock struct {
+	given    *time.Location // by the user
+	declared string         // by the header
+	assumed  bool           // a time has been taken as UTC for want of either
+
+	last time.Time
+	step time.Duration
+}
+
+// instant takes the wall time as if it were in UTC, and the zone that came with it.
+func (c *wallClock) instant(wall time.Time, zone, written string) (t time.Time, err error) {
+	if zone == "" && c.given == nil {
+		zone = c.declared
+	}
+	switch offset, fixed := fixedZone(zone); {
+	case fixed:
+		t = wall.Add(-offset)
+	case strings.ContainsAny(zone, "+-"):
+		return t, fmt.Errorf("%q has an offset that no zone has", written)
+	case c.given != nil:
+		if t, err = c.inGivenZone(wall, zone, written); err != nil {
+			return t, err
+		}
+	case zone != "":
+		return t, unsettledf("the zone %s, of %q, is ambiguous: give --timezone, with a name such as Europe/Dublin or an offset such as +05:30", zone, written)
+	default:
+		t, c.assumed = wall, true
+	}
+	if !c.last.IsZero() {
+		c.step = t.Sub(c.last)
+	}
+	c.last = t
+	return t, nil
+}
+
+// inGivenZone places a time in the hour that autumn repeats by its abbreviation,
+// or else where it continues the rows before it.
+func (c *wallClock) inGivenZone(wall time.Time, abbreviation, written string) (time.Time, error) {
+	var found []time.Time
+	for _, near := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
+		_, offset := wall.Add(near).In(c.given).Zone()
+		t := wall.Add(-time.Duration(offset) * time.Second)
+		name, actual := t.In(c.given).Zone()
+		if actual == offset && name == abbreviation {
+			return t, nil
+		} else if actual == offset {
+			found = append(found, t)
+		}
+	}
+	const advice = "if the logger keeps one offset all year, give that as --timezone, such as +01:00"
+	switch expected := c.last.Add(c.step); {
+	case len(found) == 0:
+		return wall, fmt.Errorf("the clocks skip %q in %s: %s", written, c.given, advice)
+	case found[0].Equal(found[len(found)-1]):
+		return found[0], nil
+	case c.last.IsZero():
+		return wall, unsettledf("%q comes twice in %s: %s", written, c.given, advice)
+	case found[1].Sub(expected).Abs() < found[0].Sub(expected).Abs():
+		return found[1], nil
+	}
+	return found[0], nil
+}
