@@ -123,17 +123,21 @@ func await(ctx context.Context, member mesh.Member, fleet *Fleet, check func(cli
 func listening(client.Status) (lasting bool, fault error) { return false, nil }
 
 // missingLink finds a link that should be up and is not. One that a Byzantine
-// node keeps breaking need only have been up.
+// node keeps breaking need only have been up, and one to an evicted node never.
 func missingLink(ctx context.Context, m *mesh.Mesh, status client.Status, fleet *Fleet) (lasting bool, fault error) {
 	for _, link := range status.Neighbours {
 		far, err := m.Member(link.Node)
-		if link.Up || err != nil {
+		if link.Up || link.Evicted || err != nil {
 			continue
 		}
 		if _, running := far.Process(); !running && !fleet.has(far.Node) {
 			continue
 		}
-		if link.Opens == 0 || status.Byzantine+far.Status(ctx).Byzantine == "" {
+		theirs := far.Status(ctx)
+		if slices.ContainsFunc(theirs.Neighbours, func(q client.Neighbour) bool { return q.Evicted && q.Node == status.Node }) {
+			continue
+		}
+		if link.Opens == 0 || status.Byzantine+theirs.Byzantine == "" {
 			return link.Mismatch, fmt.Errorf("has no link to %s: %s", link.Node, cmp.Or(link.Problem, "it has not dialled"))
 		}
 	}
