@@ -1,7 +1,6 @@
 package protocol
 
 import (
-	"math/bits"
 	"time"
 	"unsafe"
 
@@ -69,7 +68,7 @@ type budget struct {
 	guaranteed window
 	slot       int // filled in the worst way
 	lentSlot   int // with its part of a deep slot
-	perSource  int // whatever the window: figures, and one deep slot
+	perSource  int // whatever the window: figures, a deep slot and a part-used block
 	pool       int
 }
 
@@ -78,12 +77,13 @@ func (l Limits) budget(view zones.View, heals bool) budget {
 	if heals && view.Detours != nil {
 		detours = mostDetours(view)
 	}
-	const pointer, straySize = bits.UintSize / 8, int(unsafe.Sizeof(stray{}))
+	const straySize = int(unsafe.Sizeof(stray{}))
 	lanes := len(view.MyCtr) + detours
 	set := 8 * wordsFor(lanes)
 	b := budget{perSource: 8*lanes + straySize*detours}
 	b.guaranteed.slots, b.guaranteed.bytes = l.Guaranteed()
-	b.slot = int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + 2*(pointer+rounding)
+	b.slot = int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + rounding
+	b.perSource += blockSize * b.slot
 	if lanes > 0 {
 		b.slot += claimsForTickets*(int(unsafe.Sizeof(claim{}))+set+rounding) + (mostBorders(view)+strayStep)*straySize
 	}

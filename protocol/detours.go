@@ -125,7 +125,7 @@ func (n *Node) layLanes() {
 		n.layLink(&n.links[q])
 	}
 	for _, st := range n.inOrder {
-		st.widenSlots(len(n.scratch))
+		n.widenSlots(st)
 		n.applyAgain(st)
 	}
 }
@@ -153,10 +153,7 @@ func (n *Node) applyAgain(st *stream) {
 		copy(lanes, set)
 		return n.detours.addJoined(lanes)
 	}
-	for _, s := range st.slots {
-		if s == nil {
-			continue
-		}
+	for s := range st.slots() {
 		for c := &s.first; c != nil; c = c.other {
 			s.authorise(c, withJoined(c.lanes))
 			for q := range c.from.all() {

@@ -21,7 +21,7 @@ func (n *Node) enter(st *stream, q int, seq uint64, value []byte) {
 		s.wait(q, c, value)
 		st.peers[q].held += len(value)
 	}
-	n.authorise(st, seq, c, n.links[q].carried)
+	st.authorise(s, seq, c, n.links[q].carried)
 }
 
 // diff is the paper's DIFF: an authorisation from neighbour q joins Auth, for
@@ -36,12 +36,12 @@ func (n *Node) diff(st *stream, q int, seq uint64, ticket *wire.Ticket, said *he
 		}
 		c.backers.add(q)
 	}
-	n.authorise(st, seq, c, said.joined)
+	st.authorise(s, seq, c, said.joined)
 	s.noteKnown(q, c, said.named)
 }
 
-func (n *Node) authorise(st *stream, seq uint64, c *claim, lanes laneSet) {
-	if st.slot(seq).authorise(c, lanes) {
+func (st *stream) authorise(s *slot, seq uint64, c *claim, lanes laneSet) {
+	if s.authorise(c, lanes) {
 		st.changed.cover(span{seq, seq + 1})
 	}
 }

@@ -70,7 +70,7 @@ type Node struct {
 	skipped  Skips
 
 	// These are kept only to be used again.
-	spare           []*slot
+	spare           []*block
 	scratch, unsent laneSet
 	stray           claim
 	writer          wire.Writer

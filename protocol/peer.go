@@ -59,7 +59,7 @@ func (p *peer) track(seq uint64, l *link, fixed int) bool {
 	if need <= len(p.sizes) {
 		return true
 	}
-	grown := ringSize(need)
+	grown := ringSize(max(need, blockSize))
 	if need > fixed && l.tracked+grown > maxTracked {
 		return false
 	}
@@ -77,4 +77,4 @@ func (p *peer) launch(seq uint64, size int) {
 }
 
 // ringSize is the power of two for a ring of so many entries.
-func ringSize(entries int) int { return 1 << bits.Len(uint(max(entries, 4)-1)) }
+func ringSize(entries int) int { return 1 << bits.Len(uint(entries-1)) }

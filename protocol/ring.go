@@ -1,43 +1,89 @@
 package protocol
 
-// A stream's slots stand in a ring, which grows as its windows are used.
+import "iter"
 
-// maxSpare bounds the freed slots that are kept, so that a busy node does not
-// allocate and an idle one does not hoard.
-const maxSpare = 1 << 14
+// A stream's slots stand in a ring of blocks, which grows as its windows are
+// used. Records come in runs of seqs, and on a busy machine most of their cost
+// is fetching slots from memory, so those of a block lie side by side.
 
-func (st *stream) place(seq uint64) **slot { return &st.slots[seq&uint64(len(st.slots)-1)] }
+const (
+	blockSize = 8
+	// maxSpare bounds the empty blocks that are kept, so that a busy node does
+	// not allocate and an idle one does not hoard.
+	maxSpare = 1 << 11
+)
+
+type block struct {
+	used  int
+	slots [blockSize]slot
+}
+
+func newBlock(links, words int) *block {
+	each := (1 + setsBeforeKnown + links) * words
+	b, sets := new(block), make([]uint64, blockSize*each)
+	for i := range b.slots {
+		own := sets[i*each:][:each]
+		b.slots[i].first.lanes, b.slots[i].sets = own[:words], own[words:]
+	}
+	return b
+}
+
+func (st *stream) block(seq uint64) **block {
+	return &st.blocks[seq/blockSize&uint64(len(st.blocks)-1)]
+}
+
+// open covers every slot that there can be in the ring.
+func (st *stream) open() span {
+	return span{st.next, (st.next/blockSize + uint64(len(st.blocks))) * blockSize}
+}
 
 // slot returns nil if nothing is known of seq.
 func (st *stream) slot(seq uint64) *slot {
-	if seq-st.next >= uint64(len(st.slots)) { // which it also is below next
-		return nil
+	if st.open().holds(seq) {
+		if b := *st.block(seq); b != nil && b.slots[seq%blockSize].open {
+			return &b.slots[seq%blockSize]
+		}
 	}
-	return *st.place(seq)
+	return nil
 }
 
-func (st *stream) resize(size int) {
-	slots := make([]*slot, size)
-	for seq := st.next; seq < st.next+uint64(size); seq++ {
-		slots[seq&uint64(size-1)] = st.slot(seq)
+func (st *stream) slots() iter.Seq[*slot] {
+	return func(yield func(*slot) bool) {
+		for _, b := range st.blocks {
+			for i := 0; b != nil && i < blockSize; i++ {
+				if b.slots[i].open && !yield(&b.slots[i]) {
+					return
+				}
+			}
+		}
 	}
-	st.slots = slots
+}
+
+// resize makes the ring just large enough for the seqs below end.
+func (st *stream) resize(end uint64) {
+	blocks, first := make([]*block, ringSize(int((end-1)/blockSize-st.next/blockSize)+1)), st.next/blockSize
+	for i := first; i < first+uint64(min(len(blocks), len(st.blocks))); i++ {
+		blocks[i&uint64(len(blocks)-1)] = *st.block(i * blockSize)
+	}
+	st.blocks = blocks
 }
 
 func (n *Node) openSlot(st *stream, seq uint64) *slot {
-	if need := int(seq-st.next) + 1; need > len(st.slots) {
-		st.resize(ringSize(need))
+	if seq >= st.open().to {
+		st.resize(seq + 1)
 	}
-	at := st.place(seq)
-	if *at != nil {
-		return *at
-	}
-	if last := len(n.spare) - 1; last >= 0 {
+	at := st.block(seq)
+	if last := len(n.spare) - 1; *at == nil && last >= 0 {
 		*at, n.spare = n.spare[last], n.spare[:last]
-	} else {
-		*at = newSlot(len(n.links), len(n.scratch))
+	} else if *at == nil {
+		*at = newBlock(len(n.links), len(n.scratch))
 	}
-	return *at
+	s := &(*at).slots[seq%blockSize]
+	if !s.open {
+		s.open = true
+		(*at).used++
+	}
+	return s
 }
 
 // freeSlot also gives each sender its bytes in the window back.
@@ -46,7 +92,6 @@ func (n *Node) freeSlot(st *stream, seq uint64) {
 	if s == nil {
 		return
 	}
-	*st.place(seq) = nil
 	for c := &s.first; c != nil; c = c.other {
 		size := len(c.value())
 		for q := range c.from.all() {
@@ -54,33 +99,41 @@ func (n *Node) freeSlot(st *stream, seq uint64) {
 			p.held, p.freed = p.held-size, p.freed+size
 		}
 	}
-	if c := &s.first; len(n.spare) < maxSpare {
-		clear(s.sets)
-		clear(c.lanes)
-		s.heard, s.aside, c.from, c.long, c.other = 0, nil, 0, nil, nil
-		n.spare = append(n.spare, s)
+	s.reset()
+	at := st.block(seq)
+	if (*at).used--; (*at).used == 0 {
+		if len(n.spare) < maxSpare {
+			n.spare = append(n.spare, *at)
+		}
+		*at = nil
 	}
 }
 
 // dropBeyondWindows frees the slots that no neighbour may fill any more. None
 // thinks that this node knows anything of them, so all will be sent again.
 func (n *Node) dropBeyondWindows(st *stream) {
-	widest := 0
+	end := st.next
 	for q := range st.peers {
-		widest = max(widest, st.peers[q].granted.slots)
+		end = max(end, st.from(st.next, st.peers[q].granted).to)
 	}
-	for seq := st.next + uint64(widest); seq < st.open().to; seq++ {
+	for seq := end; seq < st.open().to; seq++ {
 		n.freeSlot(st, seq)
 	}
-	if size := ringSize(widest); size < len(st.slots) {
-		st.resize(size)
+	if st.next < end && end < st.open().to {
+		st.resize(end)
 	}
 }
 
-func (st *stream) widenSlots(words int) {
-	for _, s := range st.slots {
-		if s != nil && s.words() < words {
-			s.widen(len(st.peers), words)
+// widenSlots makes room for more lanes.
+func (n *Node) widenSlots(st *stream) {
+	for i, old := range st.blocks {
+		if old == nil || old.slots[0].words() == len(n.scratch) {
+			continue
 		}
+		b := newBlock(len(n.links), len(n.scratch))
+		for j := range b.slots {
+			b.slots[j].takeOver(&old.slots[j])
+		}
+		b.used, st.blocks[i] = old.used, b
 	}
 }

@@ -10,6 +10,7 @@ import (
 // value from each neighbour and Auth one for each lane, so a liar can neither
 // grow a slot without bound nor crowd the truth out of it.
 type slot struct {
+	open  bool
 	first claim   // of a list, which with no liar near has no other
 	heard linkSet // those whose value is waiting
 	aside []stray
@@ -21,11 +22,6 @@ type slot struct {
 }
 
 const setsBeforeKnown = 2
-
-func newSlot(links, words int) *slot {
-	sets := make([]uint64, (1+setsBeforeKnown+links)*words)
-	return &slot{first: claim{lanes: sets[:words]}, sets: sets[words:]}
-}
 
 // A claim is one candidate for a slot's value.
 type claim struct {
@@ -168,15 +164,25 @@ func (s *slot) dropOffer(q int) {
 	}
 }
 
-// widen makes room for more lanes.
-func (s *slot) widen(links, words int) {
-	wide := newSlot(links, words)
-	for i := range setsBeforeKnown + links {
-		copy(wide.set(i), s.set(i))
+// takeOver moves a slot into an empty one, whose sets may be longer.
+func (s *slot) takeOver(old *slot) {
+	lanes, sets := s.first.lanes, s.sets
+	*s = *old
+	s.first.lanes, s.sets = lanes, sets
+	copy(lanes, old.first.lanes)
+	for i := 0; i*len(lanes) < len(sets); i++ {
+		copy(s.set(i), old.set(i))
 	}
-	for c := s.first.other; c != nil; c = c.other {
-		c.lanes = c.lanes.widened(words)
+	for c := s.first.other; c != nil && len(c.lanes) < len(lanes); c = c.other {
+		c.lanes = c.lanes.widened(len(lanes))
 	}
-	copy(wide.first.lanes, s.first.lanes)
-	s.first.lanes, s.sets = wide.first.lanes, wide.sets
+}
+
+func (s *slot) reset() {
+	c := &s.first
+	clear(c.lanes)
+	clear(s.sets)
+	if s.open, s.heard, c.from = false, 0, 0; s.aside != nil || c.long != nil || c.other != nil {
+		s.aside, c.long, c.other = nil, nil, nil
+	}
 }

@@ -88,7 +88,7 @@ func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, sai
 		n.detours.addJoined(lanes)
 	}
 	c := s.takeAside(ticket, &n.stray)
-	n.authorise(st, seq, c, lanes)
+	st.authorise(s, seq, c, lanes)
 	s.noteKnown(q, c, said.named)
 	s.putAside(c)
 }

@@ -10,10 +10,10 @@ import (
 // A stream is a node's state for one source, made on first use.
 type stream struct {
 	source zones.Node
-	next   uint64  // the first seq not yet accepted
-	floor  uint64  // the first seq still on offer
-	slots  []*slot // a ring from next on; nil where nothing is known
-	peers  []peer  // one for each link
+	next   uint64   // the first seq not yet accepted
+	floor  uint64   // the first seq still on offer
+	blocks []*block // a ring of slots from next on; nil where nothing is known
+	peers  []peer   // one for each link
 
 	figures     []uint64 // for each lane, the highest floor heard on it
 	floorsMoved bool
@@ -66,23 +66,16 @@ func (*stream) from(next uint64, w window) span {
 	return span{next, min(next+uint64(w.slots), wire.MaxSeq)}
 }
 
-// open covers every slot that there is.
-func (st *stream) open() span { return span{st.next, st.next + uint64(len(st.slots))} }
-
 func (st *stream) dropOffers(q int) {
-	for _, s := range st.slots {
-		if s != nil {
-			s.dropOffer(q)
-		}
+	for s := range st.slots() {
+		s.dropOffer(q)
 	}
 	st.peers[q].held = 0
 }
 
 func (st *stream) forgetKnown(q int) {
-	for _, s := range st.slots {
-		if s != nil {
-			clear(s.known(q))
-		}
+	for s := range st.slots() {
+		clear(s.known(q))
 	}
 }
 
