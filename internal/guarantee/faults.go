@@ -30,7 +30,11 @@ func (f Faults) Promise(a *analysis.Analyzer, source zones.Node) analysis.Outcom
 		Healed: func(p, q zones.Node) bool { return slices.Contains(f.EverHealed[p], q) },
 	}
 	now := analysis.Faults{Byzantine: f.Byzantine, Dead: f.Absent, Cut: f.Cut, Heals: f.Heals, Healed: f.staysHealed}
-	return a.PredictAfter(source, past, now)
+	promised := a.PredictAfter(source, past, now)
+	if len(f.Byzantine) > 0 && len(f.Absent) > len(f.NeverRan) {
+		promised.Fooled = a.Predict(source, past).Fooled // with those that were fooled, and have gone since
+	}
+	return promised
 }
 
 // staysHealed does not count on the way round a liar that still runs, as it can

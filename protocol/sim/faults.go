@@ -135,7 +135,7 @@ func (w *world) pause(n *node) {
 	n.paused = true
 	n.pauses++
 	this := n.pauses
-	w.expect(w.agenda.now.Truncate(heartbeatEvery)+maxMissed*heartbeatEvery, func() {
+	w.planFault(w.agenda.now.Truncate(heartbeatEvery)+maxMissed*heartbeatEvery, func() {
 		if n.paused && n.pauses == this {
 			for _, e := range n.ends {
 				w.disconnect(e)
@@ -154,10 +154,17 @@ func (w *world) resume(n *node) {
 	w.turn(n)
 }
 
+func (w *world) planFault(at time.Duration, do func()) {
+	w.expect(at, func() {
+		w.faults++
+		do()
+	})
+}
+
 // planFaults spreads the restarts and partitions over the time of publishing.
 func (w *world) planFaults() {
 	for i, f := range w.Faults {
-		w.expect(f.At, func() {
+		w.planFault(f.At, func() {
 			if !w.changes(f) {
 				w.result.NoEffect = append(w.result.NoEffect, i)
 			} else {
@@ -167,8 +174,8 @@ func (w *world) planFaults() {
 	}
 	span := time.Duration(w.Values)*w.Interval + w.redial()
 	during := func(begin func() (end func())) {
-		w.expect(w.Start+w.between(0, span), func() {
-			w.expect(w.agenda.now+w.between(0, span/2), begin())
+		w.planFault(w.Start+w.between(0, span), func() {
+			w.planFault(w.agenda.now+w.between(0, span/2), begin())
 		})
 	}
 	for range w.Restarts {

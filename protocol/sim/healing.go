@@ -21,14 +21,15 @@ func (w *world) startHealing(n *node) {
 
 func (w *world) noteHealed(n *node) {
 	now, ever := n.core.Healed()
-	for _, e := range n.ends {
-		// Not every healing is progress, as a liar can play dead again and again.
-		first, again := (ever&^n.everHealed)>>e.link&1 != 0, (now&^n.healed)>>e.link&1 != 0
-		if first || again && e.blocked() {
-			w.noteProgress()
-		}
+	// A liar can play dead again and again, so healing counts as progress only
+	// once for each link since the last fault.
+	if n.faults != w.faults {
+		n.faults, n.counted = w.faults, n.healed
 	}
-	n.healed, n.everHealed = now, ever
+	if now&^n.counted != 0 {
+		w.noteProgress()
+	}
+	n.healed, n.everHealed, n.counted = now, ever, n.counted|now
 }
 
 // greet stands for the hellos. With a released node at either end, they agree

@@ -31,6 +31,8 @@ type node struct {
 	wake     time.Duration
 
 	healed, everHealed uint64 // a bit for each link
+	counted            uint64 // those that have counted as progress
+	faults             int    // since the world had so many
 }
 
 func (n *node) running() bool { return n.core != nil && !n.paused }

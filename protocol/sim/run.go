@@ -17,6 +17,7 @@ type world struct {
 	nodes    []*node
 	progress time.Duration // when something last happened that counts, or will
 	awaited  time.Duration // the last timer or frame that is waited for
+	faults   int           // those that have begun or ended
 	result   Result
 	idle     map[[2]zones.Node]*tally // by source and node, for sources that publish nothing
 	delays   histogram
