@@ -8,6 +8,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sensor/cursor"
 )
 
 // A message is one PUBLISH.
@@ -125,5 +126,5 @@ func (f *flight) save() error {
 	}
 	f.land()
 	f.unsaved = 0
-	return writeCursor(f.path, *f.cursor)
+	return cursor.Write(f.path, *f.cursor)
 }

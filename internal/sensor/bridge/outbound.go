@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sensor/cursor"
 	"github.com/zonecast/zonecast/internal/sensor/senml"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
@@ -29,7 +30,7 @@ func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
 	if err := s.lock(o.path + ".lock"); err != nil {
 		return nil, fmt.Errorf("%s: %w: give another --cursor", o.path, err)
 	}
-	if o.cursor, err = readCursor(o.path); err != nil {
+	if o.cursor, err = cursor.Read(o.path); err != nil {
 		return nil, err
 	}
 	subscription, err := o.subscribe(ctx)
@@ -49,7 +50,7 @@ func (o *outbound) subscribe(ctx context.Context) (*client.Subscription, error) 
 
 func (o *outbound) explain(err error) error {
 	if errors.Is(err, client.ErrEpoch) {
-		return fmt.Errorf("%s is from another epoch or mesh than the node: %s", o.path, startAfresh)
+		return fmt.Errorf("%s is from another epoch or mesh than the node: %s", o.path, cursor.StartAfresh)
 	}
 	return err
 }
@@ -64,7 +65,7 @@ func (o *outbound) connect(ctx context.Context) (*connection, error) {
 	}
 	err := o.session.join(c.resumed)
 	if err == nil {
-		err = writeCursor(o.path, *o.cursor)
+		err = cursor.Write(o.path, *o.cursor)
 	}
 	if err != nil {
 		c.close()
