@@ -74,8 +74,8 @@ func checkLinkAddress(setting, address string) error {
 	if _, _, err := Multiaddr(address); err != nil {
 		return fmt.Errorf("%s is %q (%w): write a multiaddr such as /ip4/127.0.0.1/tcp/7400, or host:port", setting, address, err)
 	}
-	if _, hostPort, err := TCP(address); err == nil {
-		return checkAddress(setting, hostPort)
+	if _, hostPort, err := TCP(address); err == nil && strings.HasSuffix(hostPort, ":0") {
+		return fmt.Errorf("%s is %q: give a port that the other end can know", setting, address)
 	}
 	return nil
 }

@@ -102,7 +102,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"listen =", "detours = 'none'\nlisten =", "a torus or grid derives its detours"},
 		{"window =", "heal = '5s'\nwindow =", `"heal" is under the wrong heading`},
 		{"127.0.0.1:7411", "/ip4/127.0.0.1/tpc/7411", "write a multiaddr such as"},
-		{"127.0.0.1:7411", "/ip4/127.0.0.1/tcp/0", "write host:port"},
+		{"127.0.0.1:7411", "/ip4/127.0.0.1/tcp/0", "give a port"},
 		{"127.0.0.1:7411", "/ip4/127.0.0.1/tcp/7411/p2p/12D3KooWPbhzjVXndbkTgrtUUnSv8DF6gDoMi5AJTRHKNYheBzfJ", "ends in another peer id"},
 		{"version = 1", "", "does not say its format"},
 		{"zonecast-key 1", "zonecast-key 2", "key is format 2"},
