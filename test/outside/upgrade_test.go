@@ -1,0 +1,94 @@
+//go:build outside
+
+package outside
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/zonecast/zonecast/internal/rig"
+)
+
+// firstRelease is the commit whose settings, stores and wire must keep working.
+const firstRelease = "8a799eb"
+
+func buildFirstRelease(t *testing.T) (binary string) {
+	t.Helper()
+	repository, source := workplace{t: t, dir: checkout}, workplace{t: t, dir: t.TempDir()}
+	if _, err := repository.try("git", "cat-file", "-e", firstRelease+"^{commit}"); err != nil {
+		t.Skipf("this checkout lacks commit %s, as a shallow clone or an archive does", firstRelease)
+	}
+	repository.run("git", "archive", "--output", filepath.Join(source.dir, "source.tar"), firstRelease)
+	source.run("tar", "-xf", "source.tar")
+	source.run("go", "build", "-buildvcs=false", "./cmd/zonecast")
+	return filepath.Join(source.dir, "zonecast")
+}
+
+func TestAReleasedMeshIsUpgradedNodeByNode(t *testing.T) {
+	released, w := buildFirstRelease(t), workplace{t: t, dir: t.TempDir()}
+	m := rig.At(t, filepath.Join(w.dir, "mesh"))
+	const values = 3000 // of 500 bytes, which is enough to fill a journal and start segments
+	w.write("readings", sizedReadings(1, values, 500))
+	w.run(released, "up", "--size", "4", "--detach")
+	w.run(released, "pub", "--node", "1,1", "--lines", "readings")
+	receipt := w.run(released, "pub", "--node", "1,1", "--key", "k", "--json", "last")
+	w.run(released, "audit", "--wait", rig.Patience.String())
+	stored, settings := w.read("readings")+"last\n", w.read("mesh/1-1/node.toml")
+	upgraded := []string{"1,1", "1,2", "2,1", "2,3", "3,2", "3,4", "4,1", "4,3"}
+
+	// Each store opens whole with no neighbour to help, after a crash or a stop.
+	m.Kill("1,1")
+	m.Kill("3,2")
+	m.Do("down")
+	for _, node := range []string{"1,1", "3,2", "4,3"} {
+		m.Start("--node", node)
+		m.Expect(node, "1,1", stored)
+		if s := m.Status(node); s.Heal != "off" || len(s.Warnings) > 0 || s.Totals.Accepted > 0 {
+			t.Errorf("%+v", s)
+		}
+	}
+	if again := m.Do("pub", "--node", "1,1", "--key", "k", "--json", "last"); again != receipt || w.read("mesh/1-1/node.toml") != settings {
+		t.Errorf("the receipt %s is now %s, or the settings have changed", receipt, again)
+	}
+
+	// Both kinds of node carry both kinds' values.
+	for _, node := range upgraded {
+		m.Start("--node", node)
+	}
+	w.run(released, "up", "--detach")
+	crosses := func(first, last int) {
+		t.Helper()
+		for _, source := range []string{"2,1", "2,2"} {
+			m.Publish(source, first, last)
+			m.Expect("4,3", source, rig.Numbered(1, last))
+			m.Expect("4,4", source, rig.Numbered(1, last))
+		}
+	}
+	crosses(1, 2000)
+	m.Audit()
+
+	// Healing is turned on where it can be, and the rest still link and relay.
+	for _, node := range upgraded {
+		m.Do("heal", "--set", "100ms", "--node", node)
+		m.Do("down", "--node", node)
+		m.Start("--node", node)
+	}
+	m.Kill("3,3")
+	rig.Eventually(t, func() error {
+		s := m.Status("3,2")
+		return rig.Unless(slices.Equal(s.Healed, []string{"3,3"}), "%+v", s)
+	})
+	crosses(2001, 2100)
+	m.Audit()
+	if status := m.Do("status", "--node", "2,2", "--json"); !strings.Contains(status, `"healed":[]`) || strings.Contains(status, `"heal":`) {
+		t.Errorf("a released node shows as %s", status)
+	}
+
+	// Turning it off again gives the release its file back.
+	m.Do("heal", "--set", "off")
+	if now := w.read("mesh/1-1/node.toml"); now != settings {
+		t.Errorf("the settings are now:\n%s", now)
+	}
+}
