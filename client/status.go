@@ -61,6 +61,8 @@ type Neighbour struct {
 	Mismatch bool `json:"mismatch,omitempty"`
 	// Evicted is set while this node refuses the neighbour.
 	Evicted bool `json:"evicted,omitempty"`
+	// Evidence is what it has sent that points to a lie.
+	Evidence Evidence `json:"evidence,omitzero"`
 }
 
 // Totals count from the start of the node's process.

@@ -75,6 +75,16 @@ func (n *Node) PublishOnce(ctx context.Context, key string, values ...[]byte) (r
 	return receipt, err
 }
 
+// Resume ends the wait of a node that cannot tell which seqs it has used, as
+// [client.Client.Resume] does.
+func (n *Node) Resume(ctx context.Context, at uint64) (resumption client.Resumption, err error) {
+	err = n.call(ctx, func(ctx context.Context) error {
+		resumption, err = n.node.Resume(ctx, at)
+		return err
+	})
+	return resumption, err
+}
+
 // Status returns how the node is doing.
 func (n *Node) Status(ctx context.Context) (status client.Status, err error) {
 	err = n.call(ctx, func(ctx context.Context) error {

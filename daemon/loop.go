@@ -35,6 +35,7 @@ type node struct {
 	publisher publisher
 	feeds     []*feed
 	tally     tallyKeeper
+	clerk     clerk
 	diskError error
 }
 

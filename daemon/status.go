@@ -2,18 +2,10 @@ package daemon
 
 import (
 	"context"
-	"fmt"
 	"os"
 
 	"github.com/zonecast/zonecast/client"
 )
-
-const staleWarning = "two neighbours have values from this node that its store lacks, so its data may be stale and " +
-	"what it publishes ignored: unless liars have fooled them, stop it and move its data folder away, and it will resume past them"
-
-func resumedWarning(seq uint64) string {
-	return fmt.Sprintf("this node's store was gone, so its numbering resumes at %d: subscribers see a gap", seq)
-}
 
 // Status implements [api.Node].
 func (n *node) Status(ctx context.Context) (s client.Status, err error) {
@@ -53,21 +45,8 @@ func (n *node) totals() client.Totals {
 	}
 }
 
-func (n *node) warnings() (warnings []string) {
-	_, next := n.store.Range(n.view.Self)
-	switch waiting := n.publisher.waiting; {
-	case n.store.Wiped():
-		warnings = append(warnings, "this node's store was gone, so publishing waits until its neighbours have said how far it had got: start them")
-	case n.core.Stale():
-		warnings = append(warnings, staleWarning)
-	case next == n.publisher.resumedAt:
-		warnings = append(warnings, resumedWarning(next))
-	case len(waiting) > 0 && n.core.Room() < len(waiting[0].batch.Values):
-		warnings = append(warnings, "publishing waits, as this node is half its history ahead of its neighbours: see that two of them are running")
-	}
-	if n.diskError != nil {
-		warnings = append(warnings, fmt.Sprintf("nothing is accepted while the disk cannot be written (%v): make room", n.diskError))
-	}
+func (n *node) warnings() []string {
+	warnings := n.publishWarnings()
 	if err := n.store.Damage(); err != nil {
 		warnings = append(warnings, err.Error())
 	}

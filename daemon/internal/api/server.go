@@ -18,6 +18,7 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/evidence"
 	"github.com/zonecast/zonecast/internal/sys/rawio"
 )
 
@@ -33,6 +34,7 @@ const (
 
 // A Node is what the API serves.
 type Node interface {
+	resumer
 	Limits() client.Limits
 	Publish(ctx context.Context, key string, values [][]byte) (client.Receipt, error)
 	Subscribe(ctx context.Context, selection client.Selection) (Feed, error)
@@ -52,6 +54,7 @@ func Handler(node Node) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("POST /v1/publish", s.publishing(s.readValue))
 	mux.Handle("POST /v1/publish/batch", s.publishing(readBatch))
+	mux.Handle("POST /v1/resume", resuming(node))
 	mux.HandleFunc("GET /v1/subscribe", s.subscribe)
 	mux.HandleFunc("POST /v1/subscribe", s.subscribe)
 	mux.Handle("GET /v1/latest", bySource(node.Latest))
@@ -99,7 +102,7 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler) {
 }
 
 type answer interface {
-	client.Receipt | client.Status | []client.Event | []client.Progress | failure
+	client.Receipt | client.Status | []client.Event | []client.Progress | evidence.Testimony | failure
 }
 
 type failure struct {
