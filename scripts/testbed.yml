@@ -2,9 +2,9 @@
 #
 #   ansible-playbook -i mesh/inventory.ini scripts/testbed.yml [--tags TAG]
 #
-# With no tag it does deploy, start and check. The others are logs, stop and
-# keys. With --check it changes nothing, and says which hosts it would change.
-# docs/testbed.md lists the variables.
+# With no tag it does deploy, start and check. With --check it changes nothing,
+# and says which hosts it would change. docs/testbed.md lists the other tags, and
+# the variables.
 - name: Run a zonecast mesh
   hosts: zonecast_hosts
   gather_facts: false
@@ -114,18 +114,31 @@
       register: up
       changed_when: up.rc == 0 and (up.stdout | from_json).started > 0
 
+    # An evicted node's links are down for good, and only its neighbours say why.
     - name: Wait until every link is up
       tags: [check]
       when: not ansible_check_mode
-      ansible.builtin.command:
-        argv: [./zonecast, status, --dir, mesh, --json]
-      register: status
-      vars:
-        nodes: "{{ (status.stdout | from_json).nodes }}"
-      until: status.rc != 0 or nodes | sum(attribute='links_up') == nodes | sum(attribute='links')
-      retries: "{{ zonecast_check_retries | default(60) }}"
-      delay: 1
-      changed_when: false
+      block:
+        - name: Ask which nodes are evicted
+          ansible.builtin.command:
+            argv: [./zonecast, status, --dir, mesh, --json]
+          register: evictions
+          changed_when: false
+
+        - name: Look at the other links
+          ansible.builtin.command:
+            argv: [./zonecast, status, --dir, mesh, --json]
+          register: status
+          vars:
+            evicted: >-
+              {{ ansible_play_hosts | map('extract', hostvars, ['evictions', 'stdout']) | map('from_json') | map(attribute='nodes') | flatten
+              | map(attribute='neighbours', default=[]) | flatten | selectattr('evicted', 'defined') | map(attribute='node') | list }}
+            nodes: "{{ (status.stdout | from_json).nodes | rejectattr('node', 'in', evicted) | list }}"
+            links: "{{ nodes | map(attribute='neighbours', default=[{'node': '', 'up': false}]) | flatten }}"
+          until: status.rc != 0 or links | rejectattr('up') | rejectattr('node', 'in', evicted) | list | length == 0
+          retries: "{{ zonecast_check_retries | default(60) }}"
+          delay: 1
+          changed_when: false
 
     - name: Stop the nodes
       tags: [never, stop]
@@ -150,6 +163,50 @@
             src: "{{ there }}/nodes.log"
             dest: "{{ inventory_dir }}/logs/{{ inventory_hostname }}.log"
             flat: true
+
+    # The second round answers the whole mesh's first, so the hosts' clocks do not matter.
+    - name: Collect the evidence
+      tags: [never, evidence]
+      when: not ansible_check_mode
+      block:
+        - name: Ask the nodes what they have seen
+          ansible.builtin.command:
+            argv: [./zonecast, suspects, --dir, mesh, --testify]
+          register: first_round
+          changed_when: false
+          failed_when: false
+
+        - name: Ask them what they hold of the values in dispute
+          ansible.builtin.command:
+            argv: [./zonecast, suspects, --dir, mesh, --testify, --from, "-"]
+            # Without its last newline, Ansible might take a single line for a dictionary.
+            stdin: "{{ ansible_play_hosts | map('extract', hostvars, 'first_round') | map(attribute='stdout', default='') | join('\n') }}\n"
+          register: second_round
+          changed_when: false
+          failed_when: false
+
+        - name: Empty the folder of evidence
+          delegate_to: localhost
+          become: false
+          run_once: true
+          ansible.builtin.file:
+            path: "{{ inventory_dir }}/evidence"
+            state: "{{ item }}"
+          loop: [absent, directory]
+
+        - name: Keep both rounds
+          delegate_to: localhost
+          become: false
+          ansible.builtin.copy:
+            content: "{{ first_round.stdout | default('') }}\n{{ second_round.stdout | default('') }}\n"
+            dest: "{{ inventory_dir }}/evidence/{{ inventory_hostname }}.jsonl"
+            mode: "0600"
+
+    - name: Evict or readmit a node
+      tags: [never, evict, readmit]
+      when: not ansible_check_mode
+      ansible.builtin.command:
+        argv: [./zonecast, "{{ 'readmit' if 'readmit' in ansible_run_tags else 'evict' }}", --dir, mesh, --node, "{{ zonecast_node }}"]
 
     - name: Make keys on the hosts
       tags: [never, keys]

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
 )
 
 // normalise rewrites a command line so that urfave/cli reads it as a person
@@ -36,7 +37,7 @@ func normalise(app *cli.App, args []string) ([]string, error) {
 	if slices.Contains(flags, "--help") {
 		return []string{program, command.Name, "--help"}, nil
 	}
-	if err == nil {
+	if err == nil && !launch.Detached() { // which would warn a second time
 		warnOfRepeats(command, flags)
 	}
 	return slices.Concat([]string{program, command.Name}, flags, []string{"--"}, positional), err

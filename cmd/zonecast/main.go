@@ -35,6 +35,8 @@ func run(args []string) int {
 	}
 	if err == nil {
 		return 0
+	} else if status, quiet := errors.AsType[reported](err); quiet {
+		return int(status)
 	}
 	complain(err)
 	if _, misused := errors.AsType[usageError](err); misused {
@@ -76,6 +78,11 @@ func newApp() *cli.App {
 	}
 	return app
 }
+
+// A reported error is the exit status of a process that has said what is wrong.
+type reported int
+
+func (r reported) Error() string { return fmt.Sprint("exit status ", int(r)) }
 
 // A usageError is a mistake on the command line.
 type usageError struct{ error }

@@ -31,6 +31,13 @@ func upCommand() *cli.Command {
 }
 
 func up(c *cli.Context) error {
+	if c.Bool("detach") && !launch.Detached() {
+		status, err := launch.Detach(c.Context)
+		if status != 0 {
+			return reported(status)
+		}
+		return err
+	}
 	if err := setUpLogging(c); err != nil {
 		return err
 	}

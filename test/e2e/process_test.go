@@ -39,7 +39,8 @@ func TestADetachedNodeKeepsNothingOfItsStarter(t *testing.T) {
 
 	pid := m.Status("1,1").PID
 	session, err := unix.Getsid(pid)
-	rig.Check(t, err, rig.Unless(session == pid, "process %d is in session %d", pid, session))
+	ours, _ := unix.Getsid(0)
+	rig.Check(t, err, rig.Unless(session != ours, "it is in its starter's session"))
 	if cwd, err := os.Readlink(fmt.Sprintf("/proc/%d/cwd", pid)); err == nil && cwd != "/" {
 		t.Errorf("it holds on to %s", cwd)
 	}

@@ -1,6 +1,8 @@
 package launch
 
 import (
+	"cmp"
+	"context"
 	"os"
 	"os/exec"
 	"slices"
@@ -8,21 +10,46 @@ import (
 	"strings"
 	"sync"
 	"syscall"
+
+	"github.com/zonecast/zonecast/internal/sys/linger"
 )
 
-// detach keeps a node from holding on to anything of whoever started it: its
-// terminal, its working folder, its open files or its service manager.
-func detach(command *exec.Cmd, crowded bool) {
+// sessionVariable tells a process that Detach has started it.
+const sessionVariable = "ZONECAST_DETACHED"
+
+// Detached reports whether this process is the one that [Detach] runs.
+func Detached() bool { return os.Getenv(sessionVariable) != "" }
+
+// Detach runs this process's command line again, in a new session with no
+// terminal, and returns its exit status. The nodes that it starts share that
+// session. With one each, Linux would give each as much CPU as all of the user's.
+func Detach(ctx context.Context) (status int, err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return 0, err
+	}
+	defer linger.Hold()() // if it is interrupted, it has nodes to stop
+	command := exec.CommandContext(ctx, self, os.Args[1:]...)
+	command.Args[0], command.Env = os.Args[0], append(os.Environ(), sessionVariable+"=1")
+	command.Stdin, command.Stdout, command.Stderr = os.Stdin, os.Stdout, os.Stderr
+	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	command.Cancel = func() error { return command.Process.Signal(syscall.SIGTERM) }
+	if err := command.Run(); command.ProcessState == nil || !command.ProcessState.Exited() {
+		return 0, cmp.Or(ctx.Err(), err)
+	}
+	return command.ProcessState.ExitCode(), nil
+}
+
+// isolate keeps a node from holding on to the working folder, open files or
+// service manager of whoever started it, and puts it out of reach of Ctrl-C.
+func isolate(command *exec.Cmd) {
 	closeInherited()
 	command.Dir = "/"
 	command.Env = slices.DeleteFunc(command.Env, func(setting string) bool {
 		name, _, _ := strings.Cut(setting, "=")
-		return name == "NOTIFY_SOCKET" || name == "PWD"
+		return name == "NOTIFY_SOCKET" || name == "PWD" || name == sessionVariable
 	})
-	// Linux may share the cores out by session and not by priority. A thousand
-	// sessions would then starve the user's own, so a crowd gets only groups.
-	inCrowd := crowded && numberIn("/proc/sys/kernel/sched_autogroup_enabled", "") == 1
-	command.SysProcAttr = &syscall.SysProcAttr{Setsid: !inCrowd, Setpgid: inCrowd}
+	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 }
 
 // closeInherited marks the files that this process was given, such as a

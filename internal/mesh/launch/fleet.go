@@ -22,9 +22,6 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// A machine is crowded with more than this many nodes to a core.
-const crowdedPerCore = 64
-
 // A Fleet is the processes that one Up started. They outlive this process
 // unless it stops them.
 type Fleet struct {
@@ -68,11 +65,7 @@ func (f *Fleet) start(m mesh.Member, sharing int, options Options) error {
 	defer output.Close()
 	command.Stdout, command.Stderr = output, output
 
-	crowded, start := sharing > crowdedPerCore*runtime.NumCPU(), (*exec.Cmd).Start
-	if crowded {
-		start = startAtLowPriority
-	}
-	detach(command, crowded)
+	isolate(command)
 	if sharing >= runtime.NumCPU() {
 		// With more nodes than cores, a second thread only adds wake-ups.
 		command.Env = append([]string{"GOMAXPROCS=1"}, command.Env...)
@@ -83,7 +76,7 @@ func (f *Fleet) start(m mesh.Member, sharing int, options Options) error {
 	if f.stopped {
 		return context.Canceled
 	}
-	if err := start(command); err != nil {
+	if err := startAmong(sharing, command); err != nil {
 		return fmt.Errorf("node %s failed to start: %w", m.Name, err)
 	}
 	f.processes[m.Node] = command.Process

@@ -4,4 +4,4 @@ package launch
 
 import "os/exec"
 
-func startAtLowPriority(command *exec.Cmd) error { return command.Start() }
+func startAmong(_ int, command *exec.Cmd) error { return command.Start() }
