@@ -34,10 +34,26 @@ func readNumber(cell string) (withPoint, withComma string) {
 		}
 		return number, withMark(cell, ",")
 	}
-	if rest, negative := strings.CutPrefix(cell, "−"); negative {
-		cell = "-" + rest
-	}
+	cell = plainSign(strings.Map(narrow, cell))
 	return withMark(cell, "."), withMark(cell, ",")
+}
+
+// narrow respells the full-width forms of East Asian keyboards.
+func narrow(r rune) rune {
+	if '！' <= r && r <= '～' {
+		return r - '！' + '!'
+	}
+	return r
+}
+
+// plainSign respells the negatives of typesetters and accountants.
+func plainSign(cell string) string {
+	for _, way := range [][2]string{{"−", ""}, {"(", ")"}, {"", "-"}} {
+		if rest, ok := strings.CutPrefix(cell, way[0]); ok && strings.HasSuffix(rest, way[1]) {
+			return "-" + strings.TrimSuffix(rest, way[1])
+		}
+	}
+	return cell
 }
 
 // withMark reads a number whose whole part may be in groups of three digits.
@@ -89,15 +105,19 @@ func (n *notation) observe(column int, withPoint, withComma string) {
 	n.inTable |= seen
 }
 
+// in returns the marks that a column has shown.
+func (n *notation) in(column int) marks {
+	if column < len(n.columns) {
+		return n.columns[column]
+	}
+	return 0
+}
+
 // number returns "" for a cell that is no number.
 func (n *notation) number(column int, cell string, separator byte) (string, error) {
 	withPoint, withComma := readNumber(cell)
 	n.observe(column, withPoint, withComma)
-	var inColumn marks
-	if column < len(n.columns) {
-		inColumn = n.columns[column]
-	}
-	hasComma := strings.Contains(cell, ",")
+	inColumn, hasComma := n.in(column), strings.Contains(cell, ",")
 	switch {
 	case withPoint == withComma, n.given == point:
 		return withPoint, nil

@@ -34,7 +34,7 @@ func (o Options) prefix() string {
 
 // NewReader checks the options.
 func NewReader(options Options, warn func(string)) (*Reader, error) {
-	r := &Reader{options: options, warn: warn}
+	r := &Reader{options: options, warn: warn, warned: map[string]bool{}}
 	var orderErr, zoneErr, decimalErr error
 	if options.DateOrder != "" {
 		r.calendar.chosen, orderErr = parseOrder(options.DateOrder)
@@ -65,7 +65,7 @@ func ParseTime(written string, options Options, warn func(string)) (time.Time, e
 		return time.Time{}, fmt.Errorf("%q is not a date and time, such as 2024-03-01T12:00:00Z", written)
 	}
 	t, err := r.instant(s, written)
-	r.warnOfAssumptions(nil)
+	r.warnOfZone()
 	return t, err
 }
 

@@ -29,7 +29,7 @@ type Reader struct {
 	clock    wallClock
 	stamper  senml.Stamper
 
-	warnedOfZone, warnedOfEncoding bool
+	warned map[string]bool
 
 	cells    []string
 	readings []senml.Reading
@@ -87,7 +87,9 @@ func (r *Reader) Read(lines *text.Lines, live bool, take func(Row) error) error 
 			return fmt.Errorf("line %d: %w", rec.line, err)
 		}
 		if err != nil || len(r.readings) > 0 {
-			r.warnOfAssumptions(in)
+			if r.warnOfZone(); in.notUTF8 {
+				r.warnOnce(" encoding", "the table is not UTF-8, and is taken as Windows-1252: if that is wrong, convert it with iconv")
+			}
 			if err := take(Row{rec.line, r.readings, err}); err != nil {
 				return err
 			}
@@ -99,14 +101,17 @@ func (r *Reader) Read(lines *text.Lines, live bool, take func(Row) error) error 
 	return in.err
 }
 
-func (r *Reader) warnOfAssumptions(in *records) {
-	if r.clock.assumed && !r.warnedOfZone {
-		r.warnedOfZone = true
-		r.warn("the time names no zone, and is taken as UTC: --timezone sets another")
+// warnOnce gives the first warning on each topic.
+func (r *Reader) warnOnce(topic, warning string) {
+	if !r.warned[topic] {
+		r.warned[topic] = true
+		r.warn(warning)
 	}
-	if in != nil && in.notUTF8 > 0 && !r.warnedOfEncoding {
-		r.warnedOfEncoding = true
-		r.warn(fmt.Sprintf("line %d is not UTF-8, and is taken as Windows-1252: if that is wrong, convert the file with iconv", in.notUTF8))
+}
+
+func (r *Reader) warnOfZone() {
+	if r.clock.assumed {
+		r.warnOnce(" zone", "the time names no zone, and is taken as UTC: --timezone sets another")
 	}
 }
 
@@ -147,6 +152,9 @@ func (r *Reader) readRow(rec record) (err error) {
 			reading := senml.Reading{Name: column.Name, Unit: column.Unit, Label: column.label, Time: at}
 			if err := r.setValue(&reading, column.index, cell); err != nil {
 				return err
+			}
+			if reading.Kind == senml.Text && r.notation.in(column.index) != 0 {
+				r.warnOnce(column.Name, fmt.Sprintf("line %d: %.64q is no number: it, and any more such under %.64q, will be text", rec.line, cell, column.Header))
 			}
 			r.readings = append(r.readings, reading)
 		}

@@ -31,7 +31,7 @@ type records struct {
 	ahead   []record
 	size    int   // of all that has been read ahead
 	err     error // which ended the input
-	notUTF8 int   // the first line that was not
+	notUTF8 bool
 }
 
 // waiting reports whether the next record may be long in coming.
@@ -76,9 +76,7 @@ func (r *records) readLine() (string, bool) {
 		// Files that are joined bring their marks along, and some end in Ctrl-Z or padding.
 		return strings.Trim(string(line), "\ufeff\x1a\x00"), r.err == nil
 	}
-	if r.notUTF8 == 0 {
-		r.notUTF8 = r.lines.Number()
-	}
+	r.notUTF8 = true
 	return text.FromWindows1252(line), true
 }
 
@@ -117,7 +115,7 @@ func split(cells []string, line string, separator byte) []string {
 			quoted, line, _ = cutQuoted(line[1:])
 		}
 		bare, line, more = strings.Cut(line, string(separator))
-		cells = append(cells, strings.TrimSpace(quoted+bare))
+		cells = append(cells, strings.TrimSpace(strings.TrimRight(quoted+bare, "\x00")))
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
