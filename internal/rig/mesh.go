@@ -157,9 +157,13 @@ func (m *Mesh) Expect(node, source, lines string) {
 
 // An Audit is the output of audit --json.
 type Audit struct {
-	Violations     int
-	Fooled, Behind map[string][]string
-	Checked        int
+	Violations            int
+	Fooled, Behind        map[string][]string
+	Checked, Skipped      int
+	Dead, Waiting, Gapped []string
+	Healed                map[string][]string
+	Cut                   [][]string
+	ServedShare           float64 `json:"served_share"`
 }
 
 // Audit runs an audit, which must find no violation.

@@ -125,7 +125,9 @@ func (w *world) receive(e *end, session int, frame []byte) {
 			err = n.endpoint.Receive(e.link, body)
 		}
 		if err != nil {
-			w.result.Malformed++
+			if w.result.Malformed++; w.OnMalformed != nil {
+				w.OnMalformed(n.view.Self, e.link)
+			}
 			w.disconnect(e)
 		}
 		w.turn(n)

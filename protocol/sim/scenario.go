@@ -68,6 +68,8 @@ type Scenario struct {
 	OnDelivery func(Delivery)
 	// OnGap is told when such a node skips the seqs from first to last.
 	OnGap func(node, source zones.Node, first, last uint64)
+	// OnMalformed is told when a node drops a link for a frame that breaks the rules.
+	OnMalformed func(node zones.Node, link int)
 	// OnBoot is called each time that a node starts, before it has any link.
 	OnBoot func(zones.Node, *protocol.Node, protocol.Log)
 }

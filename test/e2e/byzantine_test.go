@@ -22,7 +22,8 @@ func awaitFooled(t *testing.T, m *rig.Mesh, source string, count int) {
 func TestDemo(t *testing.T) {
 	var acts map[string]struct {
 		Processes, Served, Correct int
-		Holding                    []string
+		Starved                    int `json:"starved_without_healing"`
+		Holding, Dead              []string
 		Fooled                     map[string][]string
 	}
 	result := rig.Run(t, nil, "demo", "--json")
@@ -32,6 +33,9 @@ func TestDemo(t *testing.T) {
 	}
 	if fooled := acts["flood"].Fooled["1,1"]; len(fooled) < 31 {
 		t.Errorf("flooding fooled only %v", fooled)
+	}
+	if deaths := acts["healing"]; len(deaths.Dead) != 6 || deaths.Served != 58 || deaths.Starved == 0 {
+		t.Errorf("with a tenth killed: %+v", deaths)
 	}
 }
 

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
@@ -19,24 +20,34 @@ import (
 )
 
 var (
-	faults    = flag.Int("faults", 40, "how many faults the chaos run has")
+	faults    = flag.Int("faults", 20, "how many faults each chaos run has")
 	chaosSeed = flag.Uint64("seed", 1, "decides the faults of the chaos run")
 )
 
 // TestChaos kills, pauses, cuts off and restarts nodes, up to three at a time,
 // while sources publish and every correct node has a subscriber. Each of them
-// must see every acknowledged value once, and in order.
+// must see every acknowledged value once, and in order. Two more nodes die for
+// good, on either side of a source, which only healing lets out again.
 func TestChaos(t *testing.T) {
-	const side, liar = 5, "3,3"
-	m := rig.Init(t, "--size", fmt.Sprint(side))
-	var correct []string
+	t.Run("with a forger", func(t *testing.T) { chaos(t, "4,3") })
+	t.Run("with no liar", func(t *testing.T) { chaos(t) })
+}
+
+var doomed = []string{"2,2", "2,4"}
+
+func chaos(t *testing.T, liars ...string) {
+	const side = 5
+	m := rig.Init(t, "--size", fmt.Sprint(side), "--heal", "100ms", "--heal-first", "1s")
+	var correct, flags []string
 	for n := range side * side {
-		if name := fmt.Sprintf("%d,%d", 1+n/side, 1+n%side); name != liar {
+		if name := fmt.Sprintf("%d,%d", 1+n/side, 1+n%side); slices.Contains(liars, name) {
+			flags = append(flags, "--byzantine", name+"=forge")
+		} else if !slices.Contains(doomed, name) {
 			correct = append(correct, name)
 		}
 	}
-	wires := wiretap(t, m, append([]string{liar}, correct...))
-	m.Start("--byzantine", liar+"=forge")
+	wires := wiretap(t, m, slices.Concat(liars, doomed, correct))
+	m.Start(flags...)
 
 	sources := []string{"1,1", "2,3", "4,4", "5,2"}
 	ctx, giveUp := context.WithCancel(t.Context())
@@ -61,9 +72,25 @@ func TestChaos(t *testing.T) {
 	defer time.AfterFunc(rig.Patience, giveUp).Stop()
 	rig.Check(t, writers.Wait(), readers.Wait())
 	audit := m.Audit()
-	rig.Check(t, rig.Unless(len(audit.Fooled)+len(audit.Behind) == 0, "%+v", audit))
+	rig.Check(t, rig.Unless(len(audit.Fooled)+len(audit.Behind)+audit.Skipped == 0 && slices.Equal(audit.Dead, doomed), "%+v", audit))
+	wantSuspects(t, m, liars)
 	t.Logf("seed %d: faults %v; %d values acknowledged, each seen once and in order at %d nodes; audit compared %d",
 		*chaosSeed, done, acknowledged.Load(), len(correct), audit.Checked)
+}
+
+// wantSuspects checks that no crash, pause or cut was taken for a lie.
+func wantSuspects(t *testing.T, m *rig.Mesh, liars []string) {
+	t.Helper()
+	var report struct{ Suspects []struct{ Node string } }
+	result := m.Try(nil, "suspects", "--json")
+	rig.Check(t, json.Unmarshal([]byte(result.Stdout), &report))
+	var named []string
+	for _, suspect := range report.Suspects {
+		named = append(named, suspect.Node)
+	}
+	if !slices.Equal(named, liars) || result.Code != min(len(liars), 1) {
+		t.Errorf("the liars are %v, and suspects says: %+v", liars, result)
+	}
 }
 
 func inflict(t *testing.T, m *rig.Mesh, wires *wires, victims []string, acknowledged *atomic.Int64) map[string]int {
@@ -79,6 +106,12 @@ func inflict(t *testing.T, m *rig.Mesh, wires *wires, victims []string, acknowle
 			outages[0].mend()
 			outages = outages[1:]
 			continue
+		}
+		for i, name := range doomed {
+			if count == (i+1)**faults/4 {
+				m.Kill(name)
+				done["death"]++
+			}
 		}
 		kind := []string{"kill", "pause", "cut", "restart"}[random.IntN(4)]
 		mend := func() { restart(t, m, node) }

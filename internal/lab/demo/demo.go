@@ -1,5 +1,5 @@
-// Package demo sets the same forgers on a real mesh twice: with control zones,
-// and without.
+// Package demo sets the same forgers on a real mesh twice, with control zones
+// and without, and then kills a tenth of a third mesh.
 package demo
 
 import (
@@ -27,11 +27,13 @@ const Source zones.Node = 0
 // settle bounds the wait for nodes that may never get everything.
 const settle = 10 * time.Second
 
-// An Act is one run of the demonstration.
-type Act struct {
+// A Run is one mesh of the demonstration.
+type Run struct {
 	Layout  plan.Layout
 	Options launch.Options
 	Input   io.Reader
+	// Victims are killed before anything is published.
+	Victims []zones.Node
 }
 
 // An Outcome is what the running nodes said when asked.
@@ -57,8 +59,8 @@ func Forgers(lattice *zones.Lattice) (byzantine.Placement, error) {
 
 // Play starts a mesh in a temporary folder, publishes the input's lines, reads
 // the nodes, and removes it all.
-func (a Act) Play(ctx context.Context) (o Outcome, err error) {
-	blueprint, err := plan.Draw(plan.Spec{Layout: a.Layout})
+func (r Run) Play(ctx context.Context) (o Outcome, err error) {
+	blueprint, err := plan.Draw(plan.Spec{Layout: r.Layout, Heal: Heal})
 	if err != nil {
 		return o, err
 	}
@@ -71,14 +73,17 @@ func (a Act) Play(ctx context.Context) (o Outcome, err error) {
 	if err != nil {
 		return o, err
 	}
-	fleet, err := launch.Up(ctx, m, m.Members, a.Options)
+	fleet, err := launch.Up(ctx, m, m.Members, r.Options)
 	if err != nil {
 		return o, err
 	}
 	defer fleet.Stop()
 
+	if err := r.kill(m); err != nil {
+		return o, err
+	}
 	source := m.Members[Source]
-	total, err := feed.Lines(ctx, source.Client(), source.Status(ctx), a.Input, func(string) {})
+	total, err := feed.Lines(ctx, source.Client(), source.Status(ctx), r.Input, func(string) {})
 	if err == nil && total.Count == 0 {
 		err = errors.New("the input has no lines to publish")
 	}
@@ -86,14 +91,18 @@ func (a Act) Play(ctx context.Context) (o Outcome, err error) {
 		return o, err
 	}
 	o.Processes = fleet.Size()
-	err = a.observe(ctx, m, total.Last, &o)
+	if len(r.Victims) > 0 {
+		o.Audit, err = r.auditOnceHealed(ctx, m)
+	} else {
+		err = r.observe(ctx, m, total.Last, &o)
+	}
 	return o, err
 }
 
-func (a Act) observe(ctx context.Context, m *mesh.Mesh, last uint64, o *Outcome) (err error) {
+func (r Run) observe(ctx context.Context, m *mesh.Mesh, last uint64, o *Outcome) (err error) {
 	source, giveUp := m.Members[Source].Name, time.Now().Add(settle)
 	for _, member := range m.Members {
-		if _, lies := a.Options.Byzantine[member.Node]; lies {
+		if _, lies := r.Options.Byzantine[member.Node]; lies {
 			continue
 		}
 		progress, err := awaitPast(ctx, member.Client(), source, last, giveUp)
@@ -107,7 +116,7 @@ func (a Act) observe(ctx context.Context, m *mesh.Mesh, last uint64, o *Outcome)
 	if o.Audit, err = audit.Run(ctx, m, audit.Options{Source: source, Wait: settle}); err != nil {
 		return err
 	}
-	o.Witness = slices.Max(a.Options.Byzantine.Nodes()) + 1
+	o.Witness = slices.Max(r.Options.Byzantine.Nodes()) + 1
 	o.Sample, err = oldest(ctx, m.Members[o.Witness].Client(), source)
 	return err
 }

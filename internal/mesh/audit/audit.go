@@ -103,7 +103,7 @@ func Run(ctx context.Context, m *mesh.Mesh, options Options) (*Report, error) {
 		return nil, err
 	}
 	a := &auditor{Mesh: m, options: options, topology: topology, analyzer: analysis.New(topology)}
-	before := a.survey(ctx)
+	before := a.survey(ctx, nil)
 	if err := a.sortMembers(before); err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func Run(ctx context.Context, m *mesh.Mesh, options Options) (*Report, error) {
 		return nil, err
 	}
 	// Asked last, the members name every healing that a lie can have used.
-	after := a.survey(ctx)
+	after := a.survey(ctx, before)
 	a.predict(a.faults(before, after))
 	a.describe(after)
 	a.Living = mesh.Nodes(a.witnesses)

@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/zonecast/zonecast/client"
@@ -17,10 +18,13 @@ import (
 // down, it is what its folder says.
 type survey map[zones.Node]client.Status
 
-func (a *auditor) survey(ctx context.Context) survey {
+// survey does not wait again for a member that was hung at an earlier one.
+func (a *auditor) survey(ctx context.Context, earlier survey) survey {
 	s := survey{}
-	for i, status := range mesh.StatusesWithin(ctx, a.Members, max(a.options.Wait, mesh.StatusTimeout)) {
-		s[a.Members[i].Node] = status
+	maps.Copy(s, earlier)
+	asked := slices.DeleteFunc(slices.Clone(a.Members), func(m mesh.Member) bool { return s[m.Node].Running && s[m.Node].Epoch == 0 })
+	for i, status := range mesh.StatusesWithin(ctx, asked, max(a.options.Wait, mesh.StatusTimeout)) {
+		s[asked[i].Node] = status
 	}
 	return s
 }
