@@ -1,0 +1,217 @@
+// Package design reads an experiment's file, checks all of it, and turns it
+// into runs. docs/experiments.md describes the format.
+package design
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
+	"github.com/zonecast/zonecast/internal/sys/format"
+)
+
+const (
+	formatVersion = 1
+	maxFileSize   = 1 << 20
+	maxRuns       = 10_000
+	maxFaults     = 1000
+	maxLinkDelay  = 10 * time.Second
+	maxLength     = 7 * 24 * time.Hour
+)
+
+const (
+	linksTable  = "links"
+	loadTable   = "load"
+	faultsTable = "faults"
+)
+
+var (
+	ownKeys = map[string][]string{
+		"":          {"version", "engine", "repeat", "seed"},
+		linksTable:  {"delay", "jitter", "rate"},
+		loadTable:   {"sources", "receivers", "rate", "size", "file", "speed", "start", "duration", "warmup"},
+		faultsTable: {"at", "node", "nodes", "random", "to", "do"},
+	}
+	listKeys    = []string{"sources", "receivers", "nodes"}
+	unsweptKeys = []string{"version", "repeat", "seed", "hosts", "hosts_format"}
+)
+
+// Init reads the settings of init, so that an experiment takes whatever init does.
+type Init struct {
+	// Flags names init's flags, and Spec reads arguments such as --size=8.
+	Flags []string
+	Spec  func(arguments []string) (plan.Spec, error)
+}
+
+// A Design is an experiment whose every run has been checked.
+type Design struct {
+	Path string
+	// Text is the file, in UTF-8.
+	Text []byte
+	// Swept names the settings that are lists. Each of the Cases gives them a value.
+	Swept []string
+	Cases [][]string
+	// Runs has every case once, then every case again with the next seed, so
+	// that a machine's moods fall on all alike.
+	Runs []Run
+	// Hosts is the hosts file that the experiment names, if any.
+	Hosts, HostsFormat string
+	// Digest is the same for files that differ only in layout and repeats.
+	Digest string
+}
+
+// Read reads and checks an experiment.
+func Read(path string, init Init) (*Design, error) {
+	lines, err := text.ReadFile(path, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	d := &Design{Path: path, Text: []byte(strings.Join(lines, "\n") + "\n")}
+	err = d.read(init)
+	if wrong, ok := errors.AsType[mistake](err); ok && wrong.line > 0 {
+		return nil, fmt.Errorf("%s line %d: %w", path, wrong.line, wrong.error)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return d, nil
+}
+
+// A builder makes runs, and reads each mesh and each replayed file only once.
+type builder struct {
+	*reader
+	init    Init
+	dir     string
+	meshes  map[string]*Mesh
+	replays map[string]replay
+}
+
+func (d *Design) read(init Init) error {
+	file, err := parse(d.Text)
+	if err != nil {
+		return err
+	}
+	b := builder{&reader{document: file}, init, filepath.Dir(d.Path), map[string]*Mesh{}, map[string]replay{}}
+	version := b.field("", "version")
+	version.check(format.Check("the file", int(version.whole(formatVersion, 1, math.MaxInt32)), formatVersion))
+	b.checkKeys()
+	repeat, seed := b.field("", "repeat").whole(1, 1, maxRuns), b.field("", "seed").whole(1, 0, math.MaxInt64)
+	d.Hosts, d.HostsFormat = b.path(b.field("", "hosts")), b.field("", "hosts_format").text()
+	cases := b.sweep(d, int(repeat))
+
+	digest := sha256.New()
+	for i := 0; i < int(repeat)*len(cases) && b.err == nil; i++ {
+		b.chosen = cases[i%len(cases)]
+		run := b.run(Run{Number: i + 1, Case: i % len(cases), Seed: uint64(seed) + uint64(i/len(cases))})
+		if d.Runs = append(d.Runs, run); i < len(cases) && b.err == nil {
+			b.err = cmp.Or(json.NewEncoder(digest).Encode(run), json.NewEncoder(digest).Encode(d.Cases[i]))
+		}
+	}
+	d.Digest = hex.EncodeToString(digest.Sum(nil))
+	return b.err
+}
+
+func (b *builder) keysOf(table string) []string {
+	kind, _, _ := strings.Cut(table, ".")
+	keys := slices.Clone(ownKeys[kind])
+	if table == "" {
+		for _, flag := range b.init.Flags {
+			keys = append(keys, strings.ReplaceAll(flag, "-", "_"))
+		}
+	}
+	return keys
+}
+
+func (b *builder) checkKeys() {
+	for _, s := range b.settings {
+		known, f := b.keysOf(s.table), b.field(s.table, s.key)
+		if slices.Contains(known, s.key) {
+			if s.swept && slices.Contains(unsweptKeys, s.key) {
+				f.fail("%s cannot be swept: give one value", s.key)
+			}
+			continue
+		}
+		for _, home := range [][2]string{{"", "above the first heading"}, {linksTable, "under [links]"}, {loadTable, "under [load]"}, {faultsTable, "under [[faults]]"}} {
+			if slices.Contains(b.keysOf(home[0]), s.key) {
+				f.fail("%s belongs %s", s.key, home[1])
+			}
+		}
+		f.fail("unknown setting %.60q: did you mean %q?", s.key, text.Nearest(s.key, known))
+	}
+}
+
+// sweep returns every way to choose from the lists, the last varying fastest.
+func (b *builder) sweep(d *Design, repeat int) []map[*setting]int {
+	var swept []*setting
+	count := 1
+	for _, s := range b.settings {
+		if !s.swept {
+			continue
+		}
+		if swept, d.Swept, count = append(swept, s), append(d.Swept, s.name()), count*len(s.choices); count*repeat > maxRuns {
+			b.field(s.table, s.key).fail("this makes more than the limit of %d runs: sweep less, or repeat less", maxRuns)
+			return nil
+		}
+	}
+	cases := make([]map[*setting]int, count)
+	for i := range cases {
+		chosen, values, rest := map[*setting]int{}, make([]string, len(swept)), i
+		for j, s := range slices.Backward(swept) {
+			chosen[s], rest = rest%len(s.choices), rest/len(s.choices)
+			values[j] = s.choices[chosen[s]].String()
+		}
+		cases[i], d.Cases = chosen, append(d.Cases, values)
+	}
+	return cases
+}
+
+func (b *builder) run(r Run) Run {
+	engine := b.field("", "engine")
+	if r.Engine = cmp.Or(engine.text(), Processes); r.Engine != Processes && r.Engine != Simulator {
+		engine.fail("engine is %.60q: choose %q or %q", r.Engine, Processes, Simulator)
+	}
+	if r.Mesh = b.mesh(); b.err != nil {
+		return r
+	}
+	r.Links, r.Load = b.links(), b.load(r.Mesh)
+	if b.err == nil {
+		r.Faults = b.faults(r)
+		r.Load.Sources = b.correctSources(r)
+	}
+	return r
+}
+
+func (b *builder) links() Links {
+	rate := b.field(linksTable, "rate")
+	l := Links{Delay: b.field(linksTable, "delay").time(maxLinkDelay), Jitter: b.field(linksTable, "jitter").time(maxLinkDelay)}
+	if rate.set {
+		rate.fail("RATE")
+	}
+	return l
+}
+
+// path finds a file from the experiment's own folder.
+func (b *builder) path(f field) string {
+	if !f.set || filepath.IsAbs(f.text()) {
+		return f.text()
+	}
+	return filepath.Join(b.dir, f.text())
+}
+
+// Describe names a case by its swept settings, as in "protocol = flood, size = 8".
+func (d *Design) Describe(index int) string {
+	var parts []string
+	for i, name := range d.Swept {
+		parts = append(parts, name+" = "+d.Cases[index][i])
+	}
+	return strings.Join(parts, ", ")
+}

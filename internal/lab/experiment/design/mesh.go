@@ -1,0 +1,66 @@
+package design
+
+import (
+	"slices"
+	"strings"
+)
+
+var (
+	fileKeys = []string{"topology", "positions"}
+	// Hosts are settled for the whole experiment, and only if it has several does
+	// it matter whether nodes are scattered.
+	hostKeys = []string{"hosts", "hosts_format", "scatter"}
+)
+
+// mesh passes on to init every setting of the top table that is not our own.
+func (b *builder) mesh() *Mesh {
+	var fields []field
+	var arguments []string
+	for _, s := range b.settings {
+		if s.table != "" || slices.Contains(ownKeys[""], s.key) || slices.Contains(hostKeys, s.key) {
+			continue
+		}
+		f := b.field("", s.key)
+		given := f.text()
+		if slices.Contains(fileKeys, s.key) {
+			given = b.path(f)
+		} else if s.key == "peers" {
+			f.fail("peers cannot be set, as each run makes keys of its own")
+		}
+		fields, arguments = append(fields, f), append(arguments, "--"+strings.ReplaceAll(s.key, "_", "-")+"="+given)
+	}
+	scatter := b.field("", "scatter")
+	if scatter.set && scatter.text() != "true" && scatter.text() != "false" {
+		scatter.fail("scatter is %.60q: write true or false", scatter.text())
+	}
+	id := strings.Join(arguments, "\x00") + scatter.text()
+	if b.meshes[id] != nil || b.err != nil {
+		return b.meshes[id]
+	}
+	m, err := b.initMesh(arguments)
+	if err != nil {
+		b.blame(fields, arguments, err).fail("%s", strings.ReplaceAll(err.Error(), "--", ""))
+		return nil
+	}
+	m.Spec.Scatter, b.meshes[id] = scatter.text() == "true", m
+	return m
+}
+
+func (b *builder) initMesh(arguments []string) (*Mesh, error) {
+	spec, err := b.init.Spec(arguments)
+	if err != nil {
+		return nil, err
+	}
+	return newMesh(spec)
+}
+
+// blame finds the setting that an error of init's is about: the last without
+// which it would not arise.
+func (b *builder) blame(fields []field, arguments []string, err error) field {
+	for i, f := range slices.Backward(fields) {
+		if _, without := b.initMesh(slices.Delete(slices.Clone(arguments), i, i+1)); without == nil || without.Error() != err.Error() {
+			return f
+		}
+	}
+	return b.field("", "")
+}
