@@ -3,5 +3,5 @@ package main
 import "github.com/urfave/cli/v2"
 
 func studyCommands() []*cli.Command {
-	return []*cli.Command{analyzeCommand(), estimateCommand(), figuresCommand(), simulateCommand()}
+	return []*cli.Command{analyzeCommand(), estimateCommand(), figuresCommand(), simulateCommand(), experimentCommand()}
 }

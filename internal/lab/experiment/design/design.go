@@ -18,6 +18,7 @@ import (
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/internal/sys/format"
+	"github.com/zonecast/zonecast/internal/sys/shape"
 )
 
 const (
@@ -25,7 +26,6 @@ const (
 	maxFileSize   = 1 << 20
 	maxRuns       = 10_000
 	maxFaults     = 1000
-	maxLinkDelay  = 10 * time.Second
 	maxLength     = 7 * 24 * time.Hour
 )
 
@@ -190,11 +190,16 @@ func (b *builder) run(r Run) Run {
 	return r
 }
 
-func (b *builder) links() Links {
-	rate := b.field(linksTable, "rate")
-	l := Links{Delay: b.field(linksTable, "delay").time(maxLinkDelay), Jitter: b.field(linksTable, "jitter").time(maxLinkDelay)}
-	if rate.set {
-		rate.fail("RATE")
+// links checks as it goes, to know which setting is at fault.
+func (b *builder) links() (l shape.Link) {
+	delay, jitter, rate := b.field(linksTable, "delay"), b.field(linksTable, "jitter"), b.field(linksTable, "rate")
+	l.Delay = delay.time(maxLength)
+	delay.check(l.Check())
+	l.Jitter = jitter.time(maxLength)
+	if jitter.check(l.Check()); rate.set {
+		var err error
+		l.Rate, err = shape.ParseRate(rate.text())
+		rate.check(cmp.Or(err, l.Check()))
 	}
 	return l
 }

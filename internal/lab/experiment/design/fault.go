@@ -44,6 +44,9 @@ type Fault struct {
 // Word is what the file calls the fault.
 func (f Fault) Word() string { return cmp.Or(f.Strategy, string(f.Do)) }
 
+// FromTheStart reports whether the node is started as a liar, and so need not restart as one.
+func (f Fault) FromTheStart() bool { return f.Do == Lie && f.At == 0 }
+
 // Describe puts the fault into words, as in "kill 4,4 at 5s".
 func (f Fault) Describe(names zones.Names) string {
 	where := names.Name(f.Node)

@@ -9,6 +9,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
+	"github.com/zonecast/zonecast/internal/sys/shape"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -27,16 +28,10 @@ type Run struct {
 	Seed         uint64
 	Engine       string
 	Mesh         *Mesh
-	Links        Links
+	Links        shape.Link
 	Load         Load
 	// Faults are in order of time.
 	Faults []Fault
-}
-
-// Links is the shape of each direction of every link. Zero leaves it as it is.
-type Links struct {
-	Delay, Jitter time.Duration
-	BitsPerSecond int64
 }
 
 // A Mesh is what init made of an experiment's settings.
@@ -45,9 +40,10 @@ type Mesh struct {
 	Spec     plan.Spec `json:"-"`
 	Geometry config.Geometry
 	// Graph is a topology file, if the mesh is no lattice.
-	Graph   []byte
-	Limits  protocol.Limits
-	Healing protocol.Healing
+	Graph  []byte
+	Limits protocol.Limits
+	// Heal is zero if the nodes do not heal.
+	Heal, HealFirst time.Duration
 }
 
 func newMesh(spec plan.Spec) (*Mesh, error) {
@@ -55,7 +51,10 @@ func newMesh(spec plan.Spec) (*Mesh, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Mesh{Spec: spec, Geometry: spec.Geometry, Limits: blueprint.Parameters.Limits()}
+	m := &Mesh{Spec: spec, Geometry: spec.Geometry, Limits: blueprint.Parameters.Limits(), Heal: time.Duration(blueprint.Heal)}
+	if m.Heal > 0 {
+		m.HealFirst = config.Node{Heal: blueprint.Heal, HealFirst: config.FirstWait(spec.HealFirst)}.FirstWait()
+	}
 	if graph, ok := spec.Topology.(*zones.Graph); ok {
 		var file bytes.Buffer
 		err = topofile.Write(&file, graph)
@@ -86,7 +85,7 @@ func (m *Mesh) Rebuild() (err error) {
 func (r Run) Topology() zones.Topology { return r.Mesh.Spec.Topology }
 
 // Heals reports whether the nodes heal round dead links.
-func (r Run) Heals() bool { return r.Mesh.Healing.After > 0 }
+func (r Run) Heals() bool { return r.Mesh.Heal > 0 }
 
 // Ending is how the faults leave the mesh.
 func (r Run) Ending() Ending {

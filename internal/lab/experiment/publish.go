@@ -1,0 +1,38 @@
+package experiment
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+
+	"github.com/zonecast/zonecast/internal/lab/experiment/report"
+)
+
+// Publish writes the tables, the plots and the report, of the runs that have
+// finished so far.
+func (f *Folder) Publish() (*report.Report, error) {
+	e := f.experiment
+	t, page := newTables(e.Swept), report.New(e.Design, e.Build)
+	for _, run := range e.Runs {
+		r, err := f.read(run)
+		if err != nil {
+			return nil, err
+		} else if r.Result != nil {
+			t.add(run, e.Cases[run.Case], r)
+			page.Add(run, r.Result)
+		}
+	}
+	if page.Runs == 0 {
+		return page, nil
+	}
+	html, plots, err := page.Render()
+	if err := cmp.Or(err, t.writeTo(f), os.MkdirAll(f.path(plotsFolder), 0o755)); err != nil {
+		return nil, err
+	}
+	for name, svg := range plots {
+		if err := os.WriteFile(filepath.Join(f.path(plotsFolder), name), svg, 0o644); err != nil {
+			return nil, err
+		}
+	}
+	return page, f.write(ReportFile, html)
+}
