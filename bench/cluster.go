@@ -33,11 +33,16 @@ const (
 	flood     = "zonecast flood"
 	floodSub  = "FloodSub"
 	gossipSub = "GossipSub"
+	// baselineFlood is the flooding of the build that -baseline names.
+	baselineFlood = "baseline flood"
 )
+
+var natsTree = system{"NATS", startNATS, 2000}
 
 var systems = []system{
 	{zonecast, zonecastWith(config.Geometry{}), 2000},
 	{flood, zonecastWith(config.Geometry{Protocol: config.ProtocolFlood}), 2000},
+	natsTree,
 	{floodSub, pubsubWith("floodsub"), 100},
 	{gossipSub, pubsubWith("gossipsub"), 20},
 }

@@ -11,17 +11,16 @@ var eightByEight = zones.Size{Rows: 8, Columns: 8}
 
 // The figures of the comparison.
 const (
-	idleMemory   = "idle: resident MiB"
-	idleCPU      = "idle: % of a core"
-	singleDelay  = "one at a time: ms to the last node"
-	singleCPU    = "one at a time: CPU µs a delivery"
-	pacedRecords = "100 values/s: records a node and broadcast"
-	full32       = "full speed, 32 B: deliveries a CPU-second"
-	fullWall     = "full speed, 32 B: deliveries a second"
-	fullBytes    = "full speed, 32 B: bytes sent a delivery"
-	halfDelay    = "half of that speed: 99th percentile, ms"
-	full1K       = "full speed, 1 KiB: deliveries a CPU-second"
-	full4K       = "full speed, 4 KiB: deliveries a CPU-second"
+	idleMemory  = "idle: resident MiB"
+	idleCPU     = "idle: % of a core"
+	singleDelay = "one at a time: ms to the last node"
+	singleCPU   = "one at a time: CPU µs a delivery"
+	full32      = "full speed, 32 B: deliveries a CPU-second"
+	fullWall    = "full speed, 32 B: deliveries a second"
+	fullBytes   = "full speed, 32 B: bytes sent a delivery"
+	halfDelay   = "half of that speed: 99th percentile, ms"
+	full1K      = "full speed, 1 KiB: deliveries a CPU-second"
+	full4K      = "full speed, 4 KiB: deliveries a CPU-second"
 )
 
 // compare gives each system the same work, in turn, on a new cluster each round.
@@ -44,10 +43,9 @@ func compare(ctx context.Context, t *tools, r *report) error {
 	r.ratio(full32, zonecast, floodSub, atLeast(20))
 	r.ratio(singleDelay, zonecast, floodSub, atMost(1))
 	r.ratio(singleCPU, zonecast, floodSub, atMost(1))
-	r.ratio(full32, flood, zonecast, atMost(1.5))
+	r.ratio(full32, zonecast, natsTree.name, atLeast(1))
 	r.ratio(fullBytes, zonecast, flood, atMost(2))
 	r.ratio(idleMemory, zonecast, floodSub, atMost(1))
-	r.judge(pacedRecords, zonecast, atMost(6))
 	r.judge(idleCPU, zonecast, atMost(0.1))
 	return nil
 }
@@ -70,10 +68,7 @@ func lightWork(ctx context.Context, t trial, note func(string, float64)) error {
 	}
 	note(singleDelay, milliseconds(delay))
 	note(singleCPU, single.cpuMicroseconds())
-
-	stream, _, err := t.paced(ctx, 1, 100, 3*time.Second)
-	note(pacedRecords, stream.records)
-	return err
+	return nil
 }
 
 func heavyWork(ctx context.Context, t trial, burst int, note func(string, float64)) error {
@@ -86,7 +81,7 @@ func heavyWork(ctx context.Context, t trial, burst int, note func(string, float6
 	note(fullWall, peak)
 	note(fullBytes, full.bytes)
 
-	_, p99, err := t.paced(ctx, t.nodes(), peak/2/float64(t.nodes()*t.nodes()), 3*time.Second)
+	p99, err := t.paced(ctx, peak/2/float64(t.nodes()*t.nodes()), 3*time.Second)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/mesh/launch"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -17,17 +18,24 @@ const (
 	victimRate = "values a second at the victim"
 )
 
+type attack struct {
+	name, strategy string
+	// healed has the victim first heal round a dead node beside the liar, so
+	// that the detours which the liar asks for and fills are in use.
+	healed bool
+}
+
 // hostile sets each attack on the links, flat out, against the neighbour of a
 // liar, while a far source publishes at the mesh's full rate.
 func hostile(ctx context.Context, t *tools, r *report) error {
 	const unharmed = "no attack"
-	attacks := []struct{ name, strategy string }{
-		{unharmed, "selective/chance=0"}, {"spam", "spam/delay=1ns"}, {"stall", "stall"},
-		{"garbage", "garbage/delay=1ms"}, {"flap", "flap/delay=1ms"},
+	attacks := []attack{
+		{unharmed, "selective/chance=0", false}, {"spam", "spam/delay=1ns", false}, {"spam on detours", "spam/delay=1ns", true},
+		{"stall", "stall", false}, {"garbage", "garbage/delay=1ms", false}, {"flap", "flap/delay=1ms", false},
 	}
 	for range t.rounds {
 		for _, attack := range attacks {
-			if err := besiege(ctx, t, attack.strategy, func(figure string, v float64) { r.add(figure, attack.name, v) }); err != nil {
+			if err := besiege(ctx, t, attack, func(figure string, v float64) { r.add(figure, attack.name, v) }); err != nil {
 				return err
 			}
 		}
@@ -39,19 +47,34 @@ func hostile(ctx context.Context, t *tools, r *report) error {
 	return nil
 }
 
-func besiege(ctx context.Context, t *tools, strategy string, note func(string, float64)) error {
+func besiege(ctx context.Context, t *tools, a attack, note func(string, float64)) error {
 	const (
 		seconds = 10
 		step    = 20 * time.Millisecond
 		victim  = 4*8 + 3 // 5,4
+		dead    = 3*8 + 3 // 4,4
 	)
 	c, err := startZonecast(ctx, t, config.Geometry{Size: "8"}, func(torus zones.Topology) (byzantine.Placement, error) {
-		return byzantine.Place(torus, []string{"5,5=" + strategy})
+		return byzantine.Place(torus, []string{"5,5=" + a.strategy})
 	})
 	if err != nil {
 		return err
 	}
 	defer c.stop()
+	if a.healed {
+		if _, err := launch.Down(ctx, c.Members[dead:dead+1]); err != nil {
+			return err
+		}
+		err := retry(ctx, func() error {
+			if len(c.Members[victim].Status(ctx).Healed) == 0 {
+				return errors.New("the victim has not healed round its dead neighbour")
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
 	check := newChecker(len(c.Members))
 	if err := c.follow(ctx, check, c.Members[victim:victim+1], "1,1"); err != nil {
 		return err

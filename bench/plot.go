@@ -20,8 +20,8 @@ func draw(r *report, path string) error {
 	p.Legend.Top, p.Legend.Left, p.Legend.Padding, p.Y.Label.Padding = true, true, vg.Points(5), vg.Points(8)
 	p.Add(plotter.NewGrid())
 
-	colours := []color.RGBA{{0, 114, 178, 255}, {86, 180, 233, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}}
-	shapes := []vgdraw.GlyphDrawer{vgdraw.CircleGlyph{}, vgdraw.RingGlyph{}, vgdraw.BoxGlyph{}, vgdraw.PyramidGlyph{}}
+	colours := []color.RGBA{{0, 114, 178, 255}, {86, 180, 233, 255}, {204, 121, 167, 255}, {0, 158, 115, 255}, {213, 94, 0, 255}}
+	shapes := []vgdraw.GlyphDrawer{vgdraw.CircleGlyph{}, vgdraw.RingGlyph{}, vgdraw.CrossGlyph{}, vgdraw.BoxGlyph{}, vgdraw.PyramidGlyph{}}
 	for i, s := range systems {
 		line, points, err := plotter.NewLinePoints(plotter.XYs{
 			{X: 0, Y: 1e6 / r.median(singleCPU, s.name)}, {X: 1, Y: r.median(full4K, s.name)},

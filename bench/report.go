@@ -15,16 +15,19 @@ import (
 type report struct {
 	figures, columns []string
 	samples          map[cell][]float64
-	verdicts         []string
+	verdicts, notes  []string
 }
 
 type cell struct{ figure, column string }
 
 // add ignores a zero, which stands for a figure that a system cannot give.
 func (r *report) add(figure, column string, value float64) {
-	if value == 0 {
-		return
+	if value != 0 {
+		r.put(figure, column, value)
 	}
+}
+
+func (r *report) put(figure, column string, value float64) {
 	log.Printf("%s, %s: %s", column, figure, rounded(value))
 	if !slices.Contains(r.figures, figure) {
 		r.figures = append(r.figures, figure)
@@ -35,7 +38,11 @@ func (r *report) add(figure, column string, value float64) {
 	r.samples[cell{figure, column}] = append(r.samples[cell{figure, column}], value)
 }
 
+// median is NaN for a figure that was not measured.
 func (r *report) median(figure, column string) float64 {
+	if len(r.samples[cell{figure, column}]) == 0 {
+		return math.NaN()
+	}
 	return quantile(r.samples[cell{figure, column}], 0.5)
 }
 
@@ -53,7 +60,17 @@ func atMost(bound float64) goal {
 }
 
 func (r *report) ratio(figure, over, under string, g goal) {
-	r.verdict(fmt.Sprintf("%s, %s ÷ %s", figure, over, under), r.median(figure, over)/r.median(figure, under), g)
+	a, b := r.median(figure, over), r.median(figure, under)
+	r.verdict(fmt.Sprintf("%s, %s ÷ %s (%s ÷ %s)", figure, over, under, rounded(a), rounded(b)), a/b, g)
+}
+
+// judgeWorst goes by the highest round, for a goal that must hold every time.
+func (r *report) judgeWorst(figure, column string, g goal) {
+	worst := math.NaN()
+	if samples := r.samples[cell{figure, column}]; len(samples) > 0 {
+		worst = slices.Max(samples)
+	}
+	r.verdict(figure+", "+column+", worst round", worst, g)
 }
 
 func (r *report) judge(figure, column string, g goal) {
@@ -86,11 +103,18 @@ func (r *report) write(w io.Writer) {
 		fmt.Fprintln(w)
 	}
 	fmt.Fprintf(w, "\n| goal | measured | wanted | |\n|---|---|---|---|\n%s\n\n", strings.Join(r.verdicts, "\n"))
+	for _, note := range r.notes {
+		fmt.Fprintf(w, "- %s\n", note)
+	}
 }
 
 // rounded keeps three digits.
 func rounded(v float64) string {
 	switch {
+	case math.IsNaN(v):
+		return "none"
+	case v == 0:
+		return "0"
 	case v >= 999_500:
 		return rounded(v/1e6) + " M"
 	case v >= 9995:

@@ -32,20 +32,22 @@ func (t trial) measure(ctx context.Context, work func() error) (c cost, err erro
 	return c, err
 }
 
-func records(t client.Totals) uint64 { return t.ValuesSent + t.AuthsSent + t.HavesSent + t.FloorsSent }
+func records(t client.Totals) uint64 {
+	return t.ValuesSent + t.AuthsSent + t.HavesSent + t.FloorsSent + t.ControlsSent
+}
 
 // fullSpeed has every node publish count values as fast as they are taken.
 func (t trial) fullSpeed(ctx context.Context, count, size int) (cost, error) {
 	t.expect(count*t.nodes()*t.nodes(), size)
 	return t.measure(ctx, func() error {
-		return t.fromEach(ctx, t.nodes(), func(source int) error { return t.publish(ctx, source, t.next(source, count)) })
+		return t.fromEach(ctx, func(source int) error { return t.publish(ctx, source, t.next(source, count)) })
 	})
 }
 
-// fromEach runs a publisher at each of the first nodes, and awaits the deliveries.
-func (t trial) fromEach(ctx context.Context, sources int, publisher func(source int) error) error {
+// fromEach runs a publisher at each node, and awaits the deliveries.
+func (t trial) fromEach(ctx context.Context, publisher func(source int) error) error {
 	var publishers errgroup.Group
-	for source := range sources {
+	for source := range t.nodes() {
 		publishers.Go(func() error { return publisher(source) })
 	}
 	if err := publishers.Wait(); err != nil {
@@ -79,11 +81,12 @@ func (t trial) oneAtATime(ctx context.Context, count int) (cost, time.Duration, 
 	return c, quantile(delays, 0.5), err
 }
 
-// paced has some sources publish on a fixed schedule, and returns the 99th
+// paced has every node publish on a fixed schedule, and returns the 99th
 // percentile of delay. Delay counts from when a value was due, so a system
 // that holds its publisher back is charged for it.
-func (t trial) paced(ctx context.Context, sources int, perSecond float64, length time.Duration) (cost, time.Duration, error) {
+func (t trial) paced(ctx context.Context, perSecond float64, length time.Duration) (time.Duration, error) {
 	const finestStep = 10 * time.Millisecond
+	sources := t.nodes()
 	count, interval := max(int(perSecond*length.Seconds()), 1), time.Duration(float64(time.Second)/perSecond)
 	firsts, delays, began := make([]int, sources), make([][]time.Duration, t.nodes()), time.Now()
 	for source := range firsts {
@@ -99,21 +102,18 @@ func (t trial) paced(ctx context.Context, sources int, perSecond float64, length
 	defer t.observe.Store(nil)
 
 	t.expect(count*sources*t.nodes(), small)
-	c, err := t.measure(ctx, func() error {
-		began = time.Now()
-		return t.fromEach(ctx, sources, func(source int) (err error) {
-			for sent := 0; sent < count && err == nil; {
-				time.Sleep(max(time.Until(due(source, sent)), finestStep-interval))
-				ready := min(1+int(time.Since(due(source, sent))/interval), count-sent)
-				sent, err = sent+ready, t.publish(ctx, source, t.next(source, ready))
-			}
-			return err
-		})
+	err := t.fromEach(ctx, func(source int) (err error) {
+		for sent := 0; sent < count && err == nil; {
+			time.Sleep(max(time.Until(due(source, sent)), finestStep-interval))
+			ready := min(1+int(time.Since(due(source, sent))/interval), count-sent)
+			sent, err = sent+ready, t.publish(ctx, source, t.next(source, ready))
+		}
+		return err
 	})
 	if err != nil {
-		return c, 0, err
+		return 0, err
 	}
-	return c, quantile(slices.Concat(delays...), 0.99), nil
+	return quantile(slices.Concat(delays...), 0.99), nil
 }
 
 // idle returns each node's share of a core, in per cent, and its resident MiB.

@@ -117,6 +117,7 @@ func (c *zonecastCluster) sent(ctx context.Context) (sum client.Totals) {
 		sum.AuthsSent += status.Totals.AuthsSent
 		sum.HavesSent += status.Totals.HavesSent
 		sum.FloorsSent += status.Totals.FloorsSent
+		sum.ControlsSent += status.Totals.ControlsSent
 		sum.BytesSent += status.Totals.BytesSent
 	}
 	return sum
