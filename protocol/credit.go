@@ -17,6 +17,9 @@ import (
 const (
 	// A source needs room for twice what it was lately accepted at.
 	lately = 2 * time.Second
+	// burst is how much faster a window grows when it fills at once, as each
+	// step of growth takes a round trip.
+	burst = 8
 	// reviewPause bounds how often the pool is shared out afresh.
 	reviewPause = 250 * time.Millisecond
 	// A window changes only by more than this factor, to save records.
@@ -33,10 +36,10 @@ type credit struct {
 
 // An account is one source's use of the pool.
 type account struct {
-	window window
-	recent load   // fades with time
-	fresh  window // accepted since then
-	asOf   time.Duration
+	window           window
+	recent           load   // fades with time
+	fresh            window // accepted since then
+	asOf, freshSince time.Duration
 
 	borrows bool
 }
@@ -55,14 +58,16 @@ func (a *account) load(now time.Duration) load {
 func (n *Node) earn(st *stream, size int) {
 	a := &st.account
 	st.activeUntil = n.now + lately
-	a.fresh.slots++
+	if a.fresh.slots++; a.fresh.slots == 1 {
+		a.freshSince = n.now
+	}
 	if a.fresh.bytes += size; 2*a.fresh.slots < a.window.slots && 2*a.fresh.bytes < a.window.bytes {
 		return
 	}
-	if a.recent = a.load(n.now); n.now == a.asOf {
+	if a.recent = a.load(n.now); n.now == a.freshSince {
 		// Half a window came at once, so however slow the source, its batches
 		// are cut short.
-		a.recent = load{max(a.recent.values, 2*float64(a.fresh.slots)), max(a.recent.bytes, 2*float64(a.fresh.bytes))}
+		a.recent = load{max(a.recent.values, burst*float64(a.fresh.slots)), max(a.recent.bytes, burst*float64(a.fresh.bytes))}
 	}
 	a.fresh, a.asOf = window{}, n.now
 	n.borrow(st)
