@@ -8,8 +8,8 @@ import (
 	"testing"
 )
 
-// A wanted detour is one by the definition, with its zone's name.
-type wanted struct {
+// A defined detour is one by the definition, with its zone's name.
+type defined struct {
 	zone  string
 	links uint64
 }
@@ -33,8 +33,8 @@ func ringsOf(l *Lattice, core []Node) map[Node]int {
 }
 
 // definedDetours goes through every zone and face, in the order promised.
-func definedDetours(l *Lattice) map[Node][]wanted {
-	all := map[Node][]wanted{}
+func definedDetours(l *Lattice) map[Node][]defined {
+	all := map[Node][]defined{}
 	for _, shape := range l.family {
 		first := corner{1 - shape.Rows, 1 - shape.Columns}
 		if l.wraps {
@@ -51,7 +51,7 @@ func definedDetours(l *Lattice) map[Node][]wanted {
 	return all
 }
 
-func defineDetours(l *Lattice, zone Zone, all map[Node][]wanted) {
+func defineDetours(l *Lattice, zone Zone, all map[Node][]defined) {
 	rings := ringsOf(l, zone.Core)
 	for n := range Node(l.Nodes()) {
 		var face []Node
@@ -65,7 +65,7 @@ func defineDetours(l *Lattice, zone Zone, all map[Node][]wanted) {
 			continue
 		}
 		for _, p := range face {
-			want := wanted{zone: zone.Name}
+			want := defined{zone: zone.Name}
 			for link, q := range l.Neighbours(p) {
 				if slices.Contains(face, q) {
 					want.links |= 1 << link
@@ -90,7 +90,7 @@ func TestLatticeDetoursMeetTheDefinition(t *testing.T) {
 	}
 }
 
-func checkDetours(t *testing.T, l *Lattice, n Node, want []wanted) {
+func checkDetours(t *testing.T, l *Lattice, n Node, want []defined) {
 	t.Helper()
 	got, myCtr := l.Detours(n), l.MyCtr(n)
 	where := fmt.Sprintf("%v of %v, torus %v, node %s", l.family, l.size, l.wraps, l.Name(n))
@@ -105,9 +105,9 @@ func checkDetours(t *testing.T, l *Lattice, n Node, want []wanted) {
 	}
 }
 
-func TestUsefulZonesKeepWithinMaxDetours(t *testing.T) {
+func TestTheLargestZonesKeepWithinMaxDetours(t *testing.T) {
 	size := Size{60, 60}
-	for _, l := range []*Lattice{torusOf(size, 13), must(NewTorus(size, Thick(size)))} {
+	for _, l := range []*Lattice{torusOf(size, 21), must(NewTorus(size, Thick(size)))} {
 		if got := len(l.Detours(0)); got > MaxDetours {
 			t.Errorf("%v has %d detours", l.family, got)
 		}
@@ -165,10 +165,10 @@ func TestNeighboursOnAGraphAgreeOnTheirDetours(t *testing.T) {
 func TestNeighboursAgreeWhenTheirDetoursAreCut(t *testing.T) {
 	network := must(networkOf(torusOf(Size{7, 7}, 1)).WithOrder(1))
 	crowded := must(network.WithZones(slices.Repeat(network.Zones(), MaxMyCtr/8)))
-	if uncut := len(network.Detours(0)) * MaxMyCtr / 8; uncut <= MaxDetours {
+	if uncut := len(network.Detours(0)) * MaxMyCtr / 8; uncut <= maxGraphDetours {
 		t.Fatalf("%d detours need no cutting", uncut)
 	}
-	if most := checkAgreement(t, crowded); most > MaxDetours || most < MaxDetours/2 {
+	if most := checkAgreement(t, crowded); most > maxGraphDetours || most < maxGraphDetours/2 {
 		t.Errorf("a node has %d detours", most)
 	}
 }

@@ -63,12 +63,16 @@ func (g *Graph) checkKnown(nodes ...Node) error {
 	return nil
 }
 
-func (g *Graph) checkConnected() error {
+func (g *Graph) all() []Node {
 	all := make([]Node, g.Nodes())
 	for n := range all {
 		all[n] = Node(n)
 	}
-	if pieces := g.pieces(all); len(pieces) > 1 {
+	return all
+}
+
+func (g *Graph) checkConnected() error {
+	if pieces := g.pieces(g.all()); len(pieces) > 1 {
 		return fmt.Errorf("no path leads from %s to %s: add an edge, or remove those nodes",
 			g.roster.list(pieces[0]), g.Name(pieces[len(pieces)-1][0]))
 	}
@@ -144,6 +148,16 @@ func (g *Graph) Edges() [][2]Node {
 		}
 	}
 	return edges
+}
+
+// Fragile lists the nodes without which the network, or some zone's border,
+// falls apart. No other node can starve anyone by keeping silent alone.
+func (g *Graph) Fragile() []Node {
+	fragile := g.cutNodes(g.all())
+	for _, zone := range g.zones {
+		fragile = append(fragile, g.cutNodes(zone.Border)...)
+	}
+	return setOf(fragile)
 }
 
 // Uncovered lists the nodes that are in no zone's core. Nothing contains the

@@ -9,6 +9,10 @@ import (
 // that comes to [Reach] rings from the core.
 const graphReach = 2
 
+// maxGraphDetours is the most that a node of a graph has. It is under
+// [MaxDetours], as each adds to what a hostile neighbour can make a node hold.
+const maxGraphDetours = 8192
+
 // Detours lists those of n. A graph's faces are short cycles, and one is in
 // reach of a zone when it comes within two hops of the border. Detours depend
 // only on the nodes, the links and the zones.
@@ -40,12 +44,12 @@ func (g *Graph) Detours(n Node) []Detour {
 }
 
 // zonesInReach lists the zones that have a detour on a face, the nearest first.
-// The list is cut at the face's share of [MaxDetours] at its busiest node. That
+// The list is cut at the face's share of maxGraphDetours at its busiest node. That
 // depends on the face alone, so all of its nodes cut it alike.
 func (g *Graph) zonesInReach(face []Node) (inReach []int32) {
-	share := MaxDetours
+	share := maxGraphDetours
 	for _, n := range face {
-		share = min(share, MaxDetours/len(g.facesAt[n]))
+		share = min(share, maxGraphDetours/len(g.facesAt[n]))
 	}
 	seen := make([]uint64, len(g.zones)/64+1)
 	near := setOf(face)

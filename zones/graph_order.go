@@ -13,13 +13,18 @@ const maxGraphOrder = 6
 // surroundings. Order 1 has a zone around each node, and order 2 adds one
 // around each face. Each further order adds the zones whose cores are whole
 // zones, border included, of two orders below. On a large torus these are the
-// paper's squares. A core that no connected border surrounds is left out. The
-// highest order is 6.
+// paper's squares. The highest order is 6.
+//
+// A core that no connected border surrounds is left out. So is a larger zone
+// whose border one silent node could cut, unless it holds a node that no other
+// zone does. On a 3-connected graph one fault is therefore harmless, provided
+// that each node's own border can be closed within 64 hops.
 func (g *Graph) WithOrder(order int) (*Graph, error) {
 	if order < 1 || order > maxGraphOrder {
 		return nil, fmt.Errorf("order %d is out of range for a graph: choose 1 to %d", order, maxGraphOrder)
 	}
 	s := newSurveyor(g)
+	s.wellLinked = !slices.ContainsFunc(g.neighbours, func(linked []Node) bool { return len(linked) < 3 })
 	laid, err := g.withZones(s.generate(order))
 	if s.exhausted() {
 		return nil, fmt.Errorf("this graph is too large or too tangled to find zones of order %d in it: choose a lower order, or list the zones", order)
@@ -30,16 +35,19 @@ func (g *Graph) WithOrder(order int) (*Graph, error) {
 func (s *surveyor) generate(order int) iter.Seq[Zone] {
 	return func(yield func(Zone) bool) {
 		cores := []iter.Seq[[]Node]{s.singles, s.cycles} // by order
-		made := make(coreSet)
+		made, covered := make(coreSet), make([]bool, s.Nodes())
 		for i := range order {
 			var wider [][]Node
 			for core := range distinct(cores[i]) {
 				if s.exhausted() {
 					return
 				}
-				if zone, ok := s.enclose(core); ok && made.add(zone.Core) {
+				if zone, ok := s.enclose(core, needOf(core, covered)); ok && made.add(zone.Core) {
 					if !yield(zone) {
 						return
+					}
+					for _, n := range zone.Core {
+						covered[n] = true
 					}
 					wider = append(wider, setOf(zone.Core, zone.Border))
 				}
@@ -47,6 +55,16 @@ func (s *surveyor) generate(order int) iter.Seq[Zone] {
 			cores = append(cores, slices.Values(wider))
 		}
 	}
+}
+
+func needOf(core []Node, covered []bool) need {
+	switch {
+	case len(core) == 1:
+		return own
+	case slices.ContainsFunc(core, func(n Node) bool { return !covered[n] }):
+		return wanted
+	}
+	return spare
 }
 
 func distinct(cores iter.Seq[[]Node]) iter.Seq[[]Node] {
@@ -107,8 +125,8 @@ func (s *surveyor) cycles(yield func([]Node) bool) {
 func (s *surveyor) shortestCycles(p, q Node) [][]Node {
 	edge := []Node{p, q}
 	var cycles [][]Node
-	for ways := minus(s.neighbours[q], edge); len(ways) > 0; {
-		path := s.detour([]Node{p}, ways, []Node{q})
+	for ways := minus(s.neighbours[q], edge[:1]); len(ways) > 0; {
+		path := s.wayRound(nil, edge[1:], edge[:1], ways)
 		if path == nil || cycles != nil && len(path)+len(edge) > len(cycles[0]) {
 			break
 		}

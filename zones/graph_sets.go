@@ -2,6 +2,7 @@ package zones
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 )
 
@@ -26,8 +27,26 @@ func with(set []Node, n Node) []Node {
 	return set
 }
 
+// adding returns a new set, with a few more nodes.
+func adding(set, few []Node) []Node {
+	set = append(make([]Node, 0, len(set)+len(few)), set...)
+	for _, n := range few {
+		set = with(set, n)
+	}
+	return set
+}
+
 func minus(set, other []Node) []Node {
-	return slices.DeleteFunc(slices.Clone(set), func(n Node) bool { return has(other, n) })
+	rest := make([]Node, 0, len(set))
+	for _, n := range set {
+		for len(other) > 0 && other[0] < n {
+			other = other[1:]
+		}
+		if len(other) == 0 || other[0] != n {
+			rest = append(rest, n)
+		}
+	}
+	return rest
 }
 
 func common(set, other []Node) []Node { return minus(set, minus(set, other)) }
@@ -36,34 +55,62 @@ func common(set, other []Node) []Node { return minus(set, minus(set, other)) }
 func (g *Graph) rim(set []Node) []Node {
 	var rim []Node
 	for _, q := range set {
-		for _, p := range g.neighbours[q] {
-			if !has(set, p) {
-				rim = append(rim, p)
-			}
-		}
+		rim = append(rim, g.neighbours[q]...)
 	}
-	return setOf(rim)
+	slices.Sort(rim)
+	return minus(slices.Compact(rim), set)
+}
+
+// An index finds nodes in a set by hashing. Borders are searched so often that
+// bisection would take most of the time spent on zones.
+type index struct {
+	set   []Node
+	slots []int32 // places in the set, counted from 1; at most a quarter are taken
+}
+
+func indexOf(set []Node) index {
+	x := index{set, make([]int32, 4<<bits.Len(uint(len(set))))}
+	for i, n := range set {
+		x.slots[x.slot(n)] = int32(i + 1)
+	}
+	return x
+}
+
+func (x index) slot(n Node) int {
+	const golden = 0x9e3779b97f4a7c15
+	at := int(uint64(n)*golden>>33) & (len(x.slots) - 1)
+	for x.slots[at] != 0 && x.set[x.slots[at]-1] != n {
+		at = (at + 1) & (len(x.slots) - 1)
+	}
+	return at
+}
+
+func (x index) find(n Node) (place int, found bool) {
+	place = int(x.slots[x.slot(n)]) - 1
+	return place, place >= 0
 }
 
 // pieces splits set into its connected parts, smallest first.
 func (g *Graph) pieces(set []Node) [][]Node {
 	var pieces [][]Node
-	seen := make([]bool, len(set))
+	in, pieceOf, queue := indexOf(set), make([]int32, len(set)), make([]Node, 0, len(set)) // pieces count from 1
 	for first := range set {
-		if seen[first] {
+		if pieceOf[first] != 0 {
 			continue
 		}
-		seen[first] = true
-		piece := []Node{set[first]}
-		for next := 0; next < len(piece); next++ {
-			for _, p := range g.neighbours[piece[next]] {
-				if i, inSet := slices.BinarySearch(set, p); inSet && !seen[i] {
-					seen[i], piece = true, append(piece, p)
+		start := len(queue)
+		pieceOf[first], queue = int32(len(pieces)+1), append(queue, set[first])
+		for next := start; next < len(queue); next++ {
+			for _, p := range g.neighbours[queue[next]] {
+				if i, inSet := in.find(p); inSet && pieceOf[i] == 0 {
+					pieceOf[i], queue = pieceOf[first], append(queue, p)
 				}
 			}
 		}
-		slices.Sort(piece)
-		pieces = append(pieces, piece)
+		pieces = append(pieces, queue[start:start:len(queue)])
+	}
+	for i, n := range set { // which sorts each piece in its place
+		pieces[pieceOf[i]-1] = append(pieces[pieceOf[i]-1], n)
 	}
 	slices.SortStableFunc(pieces, func(a, b []Node) int { return cmp.Compare(len(a), len(b)) })
 	return pieces
@@ -73,13 +120,13 @@ func (g *Graph) pieces(set []Node) [][]Node {
 // Hopcroft and Tarjan's depth-first search.
 func (g *Graph) cutNodes(set []Node) []Node {
 	var cuts []Node
-	depths := make([]int, len(set))
+	in, depths := indexOf(set), make([]int, len(set))
 	var visit func(i, depth int) (highest int)
 	visit = func(i, depth int) int {
 		depths[i] = depth
 		highest, hanging := depth, 0
 		for _, p := range g.neighbours[set[i]] {
-			switch j, inSet := slices.BinarySearch(set, p); {
+			switch j, inSet := in.find(p); {
 			case inSet && depths[j] > 0:
 				highest = min(highest, depths[j])
 			case inSet:

@@ -1,12 +1,13 @@
 package zones
 
-import "slices"
-
 const (
 	// These keep a generated zone local, and the work for it independent of
 	// the graph's size.
 	maxDetour   = 12   // nodes added to join two pieces of a border
 	maxSearched = 1024 // nodes looked at in search of them
+	// maxLoneDetour replaces maxDetour for a node's own zone, in a graph that
+	// may be 3-connected. It is enough for the rim round the busiest hub.
+	maxLoneDetour = MaxNeighbours
 
 	// maxEffort ends the search for zones after some seconds, and at the same
 	// point on every machine. Graphs with few short cycles reach it.
@@ -16,9 +17,10 @@ const (
 // A surveyor finds borders for cores, and counts what that costs.
 type surveyor struct {
 	*Graph
-	effort int // links looked at
+	effort     int  // links looked at
+	wellLinked bool // every node has three links or more
 
-	// Working memory of detour.
+	// Working memory of the searches.
 	search int32
 	seenIn []int32 // for each node, the last search that met it
 	steps  []step
@@ -33,17 +35,48 @@ func newSurveyor(g *Graph) *surveyor { return &surveyor{Graph: g, seenIn: make([
 
 func (s *surveyor) exhausted() bool { return s.effort > maxEffort }
 
-// detour returns a shortest path from one set to another that avoids walls,
-// from its last node back to its second, or nil if there is none nearby.
-func (s *surveyor) detour(from, to, walls []Node) []Node {
+// begin starts a search from some nodes, which will not enter the walls.
+func (s *surveyor) begin(from []Node, walls ...[]Node) {
 	s.search, s.steps = s.search+1, s.steps[:0]
 	for _, n := range from {
-		s.steps = append(s.steps, step{node: n})
+		s.seenIn[n], s.steps = s.search, append(s.steps, step{node: n})
 	}
-	for _, n := range slices.Concat(from, walls) {
-		s.seenIn[n] = s.search
+	for _, wall := range walls {
+		for _, n := range wall {
+			s.seenIn[n] = s.search
+		}
 	}
-	for i := 0; i < len(s.steps) && s.steps[i].hops <= maxDetour && len(s.steps) <= len(from)+maxSearched; i++ {
+}
+
+// flood returns all that can be reached from some nodes without crossing the
+// core or the cut, or nil if that is more than so many.
+func (s *surveyor) flood(from, core, cut []Node, most int) (reached []Node) {
+	s.begin(from, core, cut)
+	for i := 0; i < len(s.steps); i++ { //nolint:intrange // it grows meanwhile
+		if len(s.steps) > most {
+			return nil
+		}
+		for _, p := range s.neighbours[s.steps[i].node] {
+			if s.seenIn[p] != s.search {
+				s.seenIn[p], s.steps = s.search, append(s.steps, step{node: p})
+			}
+		}
+	}
+	for _, at := range s.steps {
+		reached = with(reached, at.node)
+	}
+	return reached
+}
+
+// wayRound returns a shortest path from one set to another that avoids the core
+// and the cut, from its last node back to its second, or nil if there is none nearby.
+func (s *surveyor) wayRound(core, cut, from, to []Node) []Node {
+	longest := maxDetour
+	if s.wellLinked && len(core) == 1 {
+		longest = maxLoneDetour
+	}
+	s.begin(from, core, cut)
+	for i := 0; i < len(s.steps) && s.steps[i].hops <= longest && len(s.steps) <= len(from)+maxSearched; i++ {
 		at := s.steps[i]
 		s.effort += len(s.neighbours[at.node])
 		for _, p := range s.neighbours[at.node] {

@@ -28,7 +28,7 @@ func (e Experiment) Estimate(ctx context.Context, faults int) (Estimate, error) 
 		return Estimate{}, err
 	}
 	var reliable, contained, covered atomic.Int64 // integers add up alike in any order
-	err := e.share(ctx, e.analyzers(), 0, e.Trials, func(a *Analyzer, number int) {
+	err := share(ctx, e.analyzers(), 0, e.Trials, e.Progress, func(a *Analyzer, number int) {
 		v := e.trial(a, number, faults)
 		if v.reliable {
 			reliable.Add(1)

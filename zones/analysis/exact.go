@@ -71,12 +71,30 @@ func (a *Analyzer) outcome(source zones.Node, past, now conditions) Outcome {
 	a.spread.conditions = past
 	misled := a.misled(source, past.liars)
 	a.spread.conditions = now
-	starved := a.unreached(source, faulty)
-	unserved := starved
-	if lost := nodeset.Union(starved, misled); len(lost) > len(faulty) {
-		unserved = a.unserved(source, lost)
+	missed := a.unreached(source, faulty)
+	o := Outcome{Fooled: without(misled, faulty), Starved: without(missed, faulty)}
+	if len(o.Fooled)+len(o.Starved) > 0 {
+		o.Unserved = without(a.unserved(source, slices.Concat(missed, o.Fooled)), faulty)
 	}
-	return Outcome{nodeset.Minus(misled, faulty), nodeset.Minus(starved, faulty), nodeset.Minus(unserved, faulty)}
+	return o
+}
+
+// without is nodeset.Minus in one pass, as a summary takes it thousands of
+// times of nearly every node.
+func without(set, others []zones.Node) []zones.Node {
+	rest := make([]zones.Node, 0, len(set))
+	for _, n := range set {
+		for len(others) > 0 && others[0] < n {
+			others = others[1:]
+		}
+		if len(others) == 0 || others[0] != n {
+			rest = append(rest, n)
+		}
+	}
+	if len(rest) == 0 {
+		return nil
+	}
+	return rest
 }
 
 // misled returns the nodes that can hold a lie about the source, the liars
@@ -96,12 +114,11 @@ func (a *Analyzer) unreached(source zones.Node, silent []zones.Node) []zones.Nod
 // unserved grows some lost nodes into all that cannot be counted on. A node
 // that the truth might miss might also stop relaying authorisations for it.
 func (a *Analyzer) unserved(source zones.Node, lost []zones.Node) []zones.Node {
-	for lost = nodeset.Union(lost, a.spread.dead); ; {
-		more := a.unreached(source, lost)
-		if len(more) == len(lost) {
-			return more
+	for {
+		lost = a.unreached(source, lost)
+		if !slices.ContainsFunc(lost, a.spread.listens) {
+			return lost
 		}
-		lost = more
 	}
 }
 

@@ -1,11 +1,7 @@
 package analysis
 
 import (
-	"context"
 	"fmt"
-	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"github.com/zonecast/zonecast/zones"
 )
@@ -63,34 +59,6 @@ func (e Experiment) trial(a *Analyzer, number, faults int) verdict {
 	return a.judge(e.Method, d)
 }
 
-// analyzers returns one for each core, all sharing a network.
 func (e Experiment) analyzers() []*Analyzer {
-	net := networkOf(e.Topology)
-	analyzers := make([]*Analyzer, min(runtime.GOMAXPROCS(0), e.Trials))
-	for i := range analyzers {
-		analyzers[i] = newAnalyzer(e.Topology, net)
-	}
-	return analyzers
-}
-
-// share deals the trials numbered from first up to end among the analyzers.
-func (e Experiment) share(ctx context.Context, analyzers []*Analyzer, first, end int, run func(a *Analyzer, number int)) error {
-	var dealt atomic.Int64
-	var workers sync.WaitGroup
-	for _, a := range analyzers {
-		workers.Go(func() {
-			for ctx.Err() == nil {
-				number := first + int(dealt.Add(1)) - 1
-				if number >= end {
-					return
-				}
-				run(a, number)
-				if e.Progress != nil {
-					e.Progress()
-				}
-			}
-		})
-	}
-	workers.Wait()
-	return ctx.Err()
+	return analyzersOn(e.Topology, networkOf(e.Topology), e.Trials)
 }

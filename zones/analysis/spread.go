@@ -1,6 +1,10 @@
 package analysis
 
-import "github.com/zonecast/zonecast/zones"
+import (
+	"slices"
+
+	"github.com/zonecast/zonecast/zones"
+)
 
 // A mark is what a spread knows of one node.
 type mark uint8
@@ -28,11 +32,12 @@ type spread struct {
 	marks    []mark
 	doubted  []bool // by zone, where they are listed
 
-	fresh   []zones.Node // accepted, and not yet offered to their neighbours
-	offered []zones.Node // offered the message, and not yet tried
-	waiting []zones.Node // to be settled by walking their borders
-	refused []zones.Node // walked in vain, in this round
-	walk    walk
+	fresh     []zones.Node // accepted, and not yet offered to their neighbours
+	offered   []zones.Node // offered the message, and not yet tried
+	waiting   []zones.Node // to be settled by walking their borders
+	refused   []zones.Node // walked in vain, in this round
+	collected []zones.Node
+	walk      walk
 }
 
 func newSpread(net *network) *spread {
@@ -154,15 +159,17 @@ func (s *spread) sourcedIn(core func(zones.Node) bool) bool {
 
 func (s *spread) has(n zones.Node) bool { return s.marks[n]&accepted != 0 }
 
+func (s *spread) listens(n zones.Node) bool { return s.marks[n]&silent == 0 }
+
 func (s *spread) reached() []zones.Node   { return s.collect(accepted) }
 func (s *spread) unreached() []zones.Node { return s.collect(0) }
 
 func (s *spread) collect(want mark) []zones.Node {
-	var nodes []zones.Node
+	s.collected = s.collected[:0]
 	for n, m := range s.marks {
 		if m&accepted == want {
-			nodes = append(nodes, zones.Node(n))
+			s.collected = append(s.collected, zones.Node(n))
 		}
 	}
-	return nodes
+	return slices.Clone(s.collected)
 }

@@ -35,36 +35,23 @@ func (a *Analyzer) Summarise(ctx context.Context, byzantine []zones.Node) (Summa
 }
 
 // SummariseFaults runs [Analyzer.Predict] for every source that is correct and
-// alive, on a mesh of at most 16,384 nodes.
+// alive, on a mesh of at most 16,384 nodes. It uses every core.
 func (a *Analyzer) SummariseFaults(ctx context.Context, f Faults) (Summary, error) {
 	if nodes := a.topology.Nodes(); nodes > maxSummaryNodes {
 		return Summary{}, fmt.Errorf("%d nodes are too many for a summary over all sources, whose limit is %d: name one source", nodes, maxSummaryNodes)
 	}
 	correct := a.correct(f.faulty())
-	summary := Summary{Correct: len(correct)}
-	broken := newPairSet(a.topology.Nodes())
-	for _, source := range correct {
-		if err := ctx.Err(); err != nil {
-			return Summary{}, err
-		}
-		outcome := a.Predict(source, f)
-		summary.add(source, outcome)
-		for _, n := range outcome.Unserved {
-			broken.add(source, n)
-		}
+	if len(correct) == a.topology.Nodes() && len(f.Cut) == 0 { // every border is whole
+		return Summary{Correct: len(correct), Reliable: 1}, ctx.Err()
 	}
-	summary.Reliable = 1 - float64(broken.count)/float64(max(1, pairsAmong(len(correct))))
-	return summary, nil
-}
-
-func (s *Summary) add(source zones.Node, o Outcome) {
-	if 2*len(o.Unserved) > s.Correct-1 {
-		s.Exposed = append(s.Exposed, source)
-		return
+	t, c := newTally(a.topology.Nodes(), len(correct)), a.spread.whole.under(f)
+	err := share(ctx, analyzersOn(a.topology, c.whole, len(correct)), 0, len(correct), a.Progress, func(worker *Analyzer, i int) {
+		t.add(correct[i], worker.outcome(correct[i], c, c))
+	})
+	if err != nil {
+		return Summary{}, err
 	}
-	s.Fooled = nodeset.Union(s.Fooled, o.Fooled)
-	s.Starved = nodeset.Union(s.Starved, o.Starved)
-	s.Unserved = nodeset.Union(s.Unserved, o.Unserved)
+	return t.summary(), nil
 }
 
 // Describe puts the summary into a few lines for people, with no final newline.
@@ -85,21 +72,3 @@ func (s Summary) Describe(names zones.Names) string {
 	list("can miss the values of a source that is not exposed", nodeset.Minus(s.Unserved, s.Fooled))
 	return strings.Join(lines, "\n")
 }
-
-// A pairSet is a set of unordered pairs of nodes, a bit for each.
-type pairSet struct {
-	bits  []uint64
-	count int
-}
-
-func newPairSet(nodes int) *pairSet { return &pairSet{bits: make([]uint64, pairsAmong(nodes)/64+1)} }
-
-func (s *pairSet) add(p, q zones.Node) {
-	i := pairsAmong(int(max(p, q))) + int(min(p, q))
-	if bit := uint64(1) << (i % 64); s.bits[i/64]&bit == 0 {
-		s.bits[i/64] |= bit
-		s.count++
-	}
-}
-
-func pairsAmong(nodes int) int { return nodes * (nodes - 1) / 2 }

@@ -43,7 +43,7 @@ func (e Experiment) scan(ctx context.Context, analyzers []*Analyzer, q *quantile
 	const smallestBatch, largestBatch = 8, 256
 	for q.seen < e.Trials {
 		batch := make([]int, min(max(q.seen, smallestBatch), largestBatch, e.Trials-q.seen))
-		err := e.share(ctx, analyzers, q.seen, q.seen+len(batch), func(a *Analyzer, number int) {
+		err := share(ctx, analyzers, q.seen, q.seen+len(batch), e.Progress, func(a *Analyzer, number int) {
 			fails := func(faults int) bool { return ctx.Err() != nil || !e.trial(a, number, faults).reliable }
 			batch[number-q.seen] = breakingPoint(q.limit, fails)
 		})
