@@ -1,17 +1,18 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/lab/chart"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -22,7 +23,7 @@ const widestMap = 100
 
 func analyzeCommand() *cli.Command {
 	return &cli.Command{
-		Name: "analyze", Category: knowing, Usage: "show whom some Byzantine nodes can fool or starve, whatever they do",
+		Name: "analyze", Category: knowing, Usage: "show whom some Byzantine and dead nodes can fool or starve, whatever they do",
 		Description: examples("zonecast analyze --size 10 --source 1,1 --byzantine 5,5 --byzantine 6,6",
 			"zonecast analyze --size 32 --random-byzantine 8 --seed 1 --svg map.svg",
 			"zonecast analyze --size 10 --dead 5,5 --dead 5,7 --heal off"),
@@ -32,10 +33,7 @@ func analyzeCommand() *cli.Command {
 			&cli.IntFlag{Name: "random-byzantine", Usage: "make `K` more nodes Byzantine, the same that `up` would"},
 			&cli.StringFlag{Name: "strategy", Value: "forge", Hidden: true}, // so that the flags of `up` can be pasted
 			seedFlag(),
-		}, deadFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "svg", Usage: "also draw the map into `FILE`"},
-			jsonFlag(),
-		}),
+		}, deadFlags(), findingFileFlags(), []cli.Flag{jsonFlag()}),
 		Action: analyze,
 	}
 }
@@ -50,6 +48,8 @@ type analysisReport struct {
 	// Only in a summary.
 	Exposed  []string `json:"exposed,omitzero"`
 	Reliable *float64 `json:"reliable,omitempty"`
+	// Only on a graph.
+	Weak *advice.Weakness `json:"weak,omitempty"`
 }
 
 // A finding is the analysis of one source, or of all, ready to be shown.
@@ -62,7 +62,12 @@ type finding struct {
 }
 
 func analyze(c *cli.Context) error {
+	if err := checkFindingFiles(c); err != nil {
+		return err
+	}
+	_, finish := showProgress("Finding zones", 0)
 	layout, err := layoutOf(c)
+	finish()
 	if err != nil {
 		return err
 	}
@@ -82,10 +87,12 @@ func analyze(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if c.IsSet("svg") {
-		if err := f.saveSVG(c.String("svg"), layout.Topology); err != nil {
-			return fmt.Errorf("%w: give --svg a file that can be written", err)
-		}
+	if len(faults.Dead) > 0 && faults.Heals == nil {
+		f.title += ", heal off"
+	}
+	f.report.Weak = advice.Weaknesses(layout.Topology)
+	if err := f.save(c, layout); err != nil {
+		return err
 	}
 	if c.Bool("json") {
 		return printJSON(f.report)
@@ -114,7 +121,11 @@ func analyzeOneSource(c *cli.Context, layout plan.Layout, faults analysis.Faults
 
 func analyzeAllSources(c *cli.Context, layout plan.Layout, faults analysis.Faults) (finding, error) {
 	t := layout.Topology
-	summary, err := analysis.New(t).SummariseFaults(c.Context, faults)
+	analyzer := analysis.New(t)
+	var finish func()
+	analyzer.Progress, finish = showProgress("Sources analysed", t.Nodes()-len(faults.Byzantine)-len(faults.Dead))
+	summary, err := analyzer.SummariseFaults(c.Context, faults)
+	finish()
 	if err != nil {
 		return finding{}, cmp.Or(c.Err(), usagef("%v with --source", err))
 	}
@@ -158,14 +169,6 @@ func (f finding) print(t zones.Topology) error {
 			return err
 		}
 	}
-	_, err := fmt.Println(f.words)
+	_, err := fmt.Println(strings.TrimSpace(f.words + "\n" + f.report.Weak.String()))
 	return err
-}
-
-func (f finding) saveSVG(path string, t zones.Topology) error {
-	var svg bytes.Buffer
-	if err := chart.WriteMeshSVG(&svg, f.title, t, f.root, f.markOf); err != nil {
-		return err
-	}
-	return os.WriteFile(path, svg.Bytes(), 0o644)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/lab/figures"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
@@ -21,9 +23,12 @@ const (
 func estimateCommand() *cli.Command {
 	return &cli.Command{
 		Name: "estimate", Category: knowing, Usage: "estimate P, the chance that two correct nodes communicate reliably among random faults",
-		Description: examples("zonecast estimate --size 100 --faults 80", "zonecast estimate --size 32 --grid --target 0.99"),
+		Description: examples("zonecast estimate --size 100 --faults 80", "zonecast estimate --size 32 --grid --target 0.99",
+			"zonecast estimate --size 32 --dead 102 --heal off"),
 		Flags: slices.Concat(geometryFlags(), []cli.Flag{
 			&cli.IntFlag{Name: "faults", Usage: "the number `K` of Byzantine nodes", DefaultText: "none"},
+			&cli.IntFlag{Name: "dead", Usage: "the number `K` of dead nodes, besides those", DefaultText: "none"},
+			healsFlag(),
 			&cli.Float64Flag{Name: "target", Usage: "in place of --faults, find the most faults that keep P at this `PROBABILITY`, and the best zones unless you name some", DefaultText: "none"},
 			&cli.IntFlag{Name: "trials", Usage: "the number `N` of random placements", DefaultText: fmt.Sprintf("%d, or %d with --target", defaultTrials, defaultTargetTrials)},
 			&cli.StringFlag{Name: "method", Value: string(analysis.Exact), Usage: "exact, the paper's theorems, or its baseline, explorer"},
@@ -42,10 +47,17 @@ type estimateReport struct {
 	Low    float64 `json:"low"`
 	High   float64 `json:"high"`
 	Trials int     `json:"trials"`
+	// Only with --dead. Escaped is the share of trials in which a lie can fool most nodes.
+	Dead    *int     `json:"dead,omitempty"`
+	Escaped *float64 `json:"escaped,omitempty"`
 }
 
-func estimateReportOf(family string, faults int, p analysis.Probability, trials int) estimateReport {
-	return estimateReport{family, faults, p.P, p.Low, p.High, trials}
+func estimateReportOf(c *cli.Context, e analysis.Experiment, t figures.Tolerance) estimateReport {
+	report := estimateReport{Zones: t.Name, Faults: t.Faults, P: t.P, Low: t.Low, High: t.High, Trials: e.Trials}
+	if c.IsSet("dead") {
+		report.Dead = &e.Dead
+	}
+	return report
 }
 
 func (r estimateReport) String() string {
@@ -53,8 +65,12 @@ func (r estimateReport) String() string {
 }
 
 func estimate(c *cli.Context) error {
-	if c.IsSet("faults") == c.IsSet("target") {
+	if c.IsSet("faults") == c.IsSet("target") && (c.IsSet("faults") || !c.IsSet("dead")) {
 		return usagef("give either --faults, such as --faults 4, or --target, such as --target 0.99")
+	}
+	heals, err := healsOf(c)
+	if err != nil {
+		return err
 	}
 	layout, err := layoutOf(c)
 	if err != nil {
@@ -62,7 +78,7 @@ func estimate(c *cli.Context) error {
 	}
 	e := analysis.Experiment{
 		Topology: layout.Topology, Method: analysis.Method(c.String("method")), Placement: analysis.Placement(c.String("placement")),
-		Trials: c.Int("trials"), Seed: c.Uint64("seed"),
+		Trials: c.Int("trials"), Seed: c.Uint64("seed"), Dead: c.Int("dead"), Heal: heals,
 	}
 	run, trials := estimateAtFaults, defaultTrials
 	if c.IsSet("target") {
@@ -86,11 +102,17 @@ func estimateAtFaults(c *cli.Context, e analysis.Experiment) error {
 	if err != nil {
 		return err
 	}
-	report := estimateReportOf("", faults, result.Reliable, e.Trials)
+	report := estimateReportOf(c, e, figures.Tolerance{Faults: faults, Probability: result.Reliable})
+	if c.IsSet("dead") && e.Method == analysis.Exact {
+		report.Escaped = new(math.Round((1-result.Contained.P)*float64(e.Trials)) / float64(e.Trials))
+	}
 	if c.Bool("json") {
 		return printJSON(report)
 	}
 	fmt.Printf("%v; %s.\n", report, describeExperiment(e))
+	if report.Escaped != nil && faults > 0 {
+		fmt.Printf("In %.2f%% of the trials a lie can escape and fool most nodes.\n", 100**report.Escaped)
+	}
 	return nil
 }
 
@@ -105,10 +127,7 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 	if err := e.CheckTarget(report.Target); err != nil {
 		return usage(err)
 	}
-	candidates, err := candidatesOf(c, e)
-	if err != nil {
-		return err
-	}
+	candidates := candidatesOf(c, e)
 	var finish func()
 	e.Progress, finish = countingBar("trials", e.Trials*len(candidates))
 	all, err := figures.Tolerances(c.Context, e, candidates, report.Target)
@@ -117,9 +136,9 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 		return err
 	}
 	for _, t := range all {
-		report.Candidates = append(report.Candidates, estimateReportOf(t.Name, t.Faults, t.Probability, e.Trials))
+		report.Candidates = append(report.Candidates, estimateReportOf(c, e, t))
 	}
-	report.estimateReport = report.Candidates[figures.Best(all)]
+	report.estimateReport = report.Candidates[figures.Best(all, report.Target)]
 	if c.Bool("json") {
 		return printJSON(report)
 	}
@@ -127,22 +146,31 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 	for _, candidate := range report.Candidates {
 		fmt.Printf("  %-9s %v\n", candidate.Zones+":", candidate)
 	}
-	if len(candidates) > 1 {
+	if report.P < report.Target {
+		fmt.Println("The dead nodes alone keep P under the target.")
+	} else if len(candidates) > 1 {
 		fmt.Printf("Best: %s, which tolerates %d.\n", report.Zones, report.Faults)
 	}
 	return nil
 }
 
 // candidatesOf compares zones only where the user left the choice open.
-func candidatesOf(c *cli.Context, e analysis.Experiment) ([]figures.Candidate, error) {
+func candidatesOf(c *cli.Context, e analysis.Experiment) []advice.Choice {
 	if c.IsSet("order") || c.IsSet("zones") || c.String("protocol") == config.ProtocolFlood || e.Method == analysis.Explorer {
-		return figures.AsGiven(e.Topology), nil
+		return figures.AsGiven(e.Topology)
 	}
 	return figures.Candidates(e.Topology)
 }
 
 func describeExperiment(e analysis.Experiment) string {
-	return fmt.Sprintf("%s, %s placement, method %s", counted(e.Trials, "trial"), e.Placement, e.Method)
+	trials := fmt.Sprintf("%s, %s placement, method %s", counted(e.Trials, "trial"), e.Placement, e.Method)
+	switch {
+	case e.Dead == 0:
+		return trials
+	case e.Heal:
+		return fmt.Sprintf("%d dead and healed round, %s", e.Dead, trials)
+	}
+	return fmt.Sprintf("%d dead with heal off, %s", e.Dead, trials)
 }
 
 // countingBar is a progressBar that any goroutine can advance by one.

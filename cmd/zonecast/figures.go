@@ -12,7 +12,7 @@ import (
 
 func figuresCommand() *cli.Command {
 	return &cli.Command{
-		Name: "figures", Category: knowing, Usage: "redraw the paper's plots, with the exact curves beside them, as SVG and CSV",
+		Name: "figures", Category: knowing, Usage: "redraw the paper's plots, with the exact curves and those of healing, as SVG and CSV",
 		Description: examples("zonecast figures --out figures", "zonecast figures --out figures --size 32 --trials 5000"),
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "out", Value: "figures", Usage: "the `FOLDER` to write into"},

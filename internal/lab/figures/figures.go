@@ -16,18 +16,26 @@ import (
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
-// Figures are the paper's plots, for the torus and the grid of one size.
+// Figures are the paper's plots and those of healing, for the torus and the grid of one size.
 type Figures struct {
 	experiment analysis.Experiment
 	sheets     []sheet
 }
 
-// A sheet is what the plots of one lattice are drawn from.
+// A sheet is some curves on one lattice, and the plots that are drawn from them.
 type sheet struct {
-	kind   string
-	size   zones.Size
-	faults []int
-	series []*series
+	lattice  *zones.Lattice
+	axis     string
+	faults   []int // along the axis
+	series   []*series
+	measures []measure
+}
+
+func (sh sheet) kind() string {
+	if sh.lattice.IsTorus() {
+		return "torus"
+	}
+	return "grid"
 }
 
 // A measure is the subject of one plot.
@@ -37,15 +45,6 @@ type measure struct {
 	// read returns the value and its interval, if it has one, or nil where
 	// the measure is not defined.
 	read func(analysis.Method, analysis.Estimate) []float64
-}
-
-func measures() []measure {
-	return []measure{
-		{"safe", "A safe set exists", "probability", 0, readContained},
-		{"size", "Size of the reliable set, when it exists", "share of correct nodes", 0.9, readCoverage},
-		{"p", "Two correct nodes communicate reliably", "P", 0, readReliable},
-		{"p-close", "Two correct nodes communicate reliably, close up", "P", 0.95, readReliable},
-	}
 }
 
 func readReliable(_ analysis.Method, e analysis.Estimate) []float64 {
@@ -81,20 +80,19 @@ func NewFigures(size zones.Size, trials int, seed uint64) (*Figures, error) {
 	if baseline := (analysis.Experiment{Topology: torus, Method: analysis.Explorer, Trials: 1}); baseline.Check(0) != nil {
 		return nil, fmt.Errorf("a %v mesh has no room for Explorer's four paths: choose 5x5 or larger", size)
 	}
-	if err := f.plan("torus", torus); err != nil {
-		return nil, err
+	for _, l := range []*zones.Lattice{torus, grid} {
+		f.sheets = append(f.sheets, paperSheet(l), deadSheet(l), healingSheet(l))
 	}
-	return f, f.plan("grid", grid)
-}
-
-func (f *Figures) plan(kind string, l *zones.Lattice) error {
-	series, err := seriesOn(l)
-	f.sheets = append(f.sheets, sheet{kind, l.Size(), faultsOn(l), series})
-	return err
+	return f, nil
 }
 
 // Curves is how often [Figures.Write] reports progress.
-func (f *Figures) Curves() int { return len(f.sheets) * len(f.sheets[0].series) }
+func (f *Figures) Curves() (curves int) {
+	for _, sheet := range f.sheets {
+		curves += len(sheet.series)
+	}
+	return curves
+}
 
 // Write measures every curve, and writes each plot into dir as SVG and CSV.
 func (f *Figures) Write(ctx context.Context, dir string, progress func()) (files []string, err error) {
@@ -108,9 +106,9 @@ func (f *Figures) Write(ctx context.Context, dir string, progress func()) (files
 			}
 			progress()
 		}
-		for _, m := range measures() {
+		for _, m := range sheet.measures {
 			plot, table := sheet.draw(m, f.experiment.Trials)
-			stem := filepath.Join(dir, m.file+"-"+sheet.kind)
+			stem := filepath.Join(dir, m.file+"-"+sheet.kind())
 			writeCSV := func(w io.Writer) error { return csv.NewWriter(w).WriteAll(table) }
 			if err := errors.Join(save(stem+".svg", plot.WriteSVG), save(stem+".csv", writeCSV)); err != nil {
 				return nil, err
@@ -123,8 +121,8 @@ func (f *Figures) Write(ctx context.Context, dir string, progress func()) (files
 
 func (sh sheet) draw(m measure, trials int) (chart.Plot, [][]string) {
 	plot := chart.Plot{
-		Title: fmt.Sprintf("%s: %v %s", m.title, sh.size, sh.kind),
-		X:     chart.Axis{Label: "Byzantine nodes", Max: float64(sh.faults[len(sh.faults)-1])},
+		Title: fmt.Sprintf("%s: %v %s", m.title, sh.lattice.Size(), sh.kind()),
+		X:     chart.Axis{Label: sh.axis, Max: float64(sh.faults[len(sh.faults)-1])},
 		Y:     chart.Axis{Label: m.label, Min: m.floor, Max: 1},
 	}
 	table := [][]string{{"curve", "faults", "trials", "value", "low", "high"}}

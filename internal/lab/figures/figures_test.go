@@ -19,7 +19,7 @@ func TestFiguresHoldWhatEstimateGives(t *testing.T) {
 		t.Fatal(err)
 	}
 	files, err := figures.Write(t.Context(), dir, func() { curves++ })
-	if err != nil || len(files) != 16 || curves != figures.Curves() {
+	if err != nil || len(files) != 28 || curves != figures.Curves() {
 		t.Fatalf("wrote %v after %d curves: %v", files, curves, err)
 	}
 	family, _ := zones.Squares(size, 2)
@@ -29,6 +29,17 @@ func TestFiguresHoldWhatEstimateGives(t *testing.T) {
 		want := []string{"order 2, theorems", "6", "40", strconv.FormatFloat(value, 'f', 5, 64)}
 		if !slices.ContainsFunc(readCSV(t, filepath.Join(dir, file+"-grid.csv")), func(row []string) bool { return slices.Equal(row[:4], want) }) {
 			t.Errorf("%s has no row %q", file, want)
+		}
+	}
+	family, _ = zones.Squares(size, 3)
+	torus, _ := zones.NewTorus(size, family)
+	for curve, heal := range map[string]bool{"healing": true, "heal off": false} {
+		estimate, _ := analysis.Experiment{Topology: torus, Dead: 5, Heal: heal, Trials: 40, Seed: 5}.Estimate(t.Context(), 4)
+		p := strconv.FormatFloat(estimate.Reliable.P, 'f', 5, 64)
+		for file, want := range map[string][]string{"p-dead": {"4 Byzantine, " + curve, "5", "40", p}, "p-healing": {"order 3, " + curve, "4", "40", p}} {
+			if !slices.ContainsFunc(readCSV(t, filepath.Join(dir, file+"-torus.csv")), func(row []string) bool { return slices.Equal(row[:4], want) }) {
+				t.Errorf("%s has no row %q", file, want)
+			}
 		}
 	}
 }
@@ -48,7 +59,7 @@ func readCSV(t *testing.T, path string) [][]string {
 }
 
 func TestBestPrefersTheCheapestOfEquals(t *testing.T) {
-	if got := Best([]Tolerance{{Name: "a", Faults: 1}, {Name: "b", Faults: 3}, {Name: "c", Faults: 3}}); got != 1 {
+	if got := Best([]Tolerance{{Name: "a", Faults: 1}, {Name: "b", Faults: 3}, {Name: "c", Faults: 3}}, 0); got != 1 {
 		t.Errorf("got %v", got)
 	}
 }

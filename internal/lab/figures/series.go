@@ -2,55 +2,100 @@ package figures
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/zonecast/zonecast/internal/lab/chart"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
 // A series is one method on one family, measured at every number of faults.
 type series struct {
-	style     chart.Curve
-	topology  zones.Topology
-	method    analysis.Method
-	estimates []analysis.Estimate // of the first so many numbers of faults
+	style    chart.Curve
+	topology zones.Topology
+	method   analysis.Method
+	heal     bool
+	// faults says what a number along the axis stands for.
+	faults    func(x int) (dead, liars int)
+	estimates []analysis.Estimate // of the first so many numbers
 }
 
-// seriesOn lists the paper's curves, dashed, and then the exact ones.
-func seriesOn(l *zones.Lattice) ([]*series, error) {
-	candidates, err := latticeCandidates(l)
-	if err != nil {
-		return nil, err
-	}
-	flooding, err := relaid(l, nil)
-	if err != nil {
-		return nil, err
-	}
-	var all []*series
+func colourOf(c advice.Choice) chart.Colour {
+	return [...]chart.Colour{chart.Red, chart.Yellow, chart.Cyan, chart.Blue, chart.Green}[c.Order]
+}
+
+// paperSheet has the paper's curves, dashed, and then the exact ones. The
+// lattice is one with no zones.
+func paperSheet(l *zones.Lattice) sheet {
+	sh := sheet{lattice: l, axis: "Byzantine nodes", faults: liarsOn(l, 5, 10, 20, 30, 40, 60, 80, 100, 120, 140, 160, 200, 240), measures: []measure{
+		{"safe", "A safe set exists", "probability", 0, readContained},
+		{"size", "Size of the reliable set, when it exists", "share of correct nodes", 0.9, readCoverage},
+		{"p", "Two correct nodes communicate reliably", "P", 0, readReliable},
+		{"p-close", "Two correct nodes communicate reliably, close up", "P", 0.95, readReliable},
+	}}
 	add := func(name string, colour chart.Colour, t zones.Topology, method analysis.Method) {
-		all = append(all, &series{chart.Curve{Name: name, Colour: colour, Dashed: method != analysis.Exact}, t, method, nil})
+		sh.series = append(sh.series, &series{
+			style: chart.Curve{Name: name, Colour: colour, Dashed: method != analysis.Exact}, topology: t, method: method,
+			faults: func(liars int) (int, int) { return 0, liars },
+		})
 	}
-	colours := [highestOrder]chart.Colour{chart.Yellow, chart.Cyan, chart.Blue, chart.Green}
-	squares, thick := candidates[:len(candidates)-1], candidates[len(candidates)-1]
-	for i, c := range squares {
-		add(c.Name+", theorems", colours[i], c.Topology, analysis.Theorems)
+	choices := advice.Choices(l)
+	for _, c := range choices[:len(choices)-1] {
+		add(c.String()+", theorems", colourOf(c), c.Topology, analysis.Theorems)
 	}
-	for i := l.Size().DefaultOrder() - 1; i < len(squares); i++ {
-		add(squares[i].Name+", exact", colours[i], squares[i].Topology, analysis.Exact)
+	for _, c := range choices[l.Size().DefaultOrder()-1:] {
+		add(c.String()+", exact", colourOf(c), c.Topology, analysis.Exact)
 	}
-	add(thick.Name+", exact", chart.Red, thick.Topology, analysis.Exact)
 	add("Explorer", chart.Magenta, l, analysis.Explorer)
-	add("flooding", chart.Grey, flooding, analysis.Exact)
-	return all, nil
+	add("flooding", chart.Grey, l, analysis.Exact)
+	return sh
+}
+
+// deadSheet has P as more nodes die, at the default order.
+func deadSheet(l *zones.Lattice) sheet {
+	sh := sheet{lattice: l, axis: "dead nodes", measures: []measure{{"p-dead", "P as nodes die", "P", 0, readReliable}}}
+	for _, percent := range []int{0, 1, 2, 3, 5, 7, 10, 15} {
+		sh.faults = append(sh.faults, l.Nodes()*percent/100)
+	}
+	sh.faults = slices.Compact(sh.faults)
+	t, some := advice.Choices(l)[l.Size().DefaultOrder()-1].Topology, slices.Max(liarsOn(l, 40))
+	sh.addHealing("no liar", chart.Green, t, func(dead int) (int, int) { return dead, 0 })
+	sh.addHealing(fmt.Sprint(some, " Byzantine"), chart.Blue, t, func(dead int) (int, int) { return dead, some })
+	return sh
+}
+
+// healingSheet has what healing gains and costs among more and more liars.
+func healingSheet(l *zones.Lattice) sheet {
+	dead := l.Nodes() / 20
+	sh := sheet{lattice: l, axis: "Byzantine nodes", faults: liarsOn(l, 20, 40, 60, 80, 120), measures: []measure{
+		{"p-healing", fmt.Sprintf("P with %d dead", dead), "P", 0, readReliable},
+		{"safe-healing", fmt.Sprintf("No lie escapes, with %d dead", dead), "probability", 0.5, readContained},
+	}}
+	for _, c := range advice.Choices(l)[l.Size().DefaultOrder()-1:] {
+		if !c.Thick {
+			sh.addHealing(c.String(), colourOf(c), c.Topology, func(liars int) (int, int) { return dead, liars })
+		}
+	}
+	return sh
+}
+
+// addHealing adds a curve with healing, and a dashed one without.
+func (sh *sheet) addHealing(name string, colour chart.Colour, t zones.Topology, faults func(int) (dead, liars int)) {
+	sh.series = append(sh.series,
+		&series{style: chart.Curve{Name: name + ", healing", Colour: colour}, topology: t, heal: true, faults: faults},
+		&series{style: chart.Curve{Name: name + ", heal off", Colour: colour, Dashed: true}, topology: t, faults: faults})
 }
 
 // measure stops once P reaches zero, from which it cannot rise.
-func (s *series) measure(ctx context.Context, e analysis.Experiment, faults []int) error {
-	e.Topology, e.Method = s.topology, s.method
-	for _, k := range faults {
-		estimate, err := e.Estimate(ctx, k)
+func (s *series) measure(ctx context.Context, e analysis.Experiment, along []int) error {
+	e.Topology, e.Method, e.Heal = s.topology, s.method, s.heal
+	for _, x := range along {
+		var liars int
+		e.Dead, liars = s.faults(x)
+		estimate, err := e.Estimate(ctx, liars)
 		if err != nil {
 			return err
 		}
@@ -62,12 +107,12 @@ func (s *series) measure(ctx context.Context, e analysis.Experiment, faults []in
 	return nil
 }
 
-// faultsOn spans the numbers of faults over which P falls. They crowd near
-// zero, where the baselines give out, and scale with the side of the mesh.
-func faultsOn(l *zones.Lattice) []int {
-	faults := []int{0, 1}
-	for _, on100x100 := range []float64{5, 10, 20, 30, 40, 60, 80, 100, 120, 140, 160, 200, 240} {
-		faults = append(faults, max(1, int(math.Round(on100x100*math.Sqrt(float64(l.Nodes()))/100))))
+// liarsOn scales numbers of liars with the side of the mesh. It begins with 0
+// and 1, where the baselines give out.
+func liarsOn(l *zones.Lattice, on100x100 ...float64) []int {
+	liars := []int{0, 1}
+	for _, k := range on100x100 {
+		liars = append(liars, max(1, int(math.Round(k*math.Sqrt(float64(l.Nodes()))/100))))
 	}
-	return slices.Compact(faults)
+	return slices.Compact(liars)
 }
