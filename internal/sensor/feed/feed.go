@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/input/text"
@@ -16,6 +17,8 @@ const (
 	batchesPerSecond = 8
 	// leastQueue lets an instrument's lines be stamped on time while the node restarts.
 	leastQueue = 1024
+	// grace is how long what has been read may take to be published, once the context has ended.
+	grace = 500 * time.Millisecond
 )
 
 // A Total is what has been acknowledged. Another publisher's values may lie
@@ -44,8 +47,8 @@ func Lines(ctx context.Context, node *client.Client, status client.Status, r io.
 
 // Publish publishes each value as soon as it is produced; those that come while
 // the node is busy share a batch. It calls warn with each new warning from the
-// node, and after an error still says what was published. It returns when the
-// context ends, wherever the producer is.
+// node, and after an error still says what was published. It returns soon after
+// the context ends, wherever the producer is.
 func Publish(ctx context.Context, node *client.Client, status client.Status, warn func(string), produce Producer) (total Total, _ error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -55,6 +58,9 @@ func Publish(ctx context.Context, node *client.Client, status client.Status, war
 	go func() {
 		defer close(values)
 		produceErr = produce(ctx, func(value []byte) error {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
 			select {
 			case values <- value:
 				return nil
@@ -64,21 +70,28 @@ func Publish(ctx context.Context, node *client.Client, status client.Status, war
 		})
 	}()
 
+	// What has been taken from a pipe or a port cannot be read again.
+	sending, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	defer giveUp()
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, giveUp) })
+
 	total.Source = status.Node
 	defer func() { total.Unsent += len(values) }()
 	for {
 		select {
 		case <-ctx.Done():
-			return total, ctx.Err()
+			if len(values) == 0 {
+				return total, ctx.Err()
+			}
 		case first, more := <-values:
 			if !more {
 				return total, produceErr
 			}
 			batch := gather(first, values, size, limits.MaxBatchBytes-limits.MaxValue)
-			receipt, err := node.Publish(ctx, batch...)
+			receipt, err := node.Publish(sending, batch...)
 			if err != nil {
 				total.Unsent = len(batch)
-				return total, err
+				return total, cmp.Or(ctx.Err(), err)
 			}
 			if receipt.Warning != "" && receipt.Warning != total.Warning {
 				total.Warning = receipt.Warning

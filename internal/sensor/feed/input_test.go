@@ -114,3 +114,18 @@ func TestARowThatIsTooLargeTakesSeveralPacks(t *testing.T) {
 		t.Errorf("got %q", values)
 	}
 }
+
+// BenchmarkRows leaves out the node: it is all three passes over a file of ten columns.
+func BenchmarkRows(b *testing.B) {
+	const rows, columns = 10_000, 10
+	var content strings.Builder
+	content.WriteString("time" + strings.Repeat(",probe [Cel]", columns))
+	for row := range rows {
+		fmt.Fprint(&content, "\n", time.Unix(1e9+int64(row), 0).UTC().Format(time.DateTime), strings.Repeat(",21.53", columns))
+	}
+	in := inputOf(b, content.String())
+	for b.Loop() {
+		check(b, rowsOf(in, 4096).Produce(b.Context(), func([]byte) error { return nil }))
+	}
+	b.ReportMetric(float64(b.N)*rows*columns/b.Elapsed().Seconds(), "readings/s")
+}

@@ -15,12 +15,11 @@ import (
 
 // A stamp is a date, a time of day or both, as they were written.
 type stamp struct {
-	hasDate, hasClock bool
-
-	date   [3]int
-	orders orders // those in which date could be meant, by its form alone
-	clock  time.Duration
-	zone   string
+	hasDate bool
+	date    [3]int
+	orders  orders // those in which date could be meant, by its form alone
+	clock   time.Duration
+	zone    string
 }
 
 // The patterns are compiled on first use, so that a node does not pay for them.
@@ -43,6 +42,9 @@ func parseStamp(cell string, numeric bool) (s stamp, ok bool) {
 	if _, isNumber := senml.ParseNumber(cell); isNumber && !numeric {
 		return s, false
 	}
+	if s, ok := parseISO(cell); ok {
+		return s, true
+	}
 	if !strings.Contains(cell[:min(len(cell), len("20060102T150405"))], ":") { // a later one may be the zone's
 		if s, ok = parseUnix(cell); ok {
 			return s, true
@@ -58,6 +60,28 @@ func parseStamp(cell string, numeric bool) (s stamp, ok bool) {
 		}
 	}
 	return s, s.setDate(cell)
+}
+
+// parseISO is a fast way for the commonest spellings.
+func parseISO(cell string) (s stamp, ok bool) {
+	wall, utc := strings.CutSuffix(cell, "Z")
+	if len(wall) < len(time.DateTime) || wall[4] != '-' {
+		return s, false
+	}
+	layout := time.DateTime
+	if wall[10] == 'T' {
+		layout = "2006-01-02T15:04:05"
+	}
+	t, err := time.Parse(layout, wall)
+	if s = stampAt(t); !utc {
+		s.zone = ""
+	}
+	return s, err == nil
+}
+
+func stampAt(t time.Time) stamp {
+	year, month, day := t.Date()
+	return stamp{true, [3]int{year, int(month), day}, yearFirst, t.Sub(t.Truncate(24 * time.Hour)), "Z"}
 }
 
 // punctuate gives a stamp the dashes and colons that it was written without.
@@ -78,7 +102,7 @@ func parseUnix(cell string) (s stamp, ok bool) {
 	for _, scale := range []string{"", "e-3", "e-6", "e-9"} {
 		since, ok := senml.ParseSeconds(number + scale)
 		if t := time.Unix(0, int64(since)).UTC(); ok && t.Year() >= 1990 && t.Year() < 2100 {
-			return stamp{true, true, [3]int{t.Year(), int(t.Month()), t.Day()}, yearFirst, since % (24 * time.Hour), "Z"}, true
+			return stampAt(t), true
 		}
 	}
 	return s, false
@@ -96,7 +120,7 @@ func (s *stamp) setClock(group func(int) string) bool {
 			hour += 12
 		}
 	}
-	s.hasClock, s.zone = true, group(6)
+	s.zone = group(6)
 	s.clock = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
 	return minute < 60 && seconds < 61*time.Second && s.clock <= 24*time.Hour+time.Second && (hour < 24 || s.clock == 24*time.Hour)
 }
