@@ -178,7 +178,8 @@ func (j *judge) nameEquivocator(source zones.Node) {
 	around := j.within(2, set{source: true})
 	var near []charge
 	for _, c := range j.open {
-		if c.source == source && !c.direct && c.Kind == Conflict && (around[c.accuser] || around[c.accused]) {
+		heard := j.Second[c.accused] != nil || len(j.Second) == 0
+		if c.source == source && !c.direct && c.Kind == Conflict && heard && (around[c.accuser] || around[c.accused]) {
 			near = append(near, c)
 		}
 	}
