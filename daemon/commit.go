@@ -35,7 +35,6 @@ type publisher struct {
 
 	numbering numbering
 	published uint64
-	resumedAt uint64
 }
 
 type request struct {
