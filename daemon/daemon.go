@@ -104,6 +104,10 @@ func run(ctx context.Context, s setup, options Options, started func(*node)) (er
 		return err
 	}
 	defer func() { err = errors.Join(err, n.closeTally()) }()
+	if err := n.openEvidence(s.folder); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, n.closeEvidence()) }()
 	if err := n.wrap(s.folder, options); err != nil {
 		return err
 	}

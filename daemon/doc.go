@@ -42,5 +42,6 @@
 //
 // A node installs no signal handler, never exits the process, and changes no
 // global setting. `zonecast down` leaves it alone. It logs through go-log, as the
-// subsystems daemon, link, store and api. Several nodes can share a process.
+// subsystems daemon, link, store, evidence and api.
+// Several nodes can share a process.
 package daemon

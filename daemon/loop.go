@@ -71,6 +71,7 @@ func (n *node) loop() {
 			n.finishCommit(err)
 		case <-heartbeat.C:
 			n.checkPulses()
+			n.tendEvidence()
 			heartbeat.Reset(untilHeartbeat())
 		case <-wake.C:
 		}

@@ -38,6 +38,7 @@ func (n *node) onLink(event link.Event) {
 	q := event.Session.Link
 	p := &n.ports[q]
 	switch {
+	case event.Kind == link.Opened && n.refuses(q): // it was under way, and the manager ends it
 	case event.Kind == link.Opened:
 		*p = port{session: event.Session}
 		n.endpoint.Tick(time.Since(n.started))
@@ -65,6 +66,7 @@ func (n *node) readOn(q int) {
 }
 
 func (n *node) drop(q int, why error) {
+	n.noteDrop(q, why)
 	n.ports[q].session.Close(why)
 	n.ports[q] = port{}
 	n.endpoint.Close(q)

@@ -23,6 +23,7 @@ func (n *node) Status(ctx context.Context) (s client.Status, err error) {
 				s.LinksUp++
 			}
 		}
+		n.showEvidence(&s)
 		return nil
 	})
 	return s, err

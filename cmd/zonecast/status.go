@@ -84,11 +84,11 @@ func notesOn(s client.Status) (notes []string) {
 	if s.Refused != "" {
 		notes = append(notes, fmt.Sprintf("refused %s, the last %s", counted(s.Totals.Refused, "connection"), s.Refused))
 	}
-	if s.Skipped > 0 {
+	if s.Skipped > 0 && len(s.Warnings) == 0 { // a recent loss is among those
 		notes = append(notes, fmt.Sprintf("lost %s in this epoch: %d while it or their source was away, and %d as the mesh could not keep up",
 			counted(s.Skipped, "value"), s.SkippedAway, s.Skipped-s.SkippedAway))
 	}
-	return append(notes, s.Warnings...)
+	return slices.Concat(notes, notesOnEvidence(s), s.Warnings)
 }
 
 func notesOnSources(sources []client.Progress, asked bool) (notes []string) {

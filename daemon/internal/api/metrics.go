@@ -80,6 +80,7 @@ func metrics(w http.ResponseWriter, s client.Status) {
 	for i, sent := range []uint64{s.Totals.ValuesSent, s.Totals.AuthsSent, s.Totals.HavesSent, s.Totals.FloorsSent, s.Totals.ControlsSent} {
 		fmt.Fprintf(w, "zonecast_records_sent_total{kind=%q} %d\n", []string{"value", "auth", "have", "floor", "control"}[i], sent)
 	}
+	evidenceMetrics(w, s)
 }
 
 func describe(w io.Writer, name, help string) {

@@ -35,6 +35,7 @@ const (
 // A Node is what the API serves.
 type Node interface {
 	resumer
+	Witness
 	Limits() client.Limits
 	Publish(ctx context.Context, key string, values [][]byte) (client.Receipt, error)
 	Subscribe(ctx context.Context, selection client.Selection) (Feed, error)
@@ -62,6 +63,7 @@ func Handler(node Node) http.Handler {
 	mux.Handle("GET /v1/status", answering(func(_ http.ResponseWriter, r *http.Request) (client.Status, error) {
 		return node.Status(r.Context())
 	}))
+	routeEvidence(mux, node)
 	return mux
 }
 
