@@ -52,7 +52,7 @@ func parseEndpoint(s string) (address string, number int, err error) {
 func parsePort(s string) (int, error) {
 	port, err := strconv.ParseUint(s, 10, 16)
 	if err != nil || port == 0 {
-		return 0, errors.New("a port is a number from 1 to 65535, and so is a count of slots")
+		return 0, fmt.Errorf("cannot read %.20q: a port is a number from 1 to 65535, and so is a count of slots", s)
 	}
 	return int(port), nil
 }

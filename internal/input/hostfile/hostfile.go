@@ -79,6 +79,8 @@ func formatNamed(name string) (string, error) {
 type line struct {
 	number int
 	text   string
+	// whole still has its comment, which in a table may be a cell such as "Rack #2".
+	whole string
 }
 
 // A reader gathers a list.
@@ -130,10 +132,10 @@ func Read(path, format string) (List, error) {
 
 func (r *reader) read(path string, all []string) error {
 	var lines []line
-	for i, s := range all {
-		s, _, _ = strings.Cut(s, "#")
+	for i, whole := range all {
+		s, _, _ := strings.Cut(whole, "#")
 		if s = strings.TrimRight(s, ",; \t"); s != "" && s[0] != ';' && !strings.HasPrefix(s, "sep=") {
-			lines = append(lines, line{i + 1, s})
+			lines = append(lines, line{i + 1, s, whole})
 		}
 	}
 	if len(lines) == 0 {

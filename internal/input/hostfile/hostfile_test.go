@@ -48,6 +48,7 @@ var files = []struct{ content, format, hosts, warning string }{
 	{"127.0.0.1 localhost\n127.0.0.2 a\n127.0.0.3 b", "", "127.0.0.2 127.0.0.3", ""},
 	{"Our rack\nName;IP address;Cores;Note\n\"a\";192.0.2.1/24;4;\"x;y\"\nb;192.0.2.2;;", "", "192.0.2.1*4 192.0.2.2", ""},
 	{"hostname,ip,port\na,192.0.2.1,9000\nb,,9000", "", "192.0.2.1:9000 b:9000", `took the column "hostname"`},
+	{"rack,ip,cores\nRack #2,192.0.2.1,4.0", "", "192.0.2.1*4", ""},
 	{"host,user,port\na,pi,22", "", "pi@a/22", "took the port as SSH's"},
 	{"NAME  STATUS  INTERNAL-IP\na     Ready   192.0.2.1", "", "192.0.2.1", ""},
 	{
@@ -71,16 +72,17 @@ func TestEveryKindOfList(t *testing.T) {
 
 func TestListsThatAreRefused(t *testing.T) {
 	for content, want := range map[string]string{
-		"node[4-1]":                       "line 1: [4-1] is not a host name's range",
-		"node[1-4":                        "not a host name",
-		"n[1-99999999]":                   "more than the limit",
-		"n[1-999][1-999]":                 "more than the limit",
-		"-oProxyCommand=x@a":              "not a user's name",
-		"$(x)@a":                          "not a user's name",
-		"a lsiten=b":                      `cannot read "lsiten=b"`,
-		"a ansible_host={{x}}":            "not a host name",
-		"ip,name\n192.0.2.1,a\n,,b":       "line 3",
-		"[lab]":                           "lists no host",
+		"node[4-1]":                            "line 1: [4-1] is not a host name's range",
+		"node[1-4":                             "not a host name",
+		"n[1-99999999]":                        "more than the limit",
+		"n[1-999][1-999]":                      "more than the limit",
+		"-oProxyCommand=x@a":                   "not a user's name",
+		"$(x)@a":                               "not a user's name",
+		"a lsiten=b":                           `cannot read "lsiten=b"`,
+		"a ansible_host={{x}}":                 "not a host name",
+		"ip,name\n192.0.2.1,a\n,,b":            "line 3",
+		"hostname,ip":                          "lists no host",
+		"[lab]":                                "lists no host",
 		"---\na: &a\n  children:\n    b: *a\n": "nested deeper",
 	} {
 		if _, err := read(t, content, ""); err == nil || !strings.Contains(err.Error(), want) {

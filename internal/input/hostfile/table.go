@@ -22,7 +22,7 @@ func (h header) cells(l line) []string {
 	if h.delimiter == ' ' {
 		return splitOutside(l.text, " \t")
 	}
-	in := csv.NewReader(strings.NewReader(l.text))
+	in := csv.NewReader(strings.NewReader(strings.TrimRight(l.whole, string(h.delimiter))))
 	in.Comma, in.LazyQuotes, in.TrimLeadingSpace = h.delimiter, true, h.delimiter != '\t'
 	cells, _ := in.Read() // lazy quotes leave nothing to fail on
 	for i, cell := range cells {
@@ -53,7 +53,7 @@ func plainTitle(title string) string {
 // findHeader allows a few lines of title above it.
 func findHeader(lines []line) (h header, at int, found bool) {
 	const longestCaption = 5
-	for at, l := range lines[:min(len(lines)-1, 1+longestCaption)] {
+	for at, l := range lines[:min(len(lines), 1+longestCaption)] {
 		h = header{delimiter: ' '}
 		if i := strings.IndexAny(l.text, ",;\t"); i >= 0 {
 			h.delimiter = rune(l.text[i])
@@ -76,7 +76,9 @@ func (h header) heads(below []line) bool {
 	if slices.ContainsFunc(h.titles, func(t string) bool { return isDigits(t) || isIP(t) || strings.Contains(t, "=") }) {
 		return false
 	}
-	if len(h.titles) > 1 {
+	if len(below) == 0 {
+		return len(h.columns("ip", "ipaddress", "hostname", "address")) > 0
+	} else if len(h.titles) > 1 {
 		return len(h.cells(below[0])) > 1
 	}
 	return len(h.columns("node", "machine", "server")) == 0 ||
@@ -136,7 +138,7 @@ func (r *reader) readRow(h header, l line) error {
 	var settings []string
 	for _, key := range [][]string{{"listen"}, {"user", "username", "login", "sshuser"}, {"slots", "cores", "cpus"}} {
 		if value, _ := first(h.columns(key...)); value != "" {
-			settings = append(settings, key[0]+"="+value)
+			settings = append(settings, key[0]+"="+strings.TrimSuffix(value, ".0"))
 		}
 	}
 	host, err := r.parseHost(l, address, settings)

@@ -169,6 +169,8 @@ func recogniseLines(s *source, head string) (*draft, error) {
 	switch {
 	case plainErr != nil && s.extension == ".adjlist":
 		return readAs("adjlist", s)
+	case plainErr != nil && matches(`(""|)[,;]`, head) && !isHeaded(lines):
+		return readAs("matrix", s) // only its corner is empty, so its reader knows best what is wrong
 	case !sound && fitsLGL(head):
 		return nil, errors.New("it seems to be in LGL, which zonecast does not read: convert it, or give --topology-format " + edgeListName)
 	case sound && fitsPositions(lines):
@@ -184,6 +186,11 @@ func recogniseLines(s *source, head string) (*draft, error) {
 func (d *draft) sound() bool {
 	return !slices.ContainsFunc(d.arcs, func(a arc) bool { return a.from == a.to }) &&
 		!slices.ContainsFunc(d.nodes, func(n node) bool { return asName(n.id) != n.id }) && len(d.pieces()) == 1
+}
+
+func isHeaded(lines []line) bool {
+	_, found := parseHeader(lines[0])
+	return found
 }
 
 // fitsLGL sees a node after each #, and its neighbours with weights below it.

@@ -16,10 +16,16 @@ type table struct {
 	labelled bool
 }
 
-// tableOf looks at the shape of the first and last lines only.
+// tableOf goes by the first and last lines.
 func tableOf(lines []line) (t table, ok bool) {
 	if len(lines) < 2 {
 		return t, false
+	}
+	if !slices.ContainsFunc(lines, func(l line) bool { return !strings.HasSuffix(l.text, ",") && !strings.HasSuffix(l.text, ";") }) {
+		lines = slices.Clone(lines) // which all end in a delimiter
+		for i, l := range lines {
+			lines[i].text = l.text[:len(l.text)-1]
+		}
 	}
 	first, width := cells(lines[0].text), len(cells(lines[len(lines)-1].text))
 	if len(first) == len(lines) && width == len(lines) && !slices.ContainsFunc(first, isLabel) && first[0] != "" && !countsColumns(first[1:], lines) {
@@ -75,7 +81,7 @@ func (t table) row(i int) (name string, weights []string, err error) {
 		name = t.names[i]
 	}
 	if t.labelled {
-		if t.names != nil && weights[0] != name {
+		if t.names != nil && !strings.EqualFold(weights[0], name) {
 			return "", nil, t.rows[i].refuse(fmt.Sprintf("is not the row of %.40q: put the rows in the order of the columns", name))
 		}
 		name, weights = weights[0], weights[1:]
