@@ -15,8 +15,12 @@ import (
 	"github.com/zonecast/zonecast/protocol"
 )
 
-// retryEvery is the pause between tries of a disk that has failed a commit.
-const retryEvery = time.Second
+const (
+	// retryEvery is the pause between tries of a disk that has failed a commit.
+	retryEvery = time.Second
+	// slowCommit is how long a commit may take before the disk is said to hang.
+	slowCommit = 10 * time.Second
+)
 
 // A publisher takes batches to the disk, and only then to the protocol. Those
 // that arrive during one sync share the next.
@@ -26,6 +30,7 @@ type publisher struct {
 
 	commit     *store.Commit // being written, beside the loop
 	committing []*request    // none for a rehearsal
+	began      time.Time
 	written    chan error
 
 	// The last commit's failure stands until a rehearsal or another succeeds.
@@ -65,9 +70,13 @@ func (n *node) startCommit() {
 		n.commitWaiting()
 	}
 	if failed := p.failed; failed != nil && p.commit == nil && retry {
-		p.commit = failed
-		go func() { p.written <- failed.Rehearse() }()
+		p.begin(failed, failed.Rehearse)
 	}
+}
+
+func (p *publisher) begin(commit *store.Commit, write func() error) {
+	p.commit, p.began = commit, time.Now()
+	go func() { p.written <- write() }()
 }
 
 func (n *node) commitWaiting() {
@@ -77,9 +86,9 @@ func (n *node) commitWaiting() {
 		return
 	}
 	commit := n.store.Prepare(batches)
-	p.commit, p.committing = commit, slices.Clone(p.waiting[:len(batches)])
+	p.committing = slices.Clone(p.waiting[:len(batches)])
 	p.waiting = slices.Delete(p.waiting, 0, len(batches))
-	go func() { p.written <- commit.Write() }()
+	p.begin(commit, commit.Write)
 }
 
 // settle answers a request that needs no commit, or can get none.
@@ -176,6 +185,8 @@ func (n *node) publishWarnings() (warnings []string) {
 		warnings = append(warnings, "nothing is accepted, as "+cannotWrite(n.diskError))
 	} else if p.failure != nil {
 		warnings = append(warnings, "publishing fails, as "+cannotWrite(p.failure))
+	} else if p.commit != nil && time.Since(p.began) > slowCommit {
+		warnings = append(warnings, fmt.Sprintf("publishing waits, as the disk has taken over %v to sync a write: check the disk", slowCommit))
 	}
 	return warnings
 }

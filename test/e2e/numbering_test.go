@@ -92,7 +92,7 @@ func TestAnOverrideThatWasTooLowNamesTheValuesInDoubt(t *testing.T) {
 	m.Publish("1,1", 1, 100)
 	m.Audit()
 	m.Do("down")
-	rig.Check(t, os.RemoveAll(m.Path("1,1", "data")))
+	rig.Check(t, os.RemoveAll(m.Path("1,1", "data")), os.Remove(m.Path("1,1", "data.numbering")))
 	m.Start("--node", "1,1")
 	m.Do("resume", "--node", "1,1", "--at", "50")
 	m.Publish("1,1", 1, 3)
