@@ -104,8 +104,8 @@ func printSuspects(r evidence.Report, heard int) {
 		}
 	}
 	for _, p := range r.Pockets {
-		if len(p.Suspects)+len(p.Fooled) == 0 {
-			printNodes("Lies have been passed on, but nothing shows who made them, among", p.Nodes)
+		if len(p.Suspects) == 0 {
+			printNodes("A pocket in which nobody can be named", p.Nodes)
 		} else if len(p.Nodes) > 1 {
 			printNodes("A pocket", p.Nodes)
 		}

@@ -25,6 +25,9 @@ type judge struct {
 	disowned set
 }
 
+// escapeHops is how far from a source to look for liars that share a core with it.
+const escapeHops = 4
+
 type verdict struct {
 	reason  Reason
 	charges []charge
@@ -189,15 +192,15 @@ func (j *judge) nameEquivocator(source zones.Node) {
 	if len(near) == 0 || explains(near[0].accuser) || explains(near[0].accused) {
 		return
 	}
-	// Liars beside a source can split its values just as it could.
-	liars := set{}
-	for n := range j.within(3, set{source: true}) {
-		if j.verdicts[n] != nil {
-			liars[n] = true
-		}
+	// Liars near a source can split its values just as it could. While some of its
+	// neighbours bear it out, they may also be hidden among the fooled.
+	liars := j.namedIn(j.within(escapeHops, set{source: true}))
+	if len(liars) >= 2 {
+		return
 	}
-	if len(liars) < 2 {
-		j.name(source, equivocates).others = liars
+	v := j.name(source, equivocates)
+	if v.others = liars; slices.ContainsFunc(j.mesh.Neighbours(source), func(n zones.Node) bool { return !j.wrong[source][n] }) {
+		v.near = j.within(escapeHops, set{source: true})
 	}
 }
 
@@ -233,6 +236,12 @@ func (j *judge) namePairs() {
 		j.share(p, oneLink, q, charges)
 		j.share(q, oneLink, p, charges)
 	}
+}
+
+func (j *judge) namedIn(nodes set) set {
+	named := maps.Clone(nodes)
+	maps.DeleteFunc(named, func(n zones.Node, _ bool) bool { return j.verdicts[n] == nil })
+	return named
 }
 
 // within returns the nodes that are at most so many hops from some others.

@@ -14,10 +14,14 @@ func (j *judge) pockets(all []charge) []Pocket {
 		tainted[n] = true
 		maps.Copy(tainted, v.near)
 	}
-	// A lie that has escaped is everywhere, and says nothing of where it began.
-	for n, sources := range j.fooled {
-		if slices.ContainsFunc(sources, func(s zones.Node) bool { return !j.disowned[s] }) {
+	for n := range j.fooled {
+		if j.fooledLocally(n) {
 			tainted[n] = true
+		}
+	}
+	for source := range j.disowned {
+		if around := j.within(escapeHops, set{source: true}); len(j.namedIn(around)) < 2 {
+			maps.Copy(tainted, around)
 		}
 	}
 	pockets := []Pocket{}
@@ -32,14 +36,16 @@ func (j *judge) pockets(all []charge) []Pocket {
 	return pockets
 }
 
-// unplaced returns where liars must be that left no charge: beside the holders
-// of lies, or beside those who passed false authorisations on.
+// fooledLocally leaves out a lie that has escaped. That is everywhere, and shows
+// only that its makers are near its source.
+func (j *judge) fooledLocally(n zones.Node) bool {
+	return slices.ContainsFunc(j.fooled[n], func(source zones.Node) bool { return !j.disowned[source] })
+}
+
+// unplaced returns the links that false authorisations have crossed. A liar that
+// has left no other trace is at an end of one.
 func (j *judge) unplaced() set {
 	nodes := set{}
-	for n := range j.fooled {
-		nodes[n] = true
-	}
-	nodes = j.within(1, nodes)
 	j.eachAccount(j.mesh, func(witness, neighbour zones.Node, a Account) {
 		if a.ConflictingAuths > 0 {
 			nodes[witness], nodes[neighbour] = true, true
@@ -59,17 +65,17 @@ func (j *judge) pocket(nodes set, all []charge) Pocket {
 			fooled[n] = true
 		}
 	}
-	if len(fooled) > 0 && liars < 2 {
+	local := maps.Clone(fooled)
+	if maps.DeleteFunc(local, func(n zones.Node, _ bool) bool { return !j.fooledLocally(n) }); liars < 2 {
 		// Another liar passes for fooled, or has only the fooled for neighbours.
-		unsure := j.within(1, fooled)
+		unsure := j.within(1, local)
 		maps.Copy(nodes, unsure)
-		for n := range fooled {
-			others := maps.Clone(unsure)
-			maps.DeleteFunc(others, func(q zones.Node, _ bool) bool { return q == n || j.fooled[q] == nil && j.verdicts[q] != nil })
-			j.verdicts[n] = &verdict{reason: holdsLies, others: others, charges: slices.DeleteFunc(slices.Clone(all), func(c charge) bool { return c.accused != n })}
+		maps.DeleteFunc(unsure, func(n zones.Node, _ bool) bool { return j.verdicts[n] != nil })
+		for n := range local {
+			against := slices.DeleteFunc(slices.Clone(all), func(c charge) bool { return c.accused != n })
+			j.verdicts[n], suspects[n] = &verdict{reason: holdsLies, others: unsure, charges: against}, true
+			delete(fooled, n)
 		}
-		maps.Copy(suspects, fooled)
-		clear(fooled)
 	}
 	return Pocket{j.named(nodes), j.named(suspects), j.named(fooled)}
 }

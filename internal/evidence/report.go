@@ -8,8 +8,8 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// maxFindings bounds those that are shown for one suspect.
-const maxFindings = 32
+// These bound what is shown for one suspect.
+const maxFindings, maxOthers = 32, 32
 
 // A Report is what a hearing shows. Its lists are in the order of the nodes, and never nil.
 type Report struct {
@@ -75,7 +75,8 @@ func (j *judge) report(all []charge) Report {
 			out[n] = true
 			continue
 		case v != nil:
-			r.Suspects = append(r.Suspects, Suspect{j.mesh.Name(n), j.named(v.others), v.reason, findings(v.charges)})
+			others := nodeset.Minus(v.others.sorted(), []zones.Node{n})
+			r.Suspects = append(r.Suspects, Suspect{j.mesh.Name(n), nodeset.Names(j.mesh, others[:min(len(others), maxOthers)]), v.reason, findings(v.charges)})
 		case j.fooled[n] != nil:
 			r.Fooled = append(r.Fooled, Fooled{j.mesh.Name(n), nodeset.Names(j.mesh, j.fooled[n])})
 		}

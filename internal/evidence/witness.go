@@ -20,7 +20,9 @@ type Witness struct {
 	accounts []Account
 	// disputed holds, for each link, the sources of its account's disputes.
 	disputed [][]zones.Node
-	changes  uint64
+	// alone counts, for each link, the sweeps in a row at which it was [Witness.aloneAhead].
+	alone   []int
+	changes uint64
 }
 
 // Surroundings are what only the node's driver knows.
@@ -34,7 +36,8 @@ type Surroundings struct {
 // before it restarted.
 func Observe(core *protocol.Node, log protocol.Log, view zones.View, names zones.Names, kept []Account) *Witness {
 	links := len(view.Neighbours)
-	w := &Witness{view: view, names: names, core: core, log: log, accounts: make([]Account, links), disputed: make([][]zones.Node, links)}
+	w := &Witness{view: view, names: names, core: core, log: log,
+		accounts: make([]Account, links), disputed: make([][]zones.Node, links), alone: make([]int, links)}
 	for q, neighbour := range view.Neighbours {
 		a, _ := (&Testimony{Neighbours: kept}).account(names.Name(neighbour))
 		w.accounts[q] = Account{Node: names.Name(neighbour), Evidence: a.Evidence, Claims: slices.Clone(a.Claims)}
@@ -85,7 +88,7 @@ func (w *Witness) Malformed(link int) {
 
 // Pardon drops the evidence against a neighbour.
 func (w *Witness) Pardon(link int) {
-	w.accounts[link], w.disputed[link] = Account{Node: w.accounts[link].Node}, nil
+	w.accounts[link], w.disputed[link], w.alone[link] = Account{Node: w.accounts[link].Node}, nil, 0
 	w.changes++
 }
 
@@ -116,12 +119,13 @@ func (w *Witness) Sweep(s Surroundings) {
 			a.Disputes[i].sampled = false
 		}
 		before := a.Evidence
+		if w.alone[q]++; !w.aloneAhead(q, s) {
+			w.alone[q] = 0
+		} else if w.alone[q] == 2 { // the first may have come before the others had spoken
+			a.FalseClaims++
+		}
 		for i := range a.Claims {
-			c := &a.Claims[i]
-			if !c.Standing && c.Source == w.names.Name(w.view.Self) && w.aloneAhead(q, s) {
-				a.FalseClaims++
-			}
-			c.Standing = true
+			a.Claims[i].Standing = true
 		}
 		a.Claims, a.Waiting, a.Floors = w.claims(q, sources), 0, 0
 		for _, c := range a.Claims {
