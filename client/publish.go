@@ -12,8 +12,8 @@ import (
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
-// patience is how long Publish waits for a node to come back.
-const patience = 30 * time.Second
+// retryFor is how long Publish waits for a node to come back.
+const retryFor = 30 * time.Second
 
 // A Receipt says which seqs a batch was given. Its values are on disk.
 type Receipt struct {
@@ -45,7 +45,7 @@ func (c *Client) PublishOnce(ctx context.Context, key string, values ...[]byte) 
 	for {
 		receipt, err := call[Receipt](ctx, c, http.MethodPost, "/v1/publish/batch?key="+url.QueryEscape(key), body)
 		if giveUp.IsZero() {
-			giveUp = time.Now().Add(patience)
+			giveUp = time.Now().Add(retryFor)
 		}
 		if !errors.Is(err, ErrDown) || !c.reached.Load() || time.Now().After(giveUp) {
 			return receipt, err

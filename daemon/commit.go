@@ -29,11 +29,11 @@ type publisher struct {
 	waiting []*request // bounded by the API
 
 	commit     *store.Commit // being written, beside the loop
-	committing []*request    // none for a rehearsal
+	committing []*request    // none for a probe
 	began      time.Time
 	written    chan error
 
-	// The last commit's failure stands until a rehearsal or another succeeds.
+	// The last commit's failure stands until a probe or another succeeds.
 	failure  error
 	failed   *store.Commit
 	failedAt time.Time
@@ -70,7 +70,7 @@ func (n *node) startCommit() {
 		n.commitWaiting()
 	}
 	if failed := p.failed; failed != nil && p.commit == nil && retry {
-		p.begin(failed, failed.Rehearse)
+		p.begin(failed, failed.Probe)
 	}
 }
 

@@ -2,9 +2,7 @@ package daemon
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
@@ -19,8 +17,6 @@ const (
 	// catchUpGrace is how long a wiped source lets its neighbours catch up with
 	// the mesh, before it takes one that is far ahead for a liar.
 	catchUpGrace = 5 * time.Second
-	// resumedNotice is how long a source that publishes nothing says that it has resumed.
-	resumedNotice = time.Minute
 
 	// An operator's word moves the numbering a blindLeap past the claims, of
 	// which one alone counts only within maxBelieved of the others.
@@ -31,6 +27,7 @@ const (
 // A numbering keeps a source from giving one seq to two values. Only what each
 // neighbour says when first met counts against the store: whatever it comes to
 // hold later in this node's name, beyond what was published, is a forgery.
+// A source that has resumed cannot be so sure, and heeds later claims too.
 type numbering struct {
 	meetings []meeting
 	met      int
@@ -38,7 +35,8 @@ type numbering struct {
 
 	first      uint64 // the first seq since the node started or resumed
 	unused     bool   // it had never published, so it can have forgotten nothing
-	overridden bool
+	guessed    bool   // it has resumed, at a seq that came from others
+	overridden bool   // and that was the operator
 	resumed    time.Time
 }
 
@@ -61,7 +59,7 @@ func (n *node) meetNeighbours() {
 	if b.meetings == nil {
 		b.meetings, b.first, b.unused = make([]meeting, len(n.ports)), n.ownNext(), n.store.Unused()
 	}
-	if b.met == len(b.meetings) {
+	if b.met == len(b.meetings) && !b.guessed {
 		return
 	}
 	next, unvouched := n.ownNext(), b.met == 0 || b.overridden
@@ -70,19 +68,28 @@ func (n *node) meetNeighbours() {
 		sent = b.first // nothing has left yet
 	}
 	for q := range b.meetings {
+		m := &b.meetings[q]
 		heard, intact := n.core.Heard(q)
-		if !heard || b.meetings[q].over {
+		if !heard || (m.over && !b.guessed) {
 			continue
 		}
-		b.meetings[q] = meeting{over: true, lost: !intact, late: unvouched && next > b.first}
-		if b.met++; b.met == len(b.meetings) {
-			b.allMet = time.Now()
-		}
-		if _, claim := n.core.Claim(q, n.view.Self); claim > sent && !b.unused && !n.store.Wiped() {
-			b.meetings[q].ahead = claim
-			if doubt := n.doubt(); doubt != "" && (n.halted() || next > b.first) {
-				log.Error(doubt)
+		if !m.over {
+			m.over, m.lost = true, !intact
+			if b.met++; b.met == len(b.meetings) {
+				b.allMet = time.Now()
 			}
+		}
+		_, claim := n.core.Claim(q, n.view.Self)
+		if claim <= sent || b.unused || n.store.Wiped() {
+			continue
+		}
+		known := m.ahead > 0
+		if m.ahead = max(m.ahead, claim); known {
+			continue
+		}
+		m.late = unvouched && next > b.first
+		if doubt := n.doubt(); doubt != "" && (n.halted() || next > b.first) {
+			log.Error(doubt)
 		}
 	}
 }
@@ -94,7 +101,7 @@ func (n *node) numbered() bool {
 	return met && !n.store.Wiped() && !n.halted()
 }
 
-// halted reports that two neighbours, when met, held the node's next seq.
+// halted reports that two neighbours have shown the node's next seq to be taken.
 func (n *node) halted() bool {
 	holders, next := 0, n.ownNext()
 	for _, m := range n.publisher.numbering.meetings {
@@ -136,7 +143,8 @@ func (n *node) resumeIfSafe() error {
 
 func (n *node) resumeAt(seq uint64) (err error) {
 	b := &n.publisher.numbering
-	if n.store.Wiped() || seq > n.ownNext() {
+	moves := n.store.Wiped() || seq > n.ownNext()
+	if moves {
 		if seq, err = n.store.Resume(seq); err != nil {
 			return err
 		}
@@ -145,7 +153,7 @@ func (n *node) resumeAt(seq uint64) (err error) {
 		b.resumed = time.Now()
 		log.Warn(resumedText(seq))
 	}
-	b.first, b.unused = seq, false
+	b.first, b.unused, b.guessed = seq, false, moves
 	for q := range b.meetings {
 		b.meetings[q].ahead = 0
 	}
@@ -191,100 +199,4 @@ func (n *node) furthestClaim() uint64 {
 		return runnerUp
 	}
 	return highest
-}
-
-// numberingWarning says why the node waits, or what is amiss with its seqs.
-func (n *node) numberingWarning() string {
-	b := &n.publisher.numbering
-	switch doubt := n.doubt(); {
-	case n.store.Wiped():
-		return fmt.Sprintf("this node's store was gone or out of date, so publishing waits until it knows which seqs it has used: %s; "+
-			"to go on without knowing, run %s", n.whyUnsure(), n.resumeCommand())
-	case doubt != "":
-		return doubt
-	case n.core.Stale():
-		return n.fooledText()
-	case n.ownNext() == b.first && time.Since(b.resumed) < resumedNotice:
-		return resumedText(b.first)
-	}
-	return ""
-}
-
-// receiptWarning is the same for batch after batch, so that it is shown once.
-func (n *node) receiptWarning(first uint64) string {
-	b := &n.publisher.numbering
-	switch links, end := b.disputed(); {
-	case first >= b.first && first < end:
-		return fmt.Sprintf("this value is in doubt, as %s: see `zonecast status`", n.dispute(links, end))
-	case n.core.Stale():
-		return n.fooledText()
-	case first == b.first && !b.resumed.IsZero():
-		return resumedText(first)
-	}
-	return ""
-}
-
-func (n *node) whyUnsure() string {
-	var absent, lost []int
-	for q, m := range n.publisher.numbering.meetings {
-		if heard, intact := n.core.Heard(q); m.lost || (heard && !intact) {
-			lost = append(lost, q)
-		} else if !heard {
-			absent = append(absent, q)
-		}
-	}
-	switch {
-	case len(lost) > 0:
-		return fmt.Sprintf("the data of %s was lost too", n.nameLinks(lost))
-	case len(absent) > 0:
-		return fmt.Sprintf("it has yet to hear from %s, which may hold more than the others", n.nameLinks(absent))
-	}
-	return "its neighbours' claims are far apart"
-}
-
-func (n *node) doubt() string {
-	links, end := n.publisher.numbering.disputed()
-	if len(links) == 0 {
-		return ""
-	}
-	parts := []string{n.dispute(links, end) + ", so its data may be stale"}
-	if acknowledged := n.acknowledgedInDoubt(); acknowledged != "" {
-		parts = append(parts, acknowledged)
-	}
-	if n.halted() {
-		parts = append(parts, "it publishes nothing meanwhile")
-	}
-	return strings.Join(parts, "; ") + "; to number on past them, run " + n.resumeCommand()
-}
-
-func (n *node) dispute(links []int, end uint64) string {
-	return fmt.Sprintf("by the word of %s, this node had already used seqs up to #%d", n.nameLinks(links), end-1)
-}
-
-func (n *node) acknowledgedInDoubt() string {
-	b := &n.publisher.numbering
-	_, end := b.disputed()
-	if end = min(end, n.ownNext()); end <= b.first {
-		return ""
-	}
-	return fmt.Sprintf("the values acknowledged as #%d to #%d are in doubt, as they may reach nobody: publish them again", b.first, end-1)
-}
-
-func (n *node) fooledText() string {
-	return "two neighbours hold values in this node's name that it never published: liars have fooled them, as `zonecast audit` will show, " +
-		"unless its whole folder is an old copy, in which case what it publishes is in doubt until you run " + n.resumeCommand()
-}
-
-func resumedText(seq uint64) string {
-	return fmt.Sprintf("this node had lost count of its values, so its numbering resumes at %d: subscribers see a gap", seq)
-}
-
-func (n *node) resumeCommand() string { return "`zonecast resume --node " + n.settings.Name + "`" }
-
-func (n *node) nameLinks(links []int) string {
-	names := make([]string, len(links))
-	for i, q := range links {
-		names[i] = n.names.Name(n.view.Neighbours[q])
-	}
-	return strings.Join(names, " and ")
 }

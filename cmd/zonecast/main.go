@@ -38,15 +38,15 @@ func run(args []string) int {
 	} else if status, quiet := errors.AsType[reported](err); quiet {
 		return int(status)
 	}
-	complain(err)
+	printError(err)
 	if _, misused := errors.AsType[usageError](err); misused {
 		return exitUsage
 	}
 	return exitFailure
 }
 
-// complain prints an error on one line, unless standard error is blocked too.
-func complain(err error) {
+// printError prints an error on one line, unless standard error is blocked too.
+func printError(err error) {
 	printed := make(chan struct{})
 	go func() {
 		defer close(printed)

@@ -72,7 +72,7 @@ func up(c *cli.Context) error {
 	if err := reportUp(c, m, members, fleet.Size(), options); err != nil || c.Bool("detach") {
 		return err
 	}
-	return attend(c, fleet)
+	return awaitExits(c, fleet)
 }
 
 func placementIn(c *cli.Context, m *mesh.Mesh, members []mesh.Member) (byzantine.Placement, error) {
@@ -153,8 +153,8 @@ func summarise(c *cli.Context, m *mesh.Mesh) (string, error) {
 	return summary.Describe(topology), nil
 }
 
-// attend stays until Ctrl-C, or until no process is left.
-func attend(c *cli.Context, fleet *launch.Fleet) error {
+// awaitExits stays until Ctrl-C, or until no process is left.
+func awaitExits(c *cli.Context, fleet *launch.Fleet) error {
 	if fleet.Size() > 0 {
 		fmt.Fprintln(os.Stderr, "Ctrl-C stops the nodes that were just started.")
 	}

@@ -112,6 +112,23 @@ func TestAnOverrideThatWasTooLowNamesTheValuesInDoubt(t *testing.T) {
 	publishTo(t, m, "1,1", "3,3")
 }
 
+func TestASourceThatHasResumedHeedsNeighboursThatCatchUp(t *testing.T) {
+	t.Parallel()
+	m := rig.Up(t, "--size", "3", "--grid", "--protocol", "flood")
+	m.Publish("1,1", 1, 100)
+	m.Audit()
+	m.Do("down")
+	for _, node := range []string{"1,1", "1,2", "2,1"} {
+		rig.Check(t, os.RemoveAll(m.Path(node, "data")), os.RemoveAll(m.Path(node, "data.numbering")))
+		m.Start("--node", node)
+	}
+	awaitStatus(t, m, "1,1", "the data of 1,2 and 2,1 was lost too")
+	m.Do("resume", "--node", "1,1", "--at", "50")
+	m.Publish("1,1", 1, 3)
+	m.Start()
+	awaitStatus(t, m, "1,1", "#50 to #52 are in doubt")
+}
+
 func TestASourceRestoredFromABackupReusesNoSeq(t *testing.T) {
 	t.Parallel()
 	m := rig.Init(t, "--size", "3")

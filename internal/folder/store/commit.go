@@ -32,12 +32,12 @@ type Commit struct {
 // Prepare numbers the batches on from the node's last value. Together they may
 // hold up to 4 MiB.
 func (s *Store) Prepare(batches []Batch) *Commit {
-	own := s.shelf(s.meta.Node)
+	own := s.stream(s.meta.Node)
 	return s.prepare(own.floor, own.next, batches)
 }
 
 func (s *Store) prepare(floor, seq uint64, batches []Batch) *Commit {
-	c := &Commit{disk: s.disk, at: s.placeFor(s.shelf(s.meta.Node), seq), floor: floor, next: seq, afterFailure: s.unfinished}
+	c := &Commit{disk: s.disk, at: s.placeFor(s.stream(s.meta.Node), seq), floor: floor, next: seq, afterFailure: s.unfinished}
 	c.name, c.block, s.unfinished = s.segmentName(s.meta.Node, c.at.segment), beginBlock(nil), true
 	for _, batch := range batches {
 		c.block = appendMark(c.block, s.meta.Node, floor, c.next)
@@ -81,9 +81,9 @@ func (c *Commit) Write() error {
 	return nil
 }
 
-// Rehearse finds out whether a commit that failed would now succeed, by writing
+// Probe finds out whether a commit that failed would now succeed, by writing
 // as many zeros in its place and taking them back. It runs as Write does.
-func (c *Commit) Rehearse() error {
+func (c *Commit) Probe() error {
 	if err := c.undo(); err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (c *Commit) undo() error {
 
 // Finish records a commit that was written. Its values are still to be appended.
 func (s *Store) Finish(c *Commit) {
-	own := s.shelf(s.meta.Node)
+	own := s.stream(s.meta.Node)
 	own.noteSaved(c.at, len(c.block), c.floor, c.next)
 	for _, r := range c.receipts {
 		s.receipts.add(r)

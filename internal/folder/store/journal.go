@@ -20,25 +20,25 @@ type journal struct {
 	previous []byte // the image before the last checkpoint, for readers a little behind
 	sealed   int    // how much of the image is whole blocks
 	written  int
-	marked   *shelf // whose values the open block is taking
+	marked   *stream // whose values the open block is taking
 }
 
 func (j *journal) full() bool { return len(j.image) >= journalSize }
 
-func (j *journal) addMark(sh *shelf) {
+func (j *journal) addMark(st *stream) {
 	if len(j.image) == j.sealed {
 		j.image = beginBlock(j.image)
 	}
-	j.image, j.marked = appendMark(j.image, sh.source, sh.floor, sh.next), sh
+	j.image, j.marked = appendMark(j.image, st.source, st.floor, st.next), st
 }
 
-func (j *journal) addValue(sh *shelf, value []byte) (at uint32) {
+func (j *journal) addValue(st *stream, value []byte) (at uint32) {
 	if len(j.image) > journalSize/32 && cap(j.image) < journalSize {
 		// A busy node will fill it, and growing by steps would touch five times the memory.
 		j.image = append(make([]byte, 0, journalSize+journalSize/2), j.image...)
 	}
-	if j.marked != sh {
-		j.addMark(sh)
+	if j.marked != st {
+		j.addMark(st)
 	}
 	at, j.image = uint32(len(j.image)), appendValue(j.image, value)
 	return at

@@ -47,7 +47,7 @@ func (s *Store) readNumbering() error {
 }
 
 func (s *Store) writeNumbering() error {
-	if next := s.shelf(s.meta.Node).savedNext; next > s.reached {
+	if next := s.stream(s.meta.Node).savedNext; next > s.reached {
 		return replaceFile(s.disk, s.numberingName(), s.encodeNumbering(next))
 	}
 	return nil
@@ -58,12 +58,12 @@ func (s *Store) writeNumbering() error {
 func (s *Store) Wiped() bool { return s.wiped }
 
 // Unused reports that the node has never published in this epoch.
-func (s *Store) Unused() bool { return !s.wiped && s.shelf(s.meta.Node).savedNext == 1 }
+func (s *Store) Unused() bool { return !s.wiped && s.stream(s.meta.Node).savedNext == 1 }
 
 // Resume ends the wiped state. The node's numbering goes on from seq, or from
 // the returned one if it is known to have got further. No Commit may be under way.
 func (s *Store) Resume(seq uint64) (uint64, error) {
-	seq = max(seq, s.shelf(s.meta.Node).savedNext, s.reached)
+	seq = max(seq, s.stream(s.meta.Node).savedNext, s.reached)
 	c := s.prepare(seq, seq, []Batch{{}})
 	if err := c.Write(); err != nil {
 		return 0, err

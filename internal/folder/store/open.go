@@ -38,7 +38,7 @@ func InMemory(owner Owner, stride int) *Store {
 }
 
 func openOn(d disk, root string, owner Owner, stride int) (*Store, error) {
-	s := &Store{disk: d, root: root, span: uint64(max(stride, minSpan)), shelves: map[zones.Node]*shelf{}}
+	s := &Store{disk: d, root: root, span: uint64(max(stride, minSpan)), streams: map[zones.Node]*stream{}}
 	s.meta.Owner, s.dir = owner, epochDir(root, owner.Epoch)
 	for _, step := range []func() error{s.readNumbering, s.locate, s.recoverSegments, s.recoverJournal, s.secureOwn} {
 		if err := step(); err != nil {
@@ -48,7 +48,7 @@ func openOn(d disk, root string, owner Owner, stride int) (*Store, error) {
 			return nil, err
 		}
 	}
-	s.wiped = s.meta.Wiped || s.shelf(owner.Node).next < s.reached
+	s.wiped = s.meta.Wiped || s.stream(owner.Node).next < s.reached
 	return s, nil
 }
 
@@ -74,7 +74,7 @@ func (s *Store) recoverSegments() error {
 			}
 			found = append(found, s.survey(source, first, buf))
 		}
-		if err := s.recoverShelf(s.shelf(source), found); err != nil {
+		if err := s.recoverStream(s.stream(source), found); err != nil {
 			return err
 		}
 	}
@@ -119,16 +119,16 @@ func (s *Store) survey(source zones.Node, first uint64, data []byte) survey {
 	return found
 }
 
-// recoverShelf keeps the unbroken run of values from the source's floor on.
-func (s *Store) recoverShelf(sh *shelf, found []survey) error {
-	own, start := sh.source == s.meta.Node, 0
+// recoverStream keeps the unbroken run of values from the source's floor on.
+func (s *Store) recoverStream(st *stream, found []survey) error {
+	own, start := st.source == s.meta.Node, 0
 	if own {
-		sh.floor = max(found[0].first, 1)
+		st.floor = max(found[0].first, 1)
 	}
 	for _, segment := range found {
-		sh.floor = max(sh.floor, segment.floor)
+		st.floor = max(st.floor, segment.floor)
 	}
-	for start+1 < len(found) && found[start+1].first <= sh.floor {
+	for start+1 < len(found) && found[start+1].first <= st.floor {
 		start++
 	}
 
@@ -136,32 +136,32 @@ func (s *Store) recoverShelf(sh *shelf, found []survey) error {
 	kept := make([]int64, len(found))
 	for i := start; i < len(found) && damage == nil; i++ {
 		segment := found[i]
-		if segment.whole > 0 && segment.first > sh.floor && (i == start || segment.first != sh.savedNext) {
+		if segment.whole > 0 && segment.first > st.floor && (i == start || segment.first != st.savedNext) {
 			segment.whole, segment.fault, segment.torn = 0, errOutOfOrder, false
 		}
 		if kept[i] = segment.whole; segment.whole > 0 {
-			sh.noteSaved(place{segment: segment.first}, int(segment.whole), segment.floor, segment.next)
+			st.noteSaved(place{segment: segment.first}, int(segment.whole), segment.floor, segment.next)
 		}
 		if segment.fault != nil {
-			damage = s.damageIn(sh.source, place{segment.first, segment.whole}, segment.fault)
+			damage = s.damageIn(st.source, place{segment.first, segment.whole}, segment.fault)
 			if own && (!segment.torn || i < len(found)-1) {
 				return damage
 			}
 		}
 	}
-	if own && len(sh.segments) == 0 && sh.floor > 1 {
-		sh.floor = 1 // a first segment that was torn says nothing of the floor
+	if own && len(st.segments) == 0 && st.floor > 1 {
+		st.floor = 1 // a first segment that was torn says nothing of the floor
 	}
-	sh.next = max(sh.savedNext, sh.floor)
+	st.next = max(st.savedNext, st.floor)
 
 	if damage != nil && own {
 		log.Warnf("dropping a torn write from the end of %s", damage.Path)
 	} else if damage != nil {
-		log.Warnf("%s; dropping that source's values from #%d on, to fetch them again from the neighbours", damage.place(), sh.next)
+		log.Warnf("%s; dropping that source's values from #%d on, to fetch them again from the neighbours", damage.place(), st.next)
 	}
 	for i, segment := range slices.Backward(found) {
 		if segment.fault != nil || kept[i] == 0 {
-			if err := cutBack(s.disk, s.segmentName(sh.source, segment.first), kept[i]); err != nil {
+			if err := cutBack(s.disk, s.segmentName(st.source, segment.first), kept[i]); err != nil {
 				return err
 			}
 		}
@@ -195,10 +195,10 @@ func (s *Store) recoverJournal() (err error) {
 // replay passes over values that the segments already hold, and values beyond
 // a hole that a power cut left in them, which the neighbours send again.
 func (s *Store) replay(e *entry) error {
-	sh := s.shelf(e.source)
-	if sh.raiseFloor(e.floor); e.code == codeValue && e.seq == sh.next {
-		sh.newest = append(sh.newest, e.at)
-		sh.next++
+	st := s.stream(e.source)
+	if st.raiseFloor(e.floor); e.code == codeValue && e.seq == st.next {
+		st.newest = append(st.newest, e.at)
+		st.next++
 	}
 	return nil
 }
@@ -207,7 +207,7 @@ func (s *Store) replay(e *entry) error {
 // to be sent, and the store's own existence, ahead of any value in it. Values
 // that only the journal still has go back to their segments.
 func (s *Store) secureOwn() error {
-	own := s.shelf(s.meta.Node)
+	own := s.stream(s.meta.Node)
 	if own.next > own.savedNext {
 		if err := s.save(own, new([]byte)); err != nil {
 			return err

@@ -129,7 +129,7 @@ func (l *life) publish() {
 		l.unanswered = nil
 	}
 	if err != nil {
-		_ = commit.Rehearse()
+		_ = commit.Probe()
 		return
 	}
 	l.keys[batches[0].Key] = l.next

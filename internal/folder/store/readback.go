@@ -58,14 +58,14 @@ type bookmark struct {
 	seq uint64
 }
 
-func (s *Store) readBack(sh *shelf, seq uint64) ([]byte, error) {
+func (s *Store) readBack(st *stream, seq uint64) ([]byte, error) {
 	cache, limit := &s.relayedPages, relayedPages
-	if sh.source == s.meta.Node {
+	if st.source == s.meta.Node {
 		cache, limit = &s.ownPages, ownPages
 	}
-	p := cache.take(sh.source, seq, limit)
-	if !p.holds(sh.source, seq) {
-		if err := s.load(p, sh, seq); err != nil {
+	p := cache.take(st.source, seq, limit)
+	if !p.holds(st.source, seq) {
+		if err := s.load(p, st, seq); err != nil {
 			*p = page{}
 			return nil, err
 		}
@@ -74,34 +74,34 @@ func (s *Store) readBack(sh *shelf, seq uint64) ([]byte, error) {
 }
 
 // load reads the block that holds seq, and those after it that fit the page.
-func (s *Store) load(p *page, sh *shelf, seq uint64) error {
-	at := sh.placeBefore(seq)
-	return withFile(s.disk, s.segmentName(sh.source, at.segment), os.O_RDONLY, func(f file) (err error) {
+func (s *Store) load(p *page, st *stream, seq uint64) error {
+	at := st.placeBefore(seq)
+	return withFile(s.disk, s.segmentName(st.source, at.segment), os.O_RDONLY, func(f file) (err error) {
 		var size int
 		if at.offset, size, err = findBlock(f, at.offset, seq); err != nil {
-			return s.damageIn(sh.source, at, err)
+			return s.damageIn(st.source, at, err)
 		}
-		if size = max(size, pageSize); at.segment == sh.segments[len(sh.segments)-1] {
-			size = int(max(min(int64(size), sh.lastSize-at.offset), 0)) // a Commit beyond it may yet fail
+		if size = max(size, pageSize); at.segment == st.segments[len(st.segments)-1] {
+			size = int(max(min(int64(size), st.lastSize-at.offset), 0)) // a Commit beyond it may yet fail
 		}
-		*p = page{source: sh.source, at: p.at[:0], data: slices.Grow(p.data[:0], size)[:size]}
+		*p = page{source: st.source, at: p.at[:0], data: slices.Grow(p.data[:0], size)[:size]}
 		if size, err = f.ReadAt(p.data, at.offset); err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
 		// A fault in a later block is for whoever reads that far.
-		if whole, err := scan(p.data[:size], p.index); !p.holds(sh.source, seq) {
-			return s.damageIn(sh.source, place{at.segment, at.offset + int64(whole)}, cmp.Or(err, errOutOfOrder))
+		if whole, err := scan(p.data[:size], p.index); !p.holds(st.source, seq) {
+			return s.damageIn(st.source, place{at.segment, at.offset + int64(whole)}, cmp.Or(err, errOutOfOrder))
 		}
-		sh.addBookmark(bookmark{at, p.first})
+		st.addBookmark(bookmark{at, p.first})
 		return nil
 	})
 }
 
 // placeBefore returns the nearest known start of a block that is not past seq.
-func (sh *shelf) placeBefore(seq uint64) place {
-	after, _ := slices.BinarySearch(sh.segments, seq+1)
-	at := place{segment: sh.segments[after-1]}
-	for _, b := range sh.bookmarks {
+func (st *stream) placeBefore(seq uint64) place {
+	after, _ := slices.BinarySearch(st.segments, seq+1)
+	at := place{segment: st.segments[after-1]}
+	for _, b := range st.bookmarks {
 		if b.segment == at.segment && b.seq <= seq {
 			at.offset = max(at.offset, b.offset)
 		}
@@ -109,9 +109,9 @@ func (sh *shelf) placeBefore(seq uint64) place {
 	return at
 }
 
-func (sh *shelf) addBookmark(b bookmark) {
-	sh.bookmarks = slices.DeleteFunc(sh.bookmarks, func(old bookmark) bool { return old == b })
-	sh.bookmarks = slices.Insert(sh.bookmarks[:min(len(sh.bookmarks), maxBookmarks-1)], 0, b)
+func (st *stream) addBookmark(b bookmark) {
+	st.bookmarks = slices.DeleteFunc(st.bookmarks, func(old bookmark) bool { return old == b })
+	st.bookmarks = slices.Insert(st.bookmarks[:min(len(st.bookmarks), maxBookmarks-1)], 0, b)
 }
 
 func (p *page) index(e *entry) error {

@@ -24,7 +24,7 @@ func (s *Store) damageIn(source zones.Node, at place, cause error) *DamageError 
 	return &DamageError{s.disk.path(s.segmentName(source, at.segment)), at.offset, cause, source != s.meta.Node}
 }
 
-// A place is where a shelf's next block goes.
+// A place is where a stream's next block goes.
 type place struct {
 	segment uint64
 	offset  int64
@@ -40,18 +40,18 @@ func (at place) flags() int {
 }
 
 // placeFor starts a segment when the last is full, or when seq is past a gap.
-func (s *Store) placeFor(sh *shelf, seq uint64) place {
-	if last := len(sh.segments) - 1; last >= 0 && seq == sh.savedNext && seq < sh.segments[last]+s.span {
-		return place{sh.segments[last], sh.lastSize}
+func (s *Store) placeFor(st *stream, seq uint64) place {
+	if last := len(st.segments) - 1; last >= 0 && seq == st.savedNext && seq < st.segments[last]+s.span {
+		return place{st.segments[last], st.lastSize}
 	}
 	return place{segment: seq}
 }
 
-func (sh *shelf) noteSaved(at place, size int, floor, next uint64) {
+func (st *stream) noteSaved(at place, size int, floor, next uint64) {
 	if at.offset == 0 {
-		sh.segments = append(sh.segments, at.segment)
+		st.segments = append(st.segments, at.segment)
 	}
-	sh.lastSize, sh.savedFloor, sh.savedNext = at.offset+int64(size), floor, next
+	st.lastSize, st.savedFloor, st.savedNext = at.offset+int64(size), floor, next
 }
 
 // writeBlocks adds blocks to a segment, or leaves it as it was.
@@ -69,56 +69,56 @@ func (s *Store) writeBlocks(source zones.Node, at place, blocks []byte) error {
 // checkpoint moves the journal's values to their segments, and empties it.
 func (s *Store) checkpoint() error {
 	var buf []byte
-	for _, sh := range s.shelves {
-		if sh.source == s.meta.Node {
+	for _, st := range s.streams {
+		if st.source == s.meta.Node {
 			continue // a Commit has saved these, and another may be under way
 		}
-		if err := s.save(sh, &buf); err != nil {
+		if err := s.save(st, &buf); err != nil {
 			return err
 		}
 	}
 	if err := s.journal.reset(); err != nil {
 		return err
 	}
-	for _, sh := range s.shelves {
-		sh.newest, sh.older = make([]uint32, 0, len(sh.newest)), sh.newest
+	for _, st := range s.streams {
+		st.newest, st.older = make([]uint32, 0, len(st.newest)), st.newest
 	}
 	return nil
 }
 
-// save brings a shelf's segments up to date.
-func (s *Store) save(sh *shelf, buf *[]byte) error {
+// save brings a stream's segments up to date.
+func (s *Store) save(st *stream, buf *[]byte) error {
 	for {
-		if err := s.prune(sh, sh.savedFloor); err != nil || (sh.savedNext >= sh.next && sh.savedFloor == sh.floor) {
+		if err := s.prune(st, st.savedFloor); err != nil || (st.savedNext >= st.next && st.savedFloor == st.floor) {
 			return err
 		}
-		seq := max(sh.savedNext, sh.floor)
-		at, blocks := s.placeFor(sh, seq), (*buf)[:0]
-		for end := min(sh.next, at.segment+s.span); len(blocks) == 0 || seq < end; {
+		seq := max(st.savedNext, st.floor)
+		at, blocks := s.placeFor(st, seq), (*buf)[:0]
+		for end := min(st.next, at.segment+s.span); len(blocks) == 0 || seq < end; {
 			start := len(blocks)
-			blocks = appendMark(beginBlock(blocks), sh.source, sh.floor, seq)
+			blocks = appendMark(beginBlock(blocks), st.source, st.floor, seq)
 			for ; seq < end && len(blocks)-start < pageSize; seq++ {
-				blocks = appendValue(blocks, valueAt(s.journal.image, sh.newest[len(sh.newest)-int(sh.next-seq)]))
+				blocks = appendValue(blocks, valueAt(s.journal.image, st.newest[len(st.newest)-int(st.next-seq)]))
 			}
 			blocks = endBlock(blocks, start, seq)
 		}
-		if err := s.writeBlocks(sh.source, at, blocks); err != nil {
-			_ = s.prune(sh, sh.floor) // which may make room for the next try
+		if err := s.writeBlocks(st.source, at, blocks); err != nil {
+			_ = s.prune(st, st.floor) // which may make room for the next try
 			return err
 		}
-		sh.noteSaved(at, len(blocks), sh.floor, seq)
+		st.noteSaved(at, len(blocks), st.floor, seq)
 		*buf = blocks
 	}
 }
 
 // prune deletes the segments below a floor, but never the last, which holds
 // the source's numbering. Below the saved floor, Open does not miss them.
-func (s *Store) prune(sh *shelf, floor uint64) error {
-	for len(sh.segments) > 1 && sh.segments[1] <= floor {
-		if err := cutBack(s.disk, s.segmentName(sh.source, sh.segments[0]), 0); err != nil {
+func (s *Store) prune(st *stream, floor uint64) error {
+	for len(st.segments) > 1 && st.segments[1] <= floor {
+		if err := cutBack(s.disk, s.segmentName(st.source, st.segments[0]), 0); err != nil {
 			return err
 		}
-		sh.segments = sh.segments[1:]
+		st.segments = st.segments[1:]
 	}
 	return nil
 }

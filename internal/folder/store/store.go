@@ -29,9 +29,9 @@ type Store struct {
 	meta      meta
 	span      uint64 // values in a segment
 
-	shelves  map[zones.Node]*shelf
-	recent   *shelf
-	changed  []*shelf
+	streams  map[zones.Node]*stream
+	recent   *stream
+	changed  []*stream
 	journal  journal
 	appended uint64
 
@@ -45,13 +45,13 @@ type Store struct {
 }
 
 type failedRead struct {
-	shelf *shelf
-	seq   uint64
-	err   error
+	stream *stream
+	seq    uint64
+	err    error
 }
 
-// A shelf is the values of one source.
-type shelf struct {
+// A stream is the values of one source.
+type stream struct {
 	source      zones.Node
 	floor, next uint64
 	changed     bool
@@ -66,11 +66,11 @@ type shelf struct {
 	bookmarks             []bookmark
 }
 
-func (s *Store) shelf(source zones.Node) *shelf {
+func (s *Store) stream(source zones.Node) *stream {
 	if s.recent == nil || s.recent.source != source {
-		if s.recent = s.shelves[source]; s.recent == nil {
-			s.recent = &shelf{source: source, floor: 1, next: 1, savedFloor: 1, savedNext: 1}
-			s.shelves[source] = s.recent
+		if s.recent = s.streams[source]; s.recent == nil {
+			s.recent = &stream{source: source, floor: 1, next: 1, savedFloor: 1, savedNext: 1}
+			s.streams[source] = s.recent
 		}
 	}
 	return s.recent
@@ -78,53 +78,53 @@ func (s *Store) shelf(source zones.Node) *shelf {
 
 // Sources lists, in order, those that have got past their first state.
 func (s *Store) Sources() iter.Seq[zones.Node] {
-	return slices.Values(slices.DeleteFunc(slices.Sorted(maps.Keys(s.shelves)), func(source zones.Node) bool {
-		return s.shelves[source].next == 1
+	return slices.Values(slices.DeleteFunc(slices.Sorted(maps.Keys(s.streams)), func(source zones.Node) bool {
+		return s.streams[source].next == 1
 	}))
 }
 
 // Range returns the oldest seq kept and the first not yet accepted.
 func (s *Store) Range(source zones.Node) (floor, next uint64) {
-	if sh := s.shelves[source]; sh != nil {
-		return sh.floor, sh.next
+	if st := s.streams[source]; st != nil {
+		return st.floor, st.next
 	}
 	return 1, 1
 }
 
 // Append adds a source's next value. It reaches the disk at the next Flush.
 func (s *Store) Append(source zones.Node, value []byte) {
-	sh := s.shelf(source)
-	sh.newest = append(sh.newest, s.journal.addValue(sh, value))
-	sh.next++
+	st := s.stream(source)
+	st.newest = append(st.newest, s.journal.addValue(st, value))
+	st.next++
 	s.appended++
-	s.noteChange(sh)
+	s.noteChange(st)
 }
 
 // RaiseFloor drops a source's values below floor.
 func (s *Store) RaiseFloor(source zones.Node, floor uint64) {
-	sh := s.shelf(source)
-	sh.raiseFloor(floor)
-	s.journal.addMark(sh)
-	s.noteChange(sh)
+	st := s.stream(source)
+	st.raiseFloor(floor)
+	s.journal.addMark(st)
+	s.noteChange(st)
 }
 
-func (sh *shelf) raiseFloor(floor uint64) {
-	if sh.floor = max(sh.floor, floor); floor > sh.next {
-		sh.next, sh.newest, sh.older = floor, nil, nil
+func (st *stream) raiseFloor(floor uint64) {
+	if st.floor = max(st.floor, floor); floor > st.next {
+		st.next, st.newest, st.older = floor, nil, nil
 	}
 }
 
-func (s *Store) noteChange(sh *shelf) {
-	if !sh.changed {
-		sh.changed, s.changed = true, append(s.changed, sh)
+func (s *Store) noteChange(st *stream) {
+	if !st.changed {
+		st.changed, s.changed = true, append(s.changed, st)
 	}
 }
 
 // TakeChanges visits each source that has moved since the last call.
 func (s *Store) TakeChanges(visit func(zones.Node)) {
-	for _, sh := range s.changed {
-		sh.changed = false
-		visit(sh.source)
+	for _, st := range s.changed {
+		st.changed = false
+		visit(st.source)
 	}
 	s.changed = s.changed[:0]
 }
@@ -132,24 +132,24 @@ func (s *Store) TakeChanges(visit func(zones.Node)) {
 // Value returns a value within the source's Range, valid until the next call.
 // If it cannot be read, Damage says why.
 func (s *Store) Value(source zones.Node, seq uint64) ([]byte, bool) {
-	sh := s.shelf(source)
-	if seq < sh.floor || seq >= sh.next {
+	st := s.stream(source)
+	if seq < st.floor || seq >= st.next {
 		return nil, false
 	}
-	back, newest, older := sh.next-seq, uint64(len(sh.newest)), uint64(len(sh.older))
+	back, newest, older := st.next-seq, uint64(len(st.newest)), uint64(len(st.older))
 	switch {
 	case back <= newest:
-		return valueAt(s.journal.image, sh.newest[newest-back]), true
+		return valueAt(s.journal.image, st.newest[newest-back]), true
 	case back <= newest+older:
-		return valueAt(s.journal.previous, sh.older[newest+older-back]), true
+		return valueAt(s.journal.previous, st.older[newest+older-back]), true
 	}
-	value, err := s.readBack(sh, seq)
+	value, err := s.readBack(st, seq)
 	if err != nil {
 		if s.Damage() == nil {
 			log.Error(err)
 		}
-		s.unreadable = &failedRead{sh, seq, err}
-	} else if r := s.unreadable; r != nil && r.shelf == sh && r.seq == seq {
+		s.unreadable = &failedRead{st, seq, err}
+	} else if r := s.unreadable; r != nil && r.stream == st && r.seq == seq {
 		s.unreadable = nil
 	}
 	return value, err == nil
@@ -161,7 +161,7 @@ func (s *Store) Appended() uint64 { return s.appended }
 // Damage returns the latest failure to read a value back, until that value has
 // been read after all, or is no longer kept.
 func (s *Store) Damage() error {
-	if r := s.unreadable; r != nil && r.seq >= r.shelf.floor {
+	if r := s.unreadable; r != nil && r.seq >= r.stream.floor {
 		return r.err
 	}
 	return nil

@@ -50,10 +50,10 @@ func Serve(ctx context.Context, folder config.Folder, logPath string, run func(c
 	lost := make(chan error, 1)
 	err := run(ctx, func() {
 		linger.For(func() { time.Sleep(closeGrace) })
-		lockFile, data := pin(folder.Lock()), pin(folder.Data())
+		lockFile, data := watch(folder.Lock()), watch(folder.Data())
 		go func() {
 			defer stop()
-			lost <- tend(ctx, hangups, logPath, lockFile, data)
+			lost <- watchFiles(ctx, hangups, logPath, lockFile, data)
 		}()
 	})
 	select {
@@ -66,9 +66,9 @@ func Serve(ctx context.Context, folder config.Folder, logPath string, run func(c
 	return err
 }
 
-// tend looks after the log until ctx ends, or one of the files goes astray. A
+// watchFiles looks after the log until ctx ends, or one of the files has gone. A
 // node must not outlive its lock, by which alone it can be found and stopped.
-func tend(ctx context.Context, hangups <-chan os.Signal, logPath string, files ...pinned) error {
+func watchFiles(ctx context.Context, hangups <-chan os.Signal, logPath string, files ...watchedFile) error {
 	for failing := false; ; {
 		hungUp, now := false, time.Now()
 		select {
@@ -79,7 +79,7 @@ func tend(ctx context.Context, hangups <-chan os.Signal, logPath string, files .
 		case <-time.After(now.Round(checkEvery).Add(checkEvery).Sub(now)):
 		}
 		for _, file := range files {
-			if file.astray() {
+			if file.gone() {
 				return fmt.Errorf("stopped, as %s was moved, deleted or replaced: start the node again where its folder is now", file.path)
 			}
 		}
@@ -96,18 +96,18 @@ func tend(ctx context.Context, hangups <-chan os.Signal, logPath string, files .
 	}
 }
 
-// A pinned file is one that should stay where it was.
-type pinned struct {
+// A watchedFile is one that should stay where it was.
+type watchedFile struct {
 	path string
 	was  fs.FileInfo
 }
 
-func pin(path string) pinned {
-	info, _ := os.Stat(path) // then it is astray already
-	return pinned{path, info}
+func watch(path string) watchedFile {
+	info, _ := os.Stat(path) // then it is gone already
+	return watchedFile{path, info}
 }
 
-func (p pinned) astray() bool {
+func (p watchedFile) gone() bool {
 	info, err := os.Stat(p.path)
 	return os.IsNotExist(err) || (err == nil && !os.SameFile(info, p.was))
 }
