@@ -9,36 +9,78 @@ import (
 
 const module = "github.com/zonecast/zonecast/"
 
-func imports(t *testing.T, pattern, field string) []string {
+func list(t *testing.T, pattern, format string) string {
 	t.Helper()
-	out, err := exec.Command("go", "list", "-f", `{{join .`+field+` "\n"}}`, module+pattern).Output()
+	out, err := exec.Command("go", "list", "-f", format, module+pattern).Output()
 	if err != nil || len(out) < 2 {
 		t.Fatalf("go list %s: %q, %v", pattern, out, err)
 	}
-	return strings.Fields(string(out))
+	return string(out)
 }
 
-func TestImportRules(t *testing.T) {
-	outside := []string{"github.com/libp2p", module + "byzantine", module + "daemon", module + "internal/sys/durable", module + "internal/folder/store", module + "internal/folder/config"}
+// floors lists the parts of the project from the ground up. A package belongs
+// to the longest of these paths that it starts with.
+var floors = [][]string{
+	{"internal/sys", "zones"},
+	{"internal/input", "wire"},
+	{"zones/analysis", "protocol", "client"},
+	{"internal/guarantee", "internal/evidence", "byzantine"},
+	{"protocol/sim", "internal/folder"},
+	{"daemon"},
+	{"internal/mesh", "internal/sensor"},
+	{"internal/lab", "internal/rig"},
+	{"cmd", "examples", "test"},
+}
+
+func partOf(pkg string) (part string, floor int) {
+	for i, parts := range floors {
+		for _, p := range parts {
+			if within(pkg, module+p) && len(p) > len(part) {
+				part, floor = p, i
+			}
+		}
+	}
+	return part, floor
+}
+
+func within(pkg, path string) bool { return strings.HasPrefix(pkg+"/", path+"/") }
+
+func TestImportsGoOneWay(t *testing.T) {
+	for line := range strings.Lines(list(t, "...", `{{.ImportPath}} {{join .Imports " "}}`)) {
+		packages := strings.Fields(line)
+		part, floor := partOf(packages[0])
+		if part == "" {
+			t.Errorf("%s is on no floor", packages[0])
+		}
+		for _, imported := range packages[1:] {
+			if other, itsFloor := partOf(imported); other != "" && other != part && itsFloor >= floor {
+				t.Errorf("%s must not import %s, which is not below it", packages[0], imported)
+			}
+		}
+	}
+}
+
+func TestWhatMustStayApartDoes(t *testing.T) {
+	heavy := []string{"github.com/libp2p", module + "byzantine", module + "internal/sys/durable"}
 	impure := []string{"os", "net", "syscall", "sync", "io/fs", "path", "log"}
 	for _, rule := range []struct {
 		pattern, field string
 		banned         []string
 	}{
-		{"zones", "Deps", append([]string{"github.com/zonecast"}, outside...)},
-		{"zones/analysis", "Deps", outside},
-		{"wire", "Deps", outside},
-		{"protocol/...", "Deps", outside},
+		{"zones/analysis", "Deps", heavy},
+		{"protocol/...", "Deps", heavy},
 		{"zones", "Imports", impure},
 		{"wire", "Imports", impure},
 		{"protocol", "Imports", impure},
-		{"daemon/...", "Deps", []string{module + "byzantine", module + "internal/mesh"}},
-		{"client", "Deps", append([]string{"golang.org/x"}, outside...)},
-		{"cmd/zonecast", "Deps", []string{"github.com/libp2p/go-libp2p-pubsub", "github.com/chromedp", "testing"}},
+		{"daemon/...", "Deps", []string{module + "byzantine", "os/signal"}},
+		{"client", "Deps", append([]string{"golang.org/x"}, heavy...)},
+		{"cmd/zonecast", "Deps", []string{
+			"github.com/libp2p/go-libp2p-pubsub", "github.com/libp2p/go-libp2p/p2p/net/swarm", "github.com/chromedp", "testing",
+		}},
 	} {
-		for _, imported := range imports(t, rule.pattern, rule.field) {
+		for imported := range strings.FieldsSeq(list(t, rule.pattern, `{{join .`+rule.field+` " "}}`)) {
 			for _, banned := range rule.banned {
-				if strings.HasPrefix(imported+"/", banned+"/") {
+				if within(imported, banned) {
 					t.Errorf("%s must not use %s", rule.pattern, imported)
 				}
 			}
