@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -41,7 +42,7 @@ func (c *Client) Testimony(ctx context.Context, seqs map[string][]uint64) (json.
 	body, _ := json.Marshal(seqs) // strings and numbers cannot fail
 	response, err := c.do(ctx, http.MethodPost, "/v1/evidence", body)
 	if err != nil {
-		return nil, err
+		return nil, orTooOld(ctx, err)
 	}
 	defer response.Body.Close()
 	testimony, err := io.ReadAll(io.LimitReader(response.Body, maxTestimony+1))
@@ -66,7 +67,15 @@ func (c *Client) Readmit(ctx context.Context, neighbour string) error {
 func (c *Client) eviction(ctx context.Context, method, neighbour string) error {
 	response, err := c.do(ctx, method, "/v1/evicted/"+url.PathEscape(neighbour), nil)
 	if err != nil {
-		return err
+		return orTooOld(ctx, err)
 	}
 	return response.Body.Close()
+}
+
+// orTooOld explains an answer that is not the API's: the first release lacks these routes.
+func orTooOld(ctx context.Context, err error) error {
+	if _, known := errors.AsType[*Error](err); known || ctx.Err() != nil {
+		return err
+	}
+	return fmt.Errorf("%w, or one that must be upgraded first", err)
 }

@@ -105,7 +105,7 @@ func printSuspects(r evidence.Report, heard int) {
 	}
 	for _, p := range r.Pockets {
 		if len(p.Suspects) == 0 {
-			printNodes("A pocket in which nobody can be named", p.Nodes)
+			printNodes("A pocket that lies have reached in this epoch, with no suspect", p.Nodes)
 		} else if len(p.Nodes) > 1 {
 			printNodes("A pocket", p.Nodes)
 		}

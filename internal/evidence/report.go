@@ -76,7 +76,7 @@ func (j *judge) report(all []charge) Report {
 			continue
 		case v != nil:
 			others := nodeset.Minus(v.others.sorted(), []zones.Node{n})
-			r.Suspects = append(r.Suspects, Suspect{j.mesh.Name(n), nodeset.Names(j.mesh, others[:min(len(others), maxOthers)]), v.reason, findings(v.charges)})
+			r.Suspects = append(r.Suspects, Suspect{j.mesh.Name(n), nodeset.Names(j.mesh, others[:min(len(others), maxOthers)]), v.reason, findings(n, v.charges)})
 		case j.fooled[n] != nil:
 			r.Fooled = append(r.Fooled, Fooled{j.mesh.Name(n), nodeset.Names(j.mesh, j.fooled[n])})
 		}
@@ -94,17 +94,20 @@ func (j *judge) isEvicted(n zones.Node) bool {
 	return j.verdicts[n] != nil && j.verdicts[n].reason == evicted
 }
 
-// findings lets the links take turns, so that each is shown.
-func findings(charges []charge) []Finding {
-	shown, turns := []Finding{}, map[[2]string]int{}
-	var rounds [maxFindings][]Finding
+// findings lets the links take turns, so that each is shown. What the suspect
+// itself says comes last.
+func findings(suspect zones.Node, charges []charge) []Finding {
+	var turns [2 * maxFindings][]Finding
+	taken := map[[2]zones.Node]int{}
 	for _, c := range charges {
-		link := [2]string{c.Witness, c.Neighbour}
-		if turn := turns[link]; turn < maxFindings {
-			rounds[turn], turns[link] = append(rounds[turn], c.Finding), turn+1
+		link := [2]zones.Node{c.accuser, c.accused}
+		turn := min(taken[link], maxFindings-1)
+		if taken[link]++; c.accuser == suspect {
+			turn += maxFindings
 		}
+		turns[turn] = append(turns[turn], c.Finding)
 	}
-	shown = append(shown, slices.Concat(rounds[:]...)...)
+	shown := append([]Finding{}, slices.Concat(turns[:]...)...)
 	return shown[:min(len(shown), maxFindings)]
 }
 
