@@ -8,6 +8,7 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/daemon"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/rawio"
 	"github.com/zonecast/zonecast/internal/sys/shape"
 )
 
@@ -21,6 +22,7 @@ func Become(ctx context.Context, m mesh.Member, plan *byzantine.Plan, shaping sh
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
+	rawio.AllowFiles()
 	options := daemon.Options{Ready: ready, Shaping: daemon.Shaping(shaping)}
 	if plan != nil {
 		options.Wrap, options.Label = plan.Attach, plan.String()

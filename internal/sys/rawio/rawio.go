@@ -5,7 +5,16 @@
 // that costs more than the work. A call that does not wait has no need of it.
 package rawio
 
-import "net"
+import (
+	"net"
+	"sync/atomic"
+)
+
+var rawFiles atomic.Bool
+
+// AllowFiles lets [WriteAt] make raw calls too. A disk that holds one up stops
+// the whole process, so only a process that is nothing but a node may choose that.
+func AllowFiles() { rawFiles.Store(true) }
 
 // Listener applies [Conn] to each connection that it accepts.
 type Listener struct{ net.Listener }

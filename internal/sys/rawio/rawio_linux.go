@@ -68,10 +68,9 @@ func failure(op string, err error, errno syscall.Errno) error {
 }
 
 // WriteAt is file.WriteAt for a write that only has to reach the page cache.
-// Should the disk hold it up, the whole process waits.
 func WriteAt(file *os.File, data []byte, offset int64) error {
 	n := 0
-	if strconv.IntSize == 64 { // elsewhere the offset takes two registers
+	if rawFiles.Load() && strconv.IntSize == 64 { // elsewhere the offset takes two registers
 		n, _ = call(syscall.SYS_PWRITE64, file.Fd(), data, offset)
 	}
 	_, err := file.WriteAt(data[n:], offset+int64(n)) // the rest, or the reason
