@@ -69,6 +69,8 @@ func (n *node) loop() {
 			call()
 		case err := <-n.publisher.written:
 			n.finishCommit(err)
+		case err := <-n.tally.written:
+			n.tally.finishWrite(err)
 		case <-heartbeat.C:
 			n.checkPulses()
 			n.tendEvidence()
@@ -78,18 +80,28 @@ func (n *node) loop() {
 		n.gather(events)
 		n.endpoint.Tick(time.Since(n.started))
 		n.playDead()
-		recorded := n.flushTally()
+		if !n.flushTally() {
+			n.hold()
+			continue
+		}
 		n.flushStore()
 		n.startCommit()
-		if n.flushLinks(recorded); recorded {
-			n.flushFeeds()
-		}
-		if at, due := n.endpoint.Wake(); due && recorded {
+		n.flushLinks(n.endpoint.Send)
+		n.flushFeeds()
+		if at, due := n.endpoint.Wake(); due {
 			wake.Reset(at - time.Since(n.started))
 		} else {
 			wake.Stop()
 		}
 	}
+}
+
+// hold ends a turn in which nothing may leave but heartbeats. Publishes still
+// reach the disk, as they owe nothing to any border.
+func (n *node) hold() {
+	n.core.Pause(true)
+	n.startCommit()
+	n.flushLinks(func(_ int, buf []byte) ([]byte, error) { return buf[:0], nil })
 }
 
 // gather takes in what the other links have ready. A value that is accepted in

@@ -73,20 +73,17 @@ func (n *node) drop(q int, why error) {
 }
 
 // flushLinks asks for a frame only when the link can take it, so a stalled
-// neighbour costs nothing. Without records, it sends only heartbeats.
-func (n *node) flushLinks(records bool) {
+// neighbour costs nothing.
+func (n *node) flushLinks(send func(link int, buf []byte) ([]byte, error)) {
 	for q := range n.ports {
 		p := &n.ports[q]
 		if n.readOn(q); p.session == nil || p.writing {
 			continue
 		}
-		frame := p.frame[:0]
-		if records {
-			var err error
-			if frame, err = n.endpoint.Send(q, p.frame); err != nil {
-				n.drop(q, err)
-				continue
-			}
+		frame, err := send(q, p.frame)
+		if err != nil {
+			n.drop(q, err)
+			continue
 		}
 		if len(frame) == 0 && p.beat {
 			frame = append(frame, wire.Heartbeat()...)

@@ -38,7 +38,7 @@ type Settings struct {
 	// Dir is the folder in which the node keeps its values. If it is empty they
 	// are kept in memory, and a restart loses them.
 	Dir string
-	// Socket serves the API in Dir, where the zonecast command looks for it.
+	// Socket serves the API on a socket in Dir, for package client.
 	Socket bool
 	// FirstRun promises that the node has published nothing in this epoch, so
 	// that it may number its values from 1. Otherwise a node that finds no values

@@ -28,6 +28,10 @@ type tallyKeeper struct {
 	skips           protocol.Skips
 	unsaved         bool
 
+	// A write runs beside the loop, since a sync can take seconds on a busy disk.
+	written     chan error // nil unless one is under way
+	everWritten uint64
+
 	tried   time.Time
 	err     error
 	lossLog rate.Sometimes
@@ -53,13 +57,17 @@ func (n *node) openTally(folder config.Folder) (err error) {
 }
 
 // flushTally reports whether every link that was healed round is on record.
-// Until then, nothing that a wider border let through may be sent or shown.
+// Until then, nothing that a wider border let through may be stored, sent or shown.
 func (n *node) flushTally() (recorded bool) {
 	t := &n.tally
 	n.noteHealing()
 	n.noteSkips()
-	if urgent := t.ever != t.everSaved && t.err == nil; t.unsaved && (urgent || time.Since(t.tried) >= tallyEvery) {
-		n.saveTally()
+	if t.folder == "" {
+		return true
+	}
+	urgent := t.ever != t.everSaved && t.err == nil
+	if t.unsaved && t.written == nil && (urgent || time.Since(t.tried) >= tallyEvery) {
+		t.startWrite(n.settings.Mesh)
 	}
 	return t.ever == t.everSaved
 }
@@ -88,28 +96,37 @@ func (n *node) noteSkips() {
 	})
 }
 
-func (n *node) saveTally() {
-	t := &n.tally
-	if t.folder != "" {
-		t.err, t.tried = t.Write(t.folder, n.settings.Mesh), time.Now()
-	}
-	if t.err == nil {
-		t.everSaved, t.unsaved = t.ever, false
+func (t *tallyKeeper) startWrite(mesh config.Mesh) {
+	snapshot, written := t.Tally, make(chan error, 1)
+	t.written, t.everWritten, t.unsaved = written, t.ever, false
+	go func() { written <- snapshot.Write(t.folder, mesh) }()
+}
+
+func (t *tallyKeeper) finishWrite(err error) {
+	if t.written, t.err, t.tried = nil, err, time.Now(); err == nil {
+		t.everSaved = t.everWritten
+	} else {
+		t.unsaved = true
 	}
 }
 
 func (n *node) closeTally() error {
-	if n.tally.unsaved {
-		n.saveTally()
+	t := &n.tally
+	if t.written != nil {
+		t.finishWrite(<-t.written)
 	}
-	return n.tally.err
+	n.noteHealing()
+	if n.noteSkips(); t.unsaved && t.folder != "" {
+		return t.Write(t.folder, n.settings.Mesh)
+	}
+	return nil
 }
 
 func (t *tallyKeeper) warnings() []string {
 	warnings := t.Warnings(time.Now())
 	switch {
 	case t.err != nil && t.ever != t.everSaved:
-		return append(warnings, fmt.Sprintf("nothing is passed on until the node can record what it has healed round (%v): check its disk", t.err))
+		return append(warnings, fmt.Sprintf("nothing is accepted or passed on until the node can record what it has healed round (%v): check its disk", t.err))
 	case t.err != nil:
 		return append(warnings, fmt.Sprintf("the count of skipped values cannot be written (%v): check the disk", t.err))
 	}

@@ -38,14 +38,15 @@ func Monitoring(node Node) http.Handler {
 }
 
 func health(w http.ResponseWriter, s client.Status) {
-	switch {
-	case len(s.Warnings) > 0:
-		http.Error(w, strings.Join(s.Warnings, "\n"), http.StatusServiceUnavailable)
-	case s.LinksUp == 0:
-		http.Error(w, "no link is up", http.StatusServiceUnavailable)
-	default:
-		fmt.Fprintln(w, "ok")
+	reasons := s.Warnings
+	if s.LinksUp == 0 {
+		reasons = append(reasons, "no link is up")
 	}
+	if len(reasons) > 0 {
+		http.Error(w, strings.Join(reasons, "\n"), http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ok")
 }
 
 func metrics(w http.ResponseWriter, s client.Status) {
