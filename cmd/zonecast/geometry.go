@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/input/topofile"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
@@ -26,33 +28,56 @@ func geometryFlags() []cli.Flag {
 		&cli.Float64Flag{Name: "range", Usage: "link the positions that are at most `R` apart", DefaultText: "none"},
 		&cli.BoolFlag{Name: "largest-component", Usage: "keep the largest piece of a graph that is in several"},
 		&cli.IntFlag{Name: "order", Usage: "the width `W` of the largest zones", DefaultText: "3, or the most that fits"},
-		&cli.StringFlag{Name: "zones", Value: config.ZonesSquares, Usage: "the paper's squares, or thick, which tolerates more faults"},
+		&cli.StringFlag{Name: "zones", Value: config.ZonesSquares, Usage: "the paper's squares; thick; or best, which picks what tolerates the most liars here"},
 		&cli.StringFlag{Name: "protocol", Value: config.ProtocolZones, Usage: "zones, or flood for no protection"},
 	}
 }
 
+// zonesBest is no family of zones, but asks for one to be chosen.
+const zonesBest = "best"
+
 // layoutOf reads geometryFlags.
-func layoutOf(c *cli.Context) (plan.Layout, error) {
+func layoutOf(c *cli.Context) (layout plan.Layout, err error) {
 	if err := checkGeometry(c); err != nil {
-		return plan.Layout{}, err
+		return layout, err
 	}
-	if !givesGraph(c) {
-		g := config.Geometry{Protocol: c.String("protocol"), Size: c.String("size"), Zones: c.String("zones"), Order: c.Int("order")}
+	protocol, best := c.String("protocol"), c.String("zones") == zonesBest
+	if best {
+		protocol = config.ProtocolFlood // no zones, until they are chosen
+	}
+	if givesGraph(c) {
+		layout, err = graphOf(c, protocol)
+	} else {
+		g := config.Geometry{Protocol: protocol, Size: c.String("size"), Zones: c.String("zones"), Order: c.Int("order")}
 		if c.Bool("grid") {
 			g.Shape = config.ShapeGrid
 		}
-		layout, err := plan.LatticeLayout(g)
+		layout, err = plan.LatticeLayout(g)
+	}
+	if err != nil {
 		return layout, usage(err)
 	}
-	network, err := networkOf(c)
-	if err != nil {
-		return plan.Layout{}, err
+	if best {
+		var choice advice.Choice
+		if layout, choice, err = layout.WithBestZones(c.Context); err != nil {
+			return layout, err
+		}
+		fmt.Fprintf(os.Stderr, "The best zones here are those of %s.\n", choice.Flag())
 	}
-	layout, err := plan.NetworkLayout(network, c.String("protocol"), c.Int("order"))
 	if uncovered := layout.Uncovered(); len(uncovered) > 0 {
 		warn("no zone can contain the lies of " + text.List(uncovered))
 	}
-	return layout, usage(err)
+	return layout, nil
+}
+
+func graphOf(c *cli.Context, protocol string) (plan.Layout, error) {
+	network, err := networkOf(c)
+	if err != nil {
+		return plan.Layout{}, err
+	} else if network.ListsZones && c.IsSet("zones") {
+		return plan.Layout{}, errors.New("the file lists its own zones, so --zones would have no effect: give one or the other")
+	}
+	return plan.NetworkLayout(network, protocol, c.Int("order"))
 }
 
 func givesGraph(c *cli.Context) bool { return c.IsSet("topology") || c.IsSet("positions") }
@@ -69,8 +94,14 @@ func checkGeometry(c *cli.Context) error {
 	if math.IsNaN(c.Float64("min-weight")) {
 		return usagef("--min-weight must be a number")
 	}
-	return cmp.Or(atLeast(c, 1, "order"), atMostOne(c, "topology", "positions", "size"),
-		atMostOne(c, "topology", "positions", "grid"), atMostOne(c, "topology", "positions", "zones"))
+	err := cmp.Or(atLeast(c, 1, "order"), atMostOne(c, "topology", "positions", "size"), atMostOne(c, "topology", "positions", "grid"))
+	switch {
+	case c.String("zones") != zonesBest:
+		return cmp.Or(err, atMostOne(c, "topology", "positions", "zones"))
+	case c.IsSet("order") || c.String("protocol") != config.ProtocolZones:
+		return usagef("--zones best chooses the zones and their order: leave out --order and --protocol")
+	}
+	return err
 }
 
 // networkOf reads the graph's file, and says what it found there.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/hostfile"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
@@ -27,7 +28,7 @@ func initCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			made, err := initMesh(c, spec)
+			made, err := initMesh(c, spec, true)
 			if err != nil || !c.Bool("json") {
 				return err
 			}
@@ -71,7 +72,9 @@ func specOf(c *cli.Context) (spec plan.Spec, err error) {
 	if err := healingOf(c, &spec); err != nil {
 		return spec, err
 	}
-	if spec.Layout, err = layoutOf(c); err != nil {
+	_, finish := showProgress("Finding zones", 0)
+	spec.Layout, err = layoutOf(c)
+	if finish(); err != nil {
 		return spec, err
 	}
 	spec.Tuning, err = tuningOf(c)
@@ -96,18 +99,27 @@ func healingOf(c *cli.Context, spec *plan.Spec) error {
 	return nil
 }
 
-func initMesh(c *cli.Context, spec plan.Spec) (initReport, error) {
+// initMesh writes the mesh. Advice on its zones takes time, so it is left out
+// of a report that nobody will see.
+func initMesh(c *cli.Context, spec plan.Spec, advise bool) (initReport, error) {
 	blueprint, err := plan.Draw(spec)
 	if err != nil {
 		return initReport{}, usage(err)
 	}
 	remark(blueprint.HostList.Notes, blueprint.HostList.Warnings)
+	var advised zoneAdvice
+	if advise && !mesh.Exists(c.String("dir")) {
+		if advised, err = adviseOn(c.Context, spec.Topology); err != nil {
+			return initReport{}, err
+		}
+	}
+	_, finish := showProgress("Writing the nodes' folders", 0)
 	m, err := blueprint.BuildContext(c.Context, c.String("dir"))
-	if err != nil {
+	if finish(); err != nil {
 		return initReport{}, err
 	}
 	report := newInitReport(m, spec, blueprint, c.Duration("link-delay"))
-	if !c.Bool("json") {
+	if report.zoneAdvice = advised; !c.Bool("json") {
 		report.print(spec.Layout, m.Parameters)
 	}
 	return report, nil

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -10,7 +11,9 @@ import (
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
+	"github.com/zonecast/zonecast/zones"
 )
 
 // usualDelay is what init reckons with when it is told no --link-delay.
@@ -28,12 +31,26 @@ type initReport struct {
 	MaxDisk   int64    `json:"max_disk_bytes"`
 	MaxPinned int64    `json:"max_pinned_bytes"`
 	Uncovered []string `json:"uncovered,omitempty"`
+	zoneAdvice
 
 	Heal      config.Wait `json:"heal"`
 	HealRate  float64     `json:"heal_rate,omitempty"`
 	HealPrice string      `json:"heal_price,omitempty"`
 	LinkDelay float64     `json:"link_delay_ms"`
 	Carries   []plan.Load `json:"carries"`
+}
+
+type zoneAdvice struct {
+	Tolerance string           `json:"tolerance"`
+	Weak      *advice.Weakness `json:"weak,omitempty"`
+}
+
+func adviseOn(ctx context.Context, t zones.Topology) (a zoneAdvice, err error) {
+	_, finish := showProgress("Measuring the zones", 0)
+	defer finish()
+	a.Weak = advice.Weaknesses(t)
+	a.Tolerance, err = advice.Tolerance(ctx, t)
+	return a, err
 }
 
 func newInitReport(m *mesh.Mesh, spec plan.Spec, b *plan.Blueprint, delay time.Duration) initReport {
@@ -47,7 +64,7 @@ func newInitReport(m *mesh.Mesh, spec plan.Spec, b *plan.Blueprint, delay time.D
 		r.Zones = p.Zones
 	}
 	if r.Heal != config.Off {
-		r.HealPrice = "a longer border is likelier to hold a second liar, and let a lie out"
+		r.HealPrice = "a longer border is likelier to hold a second liar"
 	}
 	for i, load := range r.Carries {
 		r.Carries[i].OneSource, r.Carries[i].AllSources = roundedDown(load.OneSource), roundedDown(load.AllSources)
@@ -66,16 +83,20 @@ func roundedDown(rate float64) float64 {
 func (r initReport) print(layout plan.Layout, p config.Mesh) {
 	rate := func(r float64) string { return strconv.FormatFloat(r, 'f', -1, 64) }
 	fmt.Printf("Wrote %s to %s: %v.\n", counted(r.Nodes, "node"), r.Dir, layout)
+	fmt.Println(r.Tolerance)
+	if weak := r.Weak.String(); weak != "" {
+		fmt.Println(weak)
+	}
 	if r.Heal != config.Off {
-		fmt.Printf("Borders heal round a link that is down for %v. The price: %s (--heal off).\n", r.Heal, r.HealPrice)
+		fmt.Printf("Borders heal round a link that is down for %v. The price: %s. --heal off avoids it.\n", r.Heal, r.HealPrice)
 	}
 	fmt.Printf("Each source may publish %d values a second, of up to %d bytes, and its last %d are kept.\n", p.Rate, p.MaxValue, p.History)
 	if r.Heal != config.Off {
 		fmt.Printf("That history outlasts noticing a death and healing round it at up to %s values a second.\n", rate(r.HealRate))
 	}
+	fmt.Printf("Over links of %v ms, if processors and bandwidth keep up, a source can send:\n", r.LinkDelay)
 	for _, load := range r.Carries {
-		fmt.Printf("Links of %v ms carry %s values of %d bytes a second from one source, or %s from each if all are busy.\n",
-			r.LinkDelay, rate(load.OneSource), load.ValueBytes, rate(load.AllSources))
+		fmt.Printf("  %s values of %d bytes a second, or %s if all sources are as busy\n", rate(load.OneSource), load.ValueBytes, rate(load.AllSources))
 	}
 	fmt.Printf("At worst a node uses %s of disk, and a hostile neighbour pins %s of its memory.\n", byteSize(r.MaxDisk), byteSize(r.MaxPinned))
 	for _, host := range r.Hosts {

@@ -35,7 +35,7 @@ func initOrMatch(c *cli.Context) error {
 			return usage(err)
 		}
 	}
-	_, err = initMesh(c, spec)
+	_, err = initMesh(c, spec, !c.Bool("json"))
 	return err
 }
 
@@ -58,6 +58,9 @@ func matchExisting(c *cli.Context) error {
 		for _, name := range []string{"topology", "topology-format", "min-weight", "positions", "range", "largest-component", "order"} {
 			same[name] = true
 		}
+	}
+	if c.String("zones") == zonesBest {
+		delete(same, "zones") // the mesh holds what was chosen then
 	}
 	if c.IsSet("heal") {
 		if err := matchHealing(c, m); err != nil {

@@ -2,14 +2,10 @@ package hostfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strings"
-
-	"go.yaml.in/yaml/v3"
 )
 
 // An inventory is what Ansible knows of its hosts, from INI or from YAML.
@@ -145,83 +141,4 @@ func (r *reader) readINI(lines []line) error {
 		}
 	}
 	return r.addInventory(inv)
-}
-
-// isYAML also sees the JSON that `ansible-inventory --list` prints.
-func isYAML(lines []line) bool {
-	first := lines[0].text
-	return first == "---" || first == "{" || strings.HasPrefix(first, `{"`) || isWord(strings.TrimSuffix(first, ":")) && strings.HasSuffix(first, ":")
-}
-
-func (r *reader) readYAML(path string) error {
-	source, err := os.ReadFile(path) // again, as its indentation counts
-	if err != nil {
-		return err
-	}
-	var document yaml.Node
-	if err := yaml.Unmarshal(source, &document); err != nil {
-		return err
-	}
-	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
-		return errors.New("it is YAML, but not an inventory of groups and their hosts")
-	}
-	inv := newInventory()
-	if err := inv.eachMember(document.Content[0], func(name string, group *yaml.Node) error { return inv.addGroup(name, group, 0) }); err != nil {
-		return err
-	}
-	return r.addInventory(inv)
-}
-
-// eachMember visits the keys and values of a mapping, or the items of a list.
-func (inv *inventory) eachMember(n *yaml.Node, visit func(name string, value *yaml.Node) error) error {
-	n = cmp.Or(n.Alias, n)
-	for i := 0; i < len(n.Content); i++ {
-		name, value := n.Content[i].Value, &yaml.Node{}
-		if n.Kind == yaml.MappingNode {
-			i++
-			value = cmp.Or(n.Content[i].Alias, n.Content[i])
-		}
-		if err := inv.step(); err != nil {
-			return err
-		}
-		if err := visit(name, value); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (inv *inventory) readVariables(n *yaml.Node, into variables) error {
-	return inv.eachMember(n, func(key string, value *yaml.Node) error {
-		if into.set(key, value.Value); key != "<<" {
-			return nil
-		}
-		return inv.eachMember(value, func(key string, value *yaml.Node) error {
-			into.set(key, cmp.Or(into[key], value.Value))
-			return nil
-		})
-	})
-}
-
-func (inv *inventory) addGroup(group string, n *yaml.Node, depth int) error {
-	const deepest = 64
-	if depth > deepest {
-		return fmt.Errorf("its groups are nested deeper than the limit of %d", deepest)
-	}
-	return inv.eachMember(n, func(section string, members *yaml.Node) error {
-		if section == "vars" {
-			return inv.readVariables(members, inv.group(group))
-		}
-		return inv.eachMember(members, func(name string, value *yaml.Node) error {
-			switch section {
-			case "hosts", "hostvars":
-				own := variables{}
-				return cmp.Or(inv.readVariables(value, own), inv.addHosts(name, group, own))
-			case "children":
-				inv.groupParents[name] = append(inv.groupParents[name], group)
-				return inv.addGroup(name, value, depth+1)
-			}
-			return nil
-		})
-	})
 }

@@ -56,8 +56,7 @@ var files = []struct{ content, format, hosts, warning string }{
 		"", "lone/2222 pi@pi01 pi@pi03 me@192.0.2.1 db-a db-b", "",
 	},
 	{"a ansible_password=secret", "", "a", "but not ansible_password:"},
-	{"all:\n  vars: {ansible_user: pi}\n  children:\n    lab:\n      hosts:\n        a[1:2]:\n        b: {ansible_host: 192.0.2.1, ansible_port: 22}", "", "pi@a1 pi@a2 pi@192.0.2.1/22", ""},
-	{`{"_meta":{"hostvars":{"a":{"ansible_host":"192.0.2.1"}}},"all":{"children":["lab"]},"lab":{"hosts":["a","b"]}}`, "", "192.0.2.1 b", ""},
+	{"all:\n  vars:\n    ansible_user: 'pi' # ours\n    note: |\n      hosts:\n  children:\n    lab:\n      hosts:\n        a[1:2]:\n          packages:\n          - x\n          ansible_port: 2222\n        b: {ansible_host: 192.0.2.1, ansible_port: 22}", "", "pi@a1/2222 pi@a2/2222 pi@192.0.2.1/22", ""},
 }
 
 func TestEveryKindOfList(t *testing.T) {
@@ -83,7 +82,7 @@ func TestListsThatAreRefused(t *testing.T) {
 		"ip,name\n192.0.2.1,a\n,,b":            "line 3",
 		"hostname,ip":                          "lists no host",
 		"[lab]":                                "lists no host",
-		"---\na: &a\n  children:\n    b: *a\n": "nested deeper",
+		"---\na: &a\n  children:\n    b: *a\n": "line 2: zonecast reads only indented YAML",
 	} {
 		if _, err := read(t, content, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", content, err, want)

@@ -3,7 +3,6 @@ package topofile
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -25,8 +24,8 @@ type layout struct {
 	first       line // the header, or the first edge
 	columns     int
 	ends        [2]int
-	delimiter   *regexp.Regexp // the header's; nil where there is none
-	anyColumns  bool           // the file is known to be an edge list
+	delimiter   *pattern // the header's; nil where there is none
+	anyColumns  bool     // the file is known to be an edge list
 	weight      int
 	weightKind  weightKind
 	weightTitle string
@@ -158,8 +157,8 @@ func checkEnd(name string) error {
 		return nil
 	}
 	last := name[strings.LastIndexByte(name, ' ')+1:]
-	endsInWeight := last != name && number.MatchString(last) && (!isDigits(last) || !strings.ContainsFunc(name, unicode.IsLetter))
-	if endsInWeight || spreadsheetError.MatchString(name) || strings.ContainsFunc(name, unicode.IsControl) || strings.ContainsAny(name, `"=<>`) ||
+	endsInWeight := last != name && number.matches(last) && (!isDigits(last) || !strings.ContainsFunc(name, unicode.IsLetter))
+	if endsInWeight || spreadsheetError.matches(name) || strings.ContainsFunc(name, unicode.IsControl) || strings.ContainsAny(name, `"=<>`) ||
 		!strings.ContainsFunc(name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) {
 		return err
 	}
@@ -179,7 +178,7 @@ func (t layout) fields(l line) ([]string, error) {
 		return nil, l.refuse("is not an edge: write two names with a space between, begin a comment with #, or give --topology-format")
 	case t.anyColumns:
 		return fields, nil
-	case len(fields) > 3, len(fields) == 3 && (!number.MatchString(fields[2]) || isChain(l)):
+	case len(fields) > 3, len(fields) == 3 && (!number.matches(fields[2]) || isChain(l)):
 		return nil, l.refuse("is more than two names and a weight: head the ends' columns source and target, or give --topology-format edgelist or adjlist")
 	case len(fields) != t.columns:
 		// As in an adjacency list, or where a name holds a space.

@@ -1,40 +1,39 @@
 package topofile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 )
 
 // The ways in which a line may be divided into fields.
 var (
-	byArrow     = regexp.MustCompile(`\s(?:--?|–|—)\s|<?--?>`)
-	byDashes    = regexp.MustCompile(`--`) // which may also stand in a name
-	byTab       = regexp.MustCompile(`[,;]? *\t\s*`)
-	bySemicolon = regexp.MustCompile(`;`)
-	byBar       = regexp.MustCompile(`\|`)
-	byComma     = regexp.MustCompile(`,`)
-	bySpace     = regexp.MustCompile(`\s+`)
+	byArrow     = newPattern(`\s(?:--?|–|—)\s|<?--?>`)
+	byDashes    = newPattern(`--`) // which may also stand in a name
+	byTab       = newPattern(`[,;]? *\t\s*`)
+	bySemicolon = newPattern(`;`)
+	byBar       = newPattern(`\|`)
+	byComma     = newPattern(`,`)
+	bySpace     = newPattern(`\s+`)
 )
 
 // openers begin what a delimiter does not divide.
 const openers = `"'“‘(`
 
 var (
-	enclosed   = regexp.MustCompile(`"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|\([^()]*\)`)
-	coordinate = regexp.MustCompile(`^\d+(?:,\d+)+$`)
-	number     = regexp.MustCompile(`^[-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?$|^(?i:nan|inf)$`)
+	enclosed   = newPattern(`"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|\([^()]*\)`)
+	coordinate = newPattern(`^\d+(?:,\d+)+$`)
+	number     = newPattern(`^[-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?$|^(?i:nan|inf)$`)
 )
 
 // delimiterOf picks the strongest delimiter in s, so that a name with a space
 // in it stays whole, and is not taken for two.
-func delimiterOf(s string) *regexp.Regexp {
+func delimiterOf(s string) *pattern {
 	switch s = masked(s); {
 	case strings.Contains(s, "\t"):
 		return byTab
 	case strings.Contains(s, ";"):
 		return bySemicolon
-	case strings.ContainsAny(s, "-–—") && byArrow.MatchString(s):
+	case strings.ContainsAny(s, "-–—") && byArrow.matches(s):
 		return byArrow
 	case strings.Contains(s, "|") && !strings.Contains(s, ","):
 		return byBar
@@ -51,19 +50,19 @@ func commasDivide(words []string) bool {
 	if len(words) < 2 {
 		return true
 	}
-	if coordinate.MatchString(words[0]) && number.MatchString(words[1]) && !coordinate.MatchString(words[1]) {
+	if coordinate.matches(words[0]) && number.matches(words[1]) && !coordinate.matches(words[1]) {
 		return true // "1,2 0.5" is an edge and its weight as much as two names
 	}
 	return slices.ContainsFunc(words, func(word string) bool {
-		return strings.Contains(word, ",") && !coordinate.MatchString(word) && !number.MatchString(word)
+		return strings.Contains(word, ",") && !coordinate.matches(word) && !number.matches(word)
 	})
 }
 
 // split divides s wherever the delimiter stands outside quotes and parentheses.
-func split(s string, delimiter *regexp.Regexp) []string {
+func split(s string, delimiter *pattern) []string {
 	var fields []string
 	start := 0
-	for _, at := range delimiter.FindAllStringIndex(masked(s), -1) {
+	for _, at := range delimiter.compiled().FindAllStringIndex(masked(s), -1) {
 		fields, start = append(fields, unquote(s[start:at[0]])), at[1]
 	}
 	return append(fields, unquote(s[start:]))
@@ -95,7 +94,7 @@ func masked(s string) string {
 	if !strings.ContainsAny(s, openers) {
 		return s
 	}
-	return enclosed.ReplaceAllStringFunc(s, func(m string) string { return strings.Repeat("_", len(m)) })
+	return enclosed.compiled().ReplaceAllStringFunc(s, func(m string) string { return strings.Repeat("_", len(m)) })
 }
 
 func unquote(s string) string {

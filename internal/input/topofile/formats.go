@@ -77,15 +77,15 @@ func readAs(name string, s *source) (*draft, error) {
 	return nil, fmt.Errorf("the format %.40q is not one of %s: did you mean %q?", name, strings.Join(Formats(), ", "), text.Nearest(name, Formats()))
 }
 
-func matches(pattern, s string) bool {
-	return regexp.MustCompile(`\A(?:` + pattern + `)`).MatchString(s)
+func begins(expression, s string) bool {
+	return regexp.MustCompile(`\A(?:` + expression + `)`).MatchString(s)
 }
 
 // recognise tells the format from the content.
 func recognise(s *source) (*draft, error) {
 	const enough = 64 << 10
 	head := strings.TrimSpace(s.text[:min(len(s.text), enough)])
-	if matches(`(?i)%+\s*MatrixMarket`, head) {
+	if begins(`(?i)%+\s*MatrixMarket`, head) {
 		return readAs("mtx", s)
 	}
 	body := head[len(regexp.MustCompile(`\A(?:\s+|(?:#|%|//).*|/\*(?s:.*?)\*/)*`).FindString(head)):]
@@ -93,7 +93,7 @@ func recognise(s *source) (*draft, error) {
 		return nil, fmt.Errorf("it is %s, which zonecast does not read: convert it to GraphML or an edge list", other)
 	}
 	for _, f := range formats() {
-		if f.mark == "" || !matches(f.mark, body) {
+		if f.mark == "" || !begins(f.mark, body) {
 			continue
 		}
 		d, err := f.parse(s)
@@ -110,7 +110,7 @@ func recognise(s *source) (*draft, error) {
 // unsupported names the formats that would otherwise be misread, or refused for
 // an obscure reason.
 func unsupported(head, body string) string {
-	if matches(`% *bip\b`, head) {
+	if begins(`% *bip\b`, head) {
 		return "a bipartite KONECT network, whose two columns number different nodes"
 	}
 	for _, other := range [][2]string{
@@ -125,7 +125,7 @@ func unsupported(head, body string) string {
 		{`NODES \d+\nlabel`, "a REPETITA topology"},
 		{`(?i)\*node data`, "in VNA"},
 	} {
-		if matches(other[0], body) {
+		if begins(other[0], body) {
 			return other[1]
 		}
 	}
@@ -169,7 +169,7 @@ func recogniseLines(s *source, head string) (*draft, error) {
 	switch {
 	case plainErr != nil && s.extension == ".adjlist":
 		return readAs("adjlist", s)
-	case plainErr != nil && matches(`(""|)[,;]`, head) && !isHeaded(lines):
+	case plainErr != nil && begins(`(""|)[,;]`, head) && !isHeaded(lines):
 		return readAs("matrix", s) // only its corner is empty, so its reader knows best what is wrong
 	case !sound && fitsLGL(head):
 		return nil, errors.New("it seems to be in LGL, which zonecast does not read: convert it, or give --topology-format " + edgeListName)
@@ -194,4 +194,4 @@ func isHeaded(lines []line) bool {
 }
 
 // fitsLGL sees a node after each #, and its neighbours with weights below it.
-func fitsLGL(head string) bool { return matches(`(# \S+\n([^#\s]+( [\d.]+)?\n)+){2}`, head+"\n") }
+func fitsLGL(head string) bool { return begins(`(# \S+\n([^#\s]+( [\d.]+)?\n)+){2}`, head+"\n") }

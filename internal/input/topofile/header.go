@@ -50,7 +50,7 @@ func parseHeader(l line) (header, bool) {
 				layout:      layout{first: l, columns: len(fields), ends: [2]int{from, to}, delimiter: delimiterOf(withoutAttributes(l.text))},
 				titles:      [2]string{fields[from], fields[to]},
 				likelyNames: i >= len(titles),
-				edgeShaped:  len(fields) == 2 || number.MatchString(fields[2]),
+				edgeShaped:  len(fields) == 2 || number.matches(fields[2]),
 			}
 			h.findWeight(fields)
 			return h, true

@@ -2,7 +2,6 @@ package topofile
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -11,7 +10,7 @@ import (
 const emptyCells = ",; \t"
 
 // A row that begins with one of these has lost a name, and is no comment.
-var spreadsheetError = regexp.MustCompile(`^#(?:N/A|NAME\?|[A-Z/0]+!)(?:[,;\t]|$)`)
+var spreadsheetError = newPattern(`^#(?:N/A|NAME\?|[A-Z/0]+!)(?:[,;\t]|$)`)
 
 // A line has something on it.
 type line struct {
@@ -59,7 +58,7 @@ func withoutComment(s string) string {
 	if strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "sep=") {
 		return ""
 	}
-	if !strings.Contains(s, "#") || spreadsheetError.MatchString(s) {
+	if !strings.Contains(s, "#") || spreadsheetError.matches(s) {
 		return s
 	}
 	quoted := false

@@ -3,7 +3,6 @@ package topofile
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,7 +11,7 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-var digits = regexp.MustCompile(`[0-9]+`)
+var digits = newPattern(`[0-9]+`)
 
 // normalised also reads a Python tuple: (0, 1) is the node 0,1.
 func normalised(name string) string {
@@ -109,7 +108,7 @@ func (d *draft) noteRenamed(kept []int, names []string) {
 func sortNaturally(nodes []int, names []string) {
 	keys := make([]string, len(names))
 	for _, i := range nodes {
-		keys[i] = digits.ReplaceAllStringFunc(names[i], func(run string) string {
+		keys[i] = digits.compiled().ReplaceAllStringFunc(names[i], func(run string) string {
 			run = strings.TrimLeft(run, "0")
 			return fmt.Sprintf("%02d%s", len(run), run)
 		})

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -10,6 +11,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/topofile"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -67,12 +69,37 @@ func NetworkLayout(network *topofile.Network, protocol string, order int) (Layou
 	if err != nil {
 		return Layout{}, err
 	}
+	return graphLayout(g, graph, network.Places)
+}
+
+func graphLayout(g config.Geometry, graph *zones.Graph, places topofile.Places) (Layout, error) {
 	digest := sha256.New()
 	if err := topofile.Write(digest, graph); err != nil {
 		return Layout{}, err
 	}
 	g.Zones = hex.EncodeToString(digest.Sum(nil))
-	return Layout{g, graph, network.Places}, nil
+	return Layout{g, graph, places}, nil
+}
+
+// WithBestZones returns the same network with the zones that keep the most pairs
+// reliable. Its geometry holds the choice itself, so a later release that would
+// choose otherwise changes no mesh.
+func (l Layout) WithBestZones(ctx context.Context) (Layout, advice.Choice, error) {
+	choice, err := advice.Best(ctx, l.Topology)
+	if err != nil {
+		return Layout{}, choice, err
+	}
+	g := l.Geometry
+	g.Protocol = config.ProtocolZones
+	if graph, ok := choice.Topology.(*zones.Graph); ok {
+		l, err = graphLayout(g, graph, l.Places)
+		return l, choice, err
+	}
+	if g.Zones, g.Order = config.ZonesSquares, choice.Order; choice.Thick {
+		g.Zones = config.ZonesThick
+	}
+	l, err = LatticeLayout(g)
+	return l, choice, err
 }
 
 // String names the network and its zones, for people.
