@@ -108,6 +108,11 @@ func (j *judge) take(match func(charge) bool) (taken []charge) {
 func (j *judge) name(n zones.Node, reason Reason) *verdict {
 	v := &verdict{reason: reason, others: set{}, near: set{}}
 	v.charges = j.take(func(c charge) bool { return c.touches(n) || c.source == n && !c.direct })
+	for _, c := range v.charges {
+		if !c.touches(n) && !c.admitted { // another liar may hide among those disputes
+			v.near[c.accused] = true
+		}
+	}
 	j.verdicts[n] = v
 	return v
 }
@@ -147,7 +152,8 @@ func (j *judge) nameHubs(counts func(charge) bool) {
 		}
 		v := j.name(hub, accused)
 		if len(all[hub].accusers) < 2 {
-			v.reason, v.near = accusing, all[hub].opponents
+			v.reason = accusing
+			maps.Copy(v.near, all[hub].opponents)
 		}
 		j.doubt(hub, v)
 	}
@@ -200,7 +206,7 @@ func (j *judge) nameEquivocator(source zones.Node) {
 	}
 	v := j.name(source, equivocates)
 	if v.others = liars; slices.ContainsFunc(j.mesh.Neighbours(source), func(n zones.Node) bool { return !j.wrong[source][n] }) {
-		v.near = j.within(escapeHops, set{source: true})
+		maps.Copy(v.near, j.within(escapeHops, set{source: true}))
 	}
 }
 

@@ -10,9 +10,8 @@ import (
 // pockets groups the suspects and the fooled that lie together.
 func (j *judge) pockets(all []charge) []Pocket {
 	tainted := set{}
-	for n, v := range j.verdicts {
+	for n := range j.verdicts {
 		tainted[n] = true
-		maps.Copy(tainted, v.near)
 	}
 	for n := range j.fooled {
 		if j.fooledLocally(n) {
@@ -64,6 +63,9 @@ func (j *judge) pocket(nodes set, all []charge) Pocket {
 		} else if j.fooled[n] != nil {
 			fooled[n] = true
 		}
+	}
+	for n := range suspects {
+		maps.Copy(nodes, j.verdicts[n].near)
 	}
 	local := maps.Clone(fooled)
 	if maps.DeleteFunc(local, func(n zones.Node, _ bool) bool { return !j.fooledLocally(n) }); liars < 2 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/evicted"
@@ -41,7 +42,7 @@ func (q *Inquiry) SetEvicted(ctx context.Context, n zones.Node, out bool) (Outco
 	for i, member := range neighbours {
 		switch {
 		case failures[i] != nil:
-			failures[i] = fmt.Errorf("%s has not been told, so run this again: %w", member.Name, failures[i])
+			failures[i] = fmt.Errorf("%s has not been told: %w", member.Name, failures[i])
 		case running[i]:
 			o.Told = append(o.Told, member.Name)
 		default:
@@ -60,6 +61,9 @@ func (q *Inquiry) tell(ctx context.Context, member mesh.Member, name string, out
 	})
 	if q.OverTCP || !errors.Is(err, client.ErrDown) {
 		return true, err
+	}
+	if filepath.Dir(filepath.Dir(string(member.Folder))) == filepath.Clean(q.mesh.Dir) {
+		return false, errors.New("it is in a host's folder and does not run here: give --tcp, or use that host's own folder")
 	}
 	held, err := lock.Acquire(member.Folder.Lock())
 	if err != nil {
