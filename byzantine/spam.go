@@ -2,26 +2,36 @@ package byzantine
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
-// deepPart is the part of a window, at its start, in which a node keeps another
-// ticket on every detour. In the rest, only those on borders are worth sending.
-const deepPart = 8
+const (
+	// deepPart is the part of a window, at its start, in which a node keeps another
+	// ticket on every detour. In the rest, only those on borders are worth sending.
+	deepPart = 8
+	// So many values of this size, sent at once, earn about the widest window.
+	earningValues, earningSize = 2048, 1024
+	hugeGrant                  = 1 << 28
+)
 
 // A spammer sends a full frame at every tick, made to pin as much memory as a
 // neighbour can. It wants every detour, and keeps all the credit that it is
 // granted. In each slot of each source's window it puts another ticket on each
 // lane, then a value that takes its share of the window's bytes. It runs on
 // past the window, and round again for ever.
+//
+// In its own name it first publishes a burst, to earn credit. It then leaves out
+// the next value, so that those after it are never accepted.
 type spammer struct {
 	*liar
 	tick    ticker
 	sources []zones.Node
 	links   []spamLink
 	junk    []byte
+	hole    uint64 // the seq that it leaves out, which must be the same on all links
 }
 
 type spamLink struct {
@@ -30,11 +40,19 @@ type spamLink struct {
 	next             map[zones.Node]uint64
 	windows          map[zones.Node]*window
 
+	earned uint64 // the next of its own values
+
 	source, slot, lane int // where it has got to
 }
 
 func spam(l *liar, s *settings) hooks {
-	sp := &spammer{l, l.ticker(s), l.victims(s), make([]spamLink, len(l.view.Neighbours)), make([]byte, max(l.limits.MaxValue, wire.MaxInline))}
+	sp := &spammer{
+		liar: l, tick: l.ticker(s), sources: l.victims(s),
+		links: make([]spamLink, len(l.view.Neighbours)), junk: make([]byte, max(l.limits.MaxValue, wire.MaxInline)),
+	}
+	if len(s.victims) == 0 {
+		sp.sources = append(sp.sources, l.view.Self)
+	}
 	return hooks{open: sp.open, hear: sp.hear, invent: sp.invent, alter: func(q int, o *outgoing) bool {
 		return !l.aimsAt(s, q) || o.Kind != wire.Return && o.Kind != wire.Want
 	}}
@@ -85,6 +103,9 @@ func (sp *spammer) invent(q int, w *wire.Writer) {
 		}
 		return
 	}
+	if slices.Contains(sp.sources, sp.view.Self) && sp.earn(q, w) {
+		return
+	}
 	for !w.Full() {
 		source := sp.sources[link.source]
 		window := sp.window(q, source)
@@ -97,9 +118,30 @@ func (sp *spammer) invent(q int, w *wire.Writer) {
 	}
 }
 
+// earn publishes as far as the window allows, and reports whether there is more
+// to come. A neighbour that grants nothing is not worth it.
+func (sp *spammer) earn(q int, w *wire.Writer) (more bool) {
+	link, self := &sp.links[q], sp.view.Self
+	next, window := max(link.next[self], 1), sp.window(q, self)
+	if sp.hole == 0 {
+		sp.hole = next + earningValues
+	}
+	if link.earned = max(link.earned, next); sp.Agreed(q)&wire.Credit == 0 {
+		return false
+	}
+	value := make([]byte, min(earningSize, sp.limits.MaxValue))
+	for end := min(sp.hole, next+uint64(min(window.slots, window.bytes/len(value)))); link.earned < end && !w.Full(); link.earned++ {
+		w.Value(self, link.earned, value)
+	}
+	return link.earned < sp.hole
+}
+
 func (sp *spammer) fillSlot(q int, source zones.Node, window window, w *wire.Writer) (whole bool) {
 	link := &sp.links[q]
 	seq, lanes := max(link.next[source], 1)+uint64(link.slot), link.borders
+	if source == sp.view.Self {
+		seq = sp.hole + uint64(link.slot)
+	}
 	if link.slot <= window.slots/deepPart {
 		lanes += link.detours
 	}
@@ -115,7 +157,9 @@ func (sp *spammer) fillSlot(q int, source zones.Node, window window, w *wire.Wri
 	}
 	link.lane = 0
 	w.Floor(source, seq, bits)
-	w.Value(source, seq, sp.fresh(min(window.bytes/window.slots, sp.limits.MaxValue)))
+	if source != sp.view.Self || link.slot > 0 {
+		w.Value(source, seq, sp.fresh(min(window.bytes/window.slots, sp.limits.MaxValue)))
+	}
 	if sp.Agreed(q)&wire.Credit != 0 {
 		w.Record(&wire.Record{Kind: wire.Again, Source: source, Seq: seq})
 		if link.slot == 0 { // so that the neighbour tracks all that it can in flight
@@ -124,8 +168,6 @@ func (sp *spammer) fillSlot(q int, source zones.Node, window window, w *wire.Wri
 	}
 	return true
 }
-
-const hugeGrant = 1 << 28
 
 func (sp *spammer) fresh(size int) []byte {
 	binary.LittleEndian.PutUint64(sp.junk, sp.random.Uint64())

@@ -161,7 +161,7 @@ func warnOfHeldSources(r sim.Result, s sim.Scenario) {
 	}
 	if len(held) > 0 {
 		warn(text.List(nodeset.Names(s.Topology, nodeset.Of(held))) +
-			" could not publish every value: a source stops half a history ahead unless two neighbours follow it")
+			" could not publish every value: a source waits when it is half a history ahead of its neighbours")
 	}
 }
 

@@ -1,12 +1,17 @@
 package sim_test
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/protocol/sim"
+	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -50,6 +55,62 @@ func TestNodesBeyondTheHistorySkipOnlyAsFarAsTheSourceHas(t *testing.T) {
 	if enough && skipped == 0 {
 		t.Error("no node ever had to skip")
 	}
+}
+
+// TestNothingIsLostWhileCreditMoves has sources burst by turns, so that windows
+// are granted and taken back while values, lies and detours are in flight.
+func TestNothingIsLostWhileCreditMoves(t *testing.T) {
+	t.Parallel()
+	returns := 0
+	enough := eachTrial(t, 8, func(tr *trial) {
+		side := 4 + tr.random.IntN(3)
+		tr.Topology = torus(side, 1+tr.random.IntN(side-2))
+		tr.source, tr.walker, tr.Sources, tr.liars = tr.anyNode(), tr.anyNode(), nil, nil
+		tr.liars = tr.nearby(1 + tr.random.IntN(3))
+		tr.Sources = append(tr.nearby(6), tr.source)
+		tr.drawMesh()
+		tr.Dead = tr.nearby(tr.random.IntN(3))
+		tr.drawFaults(tr.random.IntN(3), 4*heal)
+		tr.MaxDelay, tr.Restarts = pick(tr, 5*ms, 30*ms), tr.random.IntN(2)
+		starts, burst := map[zones.Node]time.Duration{}, uint64(20+tr.random.IntN(40))
+		for _, source := range tr.Sources {
+			starts[source] = tr.upTo(time.Second)
+		}
+		tr.Load = func(source zones.Node, seq uint64) (time.Duration, []byte, bool) {
+			value := fmt.Appendf(nil, "%*d", seq*uint64(source)%64, seq)
+			return starts[source] + time.Duration((seq-1)/burst)*time.Second + time.Duration(seq)*ms, value, seq <= 2*burst
+		}
+		tr.assign(tr.anyStrategies)
+		for n, inner := range tr.Byzantine {
+			tr.Byzantine[n] = counter{inner, wire.Return, &returns}
+		}
+		if result := tr.run(); result.Skipped > 0 && result.Lies == 0 && !strings.Contains(tr.String(), "skip") {
+			tr.failf("%d values were skipped, though the history holds all\n\t%s", result.Skipped, tr)
+		}
+	})
+	if enough && returns == 0 {
+		t.Error("no credit was ever taken back")
+	}
+}
+
+// A counter counts the records of one kind that a liar hears.
+type counter struct {
+	sim.Adversary
+	kind  wire.Kind
+	count *int
+}
+
+func (c counter) String() string { return fmt.Sprint(c.Adversary) }
+
+func (c counter) Wrap(correct protocol.Endpoint, view zones.View, limits protocol.Limits) protocol.Endpoint {
+	counting := byzantine.New("counter", func(zones.View, protocol.Limits) byzantine.Hooks {
+		return byzantine.Hooks{Hear: func(_ int, r *wire.Record) {
+			if r.Kind == c.kind {
+				*c.count++
+			}
+		}}
+	})
+	return c.Adversary.Wrap(counting.Wrap(correct, view, limits), view, limits)
 }
 
 func TestForgersAndSkippersFoolExactlyTheFooled(t *testing.T) {

@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -196,6 +197,25 @@ func TestAByzantineSourceCannotHogTheCredit(t *testing.T) {
 	if wantOnTime(t, r, *late, delaysPerHop*4*s.MaxDelay); lent <= s.Limits.Window {
 		t.Errorf("the hog was lent only %d slots", lent)
 	}
+}
+
+// TestTheLivingCarryOnSoonAfterATenthDie also compares their delay with flooding's.
+func TestTheLivingCarryOnSoonAfterATenthDie(t *testing.T) {
+	t.Parallel()
+	s := scenario(torus(10, 3))
+	s.Sources = []zones.Node{must(s.Topology.Parse("2,2"))}
+	for _, n := range must(nodeset.Parse(s.Topology, strings.Fields("1,3 3,2 4,5 5,9 6,7 7,9 8,3 8,8 9,4 9,9"))) {
+		s.Faults = append(s.Faults, sim.Fault{At: time.Second, Do: sim.Kill, Node: n})
+	}
+	publishAt(&s, 20, 8*time.Second)
+	late := lateDelay(&s, s.Sources[0])
+	r := play(t, s)
+	wantOnTime(t, r, r.MaxDelay, s.Healing.After+time.Second)
+
+	healed := *late
+	*late, s.Topology = 0, flooding(10)
+	r = play(t, s)
+	wantOnTime(t, r, healed, *late*2)
 }
 
 func TestLargeValuesKeepUp(t *testing.T) {

@@ -167,11 +167,29 @@ func (tr *trial) failf(format string, args ...any) {
 	tr.t.Errorf("%s\n\tgo test ./protocol/sim -run '^%s$' -executions 1 -seed %d", fmt.Sprintf(format, args...), tr.t.Name(), tr.Seed)
 }
 
-// run fails on any violation. It does not let the links that were healed round
-// liars excuse a lie, as liars must gain nothing by playing dead.
+// run fails on any violation, and if a correct node breaks a rule of its link.
+// It does not let the links that were healed round liars excuse a lie, as liars
+// must gain nothing by playing dead.
 func (tr *trial) run() sim.Result {
 	tr.t.Helper()
+	var broken string
+	blame := func(n zones.Node, link int, what string) {
+		if q := tr.Topology.Neighbours(n)[link]; !slices.Contains(tr.liars, q) {
+			broken = fmt.Sprintf("%s had %s from %s", tr.Topology.Name(n), what, tr.Topology.Name(q))
+		}
+	}
+	tr.OnMalformed = func(n zones.Node, link int) { blame(n, link, "a malformed frame") }
+	tr.OnBoot = func(n zones.Node, core *protocol.Node, _ protocol.Log) {
+		core.Observe(func(i protocol.Incident) {
+			if i.Kind == protocol.Overrun && !slices.Contains(tr.liars, n) {
+				blame(n, i.Link, "a record beyond its window")
+			}
+		})
+	}
 	result := must(sim.Run(tr.t.Context(), tr.Scenario))
+	if broken != "" {
+		tr.failf("%s\n\t%s", broken, tr)
+	}
 	strict := result
 	strict.EverHealed = map[zones.Node][]zones.Node{}
 	for n, neighbours := range result.EverHealed {

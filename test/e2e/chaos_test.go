@@ -83,7 +83,7 @@ func wantSuspects(t *testing.T, m *rig.Mesh, liars []string) {
 	t.Helper()
 	var report struct{ Suspects []struct{ Node string } }
 	result := m.Try(nil, "suspects", "--json")
-	rig.Check(t, json.Unmarshal([]byte(result.Stdout), &report))
+	rig.Check(t, rig.Unless(json.Unmarshal([]byte(result.Stdout), &report) == nil, "%+v", result))
 	var named []string
 	for _, suspect := range report.Suspects {
 		named = append(named, suspect.Node)

@@ -17,6 +17,7 @@ import (
 	"github.com/zonecast/zonecast/internal/mesh/launch"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/internal/sensor/feed"
+	"github.com/zonecast/zonecast/internal/sys/linger"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -68,6 +69,7 @@ func (r Run) Play(ctx context.Context) (o Outcome, err error) {
 	if err != nil {
 		return o, err
 	}
+	defer linger.Hold()()
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	m, err := blueprint.Build(dir)
 	if err != nil {
