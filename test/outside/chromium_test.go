@@ -63,7 +63,7 @@ func evaluate[T string | bool | []float64](p tab, script string) T {
 func (p tab) await(selector string, texts ...string) {
 	p.tb.Helper()
 	rig.Eventually(p.tb, func() error {
-		got := evaluate[string](p, fmt.Sprintf(`document.querySelector(%q).innerText.replace(/\s+/g, " ")`, selector))
+		got := evaluate[string](p, fmt.Sprintf(`document.querySelector(%q)?.innerText.replace(/\s+/g, " ") ?? ""`, selector))
 		for _, text := range texts {
 			if !strings.Contains(got, text) {
 				return fmt.Errorf("%s lacks %q: %s", selector, text, got)
@@ -71,6 +71,12 @@ func (p tab) await(selector string, texts ...string) {
 		}
 		return nil
 	})
+}
+
+func (p tab) click(selector string) {
+	p.tb.Helper()
+	evaluate[bool](p, fmt.Sprintf(`(document.querySelector(%q).scrollIntoView(), true)`, selector))
+	p.clickMiddle(selector)
 }
 
 func (p tab) clickMiddle(selector string) {
@@ -84,6 +90,20 @@ func (p tab) photograph(name string) {
 	p.tb.Helper()
 	if dir := os.Getenv("ZONECAST_SCREENSHOTS"); dir != "" {
 		image, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
+		rig.Check(p.tb, err, os.WriteFile(dir+"/"+name+".png", image, 0o600))
+	}
+}
+
+// portrait is photograph for the README: the top of a narrow page, down to an
+// element's end, with two pixels to each of the page's.
+func (p tab) portrait(name, last string) {
+	p.tb.Helper()
+	const width = 860
+	if dir := os.Getenv("ZONECAST_SCREENSHOTS"); dir != "" {
+		rig.Check(p.tb, chromedp.Do(p.ctx, chromedp.EmulateViewport(width, 1000, chromedp.EmulateScale(2))))
+		bottom := evaluate[[]float64](p, fmt.Sprintf(`new Promise(done => setTimeout(done, 2000)).then(() => [document.querySelector(%q).getBoundingClientRect().bottom])`, last))
+		rig.Check(p.tb, chromedp.Do(p.ctx, chromedp.EmulateViewport(width, int64(bottom[0])+14, chromedp.EmulateScale(2))))
+		image, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
 		rig.Check(p.tb, err, os.WriteFile(dir+"/"+name+".png", image, 0o600))
 	}
 }

@@ -60,7 +60,7 @@ func BenchmarkWatchDrawing(b *testing.B) {
 		return setInterval(() => {
 			const states = micros.map(() => Math.random() < 0.1 ? "b" : "c").join("");
 			map.show({states});
-			showLegend(part(".legend"), states, plan.names, "");
+			showLegend(part(".legend"), states, plan.names, []);
 			player.offer({seq: ++seq, micros});
 		}, 100) > 0;
 	})()`)

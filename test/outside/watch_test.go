@@ -5,6 +5,8 @@ package outside
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -15,7 +17,6 @@ func temperature(i int) string {
 	return fmt.Sprintf("%.1f", 21+2*math.Sin(float64(i)/14)+0.3*math.Sin(float64(i)*1.3))
 }
 
-// This is also the scene of docs/figures/watch.png.
 func TestWatchShowsTheFooledAndStarvedBesideThePrediction(t *testing.T) {
 	m := rig.Up(t, "--size", "11", "--byzantine", "4,7=forge", "--byzantine", "5,8=forge", "--byzantine", "9,2=silent", "--byzantine", "9,4=silent")
 	var readings strings.Builder
@@ -25,18 +26,18 @@ func TestWatchShowsTheFooledAndStarvedBesideThePrediction(t *testing.T) {
 	m.Pipe(strings.NewReader(readings.String()), "pub", "--node", "3,3", "--lines", "-")
 	page := openWatch(t, m.Dir, "")
 	for _, side := range []string{"#observed .legend", "#predicted .legend"} {
-		page.await(side, "1 source 3,3", "4 Byzantine 4,7 5,8 9,2 9,4", "2 fooled 4,8 5,7", "1 starved 9,3")
+		page.await(side, "1 source 3,3", "4 declared Byzantine 4,7 5,8 9,2 9,4", "2 fooled 4,8 5,7", "1 starved 9,3")
 	}
 	page.await("#observed .legend", "113 up to date")
 
 	page.clickMiddle("#observed .map")
 	page.await("aside", "4 of 4 links up", "On the border of 36 zones", "3,3 #90 "+temperature(89))
 	rig.Check(t, rig.Unless(evaluate[string](page, `location.hash`) == "#source=3,3&node=6,6", "the click did not pick 6,6"))
-	rig.Check(t, rig.Unless(evaluate[bool](page, `document.querySelector("#chart polyline").points.length == 90`), "the chart lacks points"))
+	page.await("#sensors", "plain values 3,3", "90 readings, by seq")
 	m.Do("pub", "--node", "3,3", temperature(90))
 	page.await("#recent", "#91 "+temperature(90))
 	page.await("#wave", "#91 reached")
-	page.photograph("watch")
+	page.photograph("maps")
 }
 
 func TestWatchKeepsValuesAsTextAndOutlastsItsNodes(t *testing.T) {
@@ -46,7 +47,7 @@ func TestWatchKeepsValuesAsTextAndOutlastsItsNodes(t *testing.T) {
 	m.Start()
 	const markup = `<script>window.ran=1</script><img src=x onerror="window.ran=1">`
 	m.Do("pub", "--node", "1,1", markup+"\x1b\u202e")
-	for _, place := range []string{"#newest", "#recent", "#latest"} {
+	for _, place := range []string{"#newest", "#recent", "#latest", "#plots"} {
 		page.await(place, markup+`\x1b\u202e`)
 	}
 	rig.Check(t, rig.Unless(evaluate[bool](page, `!window.ran && !document.querySelector("body script, img[onerror]")`), "a value became markup"))
@@ -69,18 +70,92 @@ func TestWatchSaysWhatOneNodesFolderCannotKnow(t *testing.T) {
 	m := rig.Up(t, "--size", "4")
 	m.Publish("1,1", 1, 3)
 	page := openWatch(t, m.Path("2,2"), "#source=1,1&node=3,3", "--byzantine", "4,4")
-	page.await("body", "not checked against it", "1 up to date", "13 in another folder", "1 Byzantine 4,4", "Not in this folder.")
+	page.await("body", "not checked against it", "1 up to date", "13 in another folder", "1 declared Byzantine 4,4", "Not in this folder.")
 }
 
 func TestWatchDrawsAGraph(t *testing.T) {
 	m := rig.Up(t, "--topology", "../../examples/topologies/field-small.txt", "--byzantine", "s3=silent")
 	m.Publish("s1", 1, 3)
 	page := openWatch(t, m.Dir, "#node=s21")
-	page.await("body", "graph of 56 nodes", "s1 #3 reading 3", "1 Byzantine s3", "54 up to date", "On the border of")
+	page.await("body", "graph of 56 nodes", "s1 #3 reading 3", "1 declared Byzantine s3", "54 up to date", "On the border of")
 	page.photograph("graph")
+}
+
+func TestWatchDrawsAGraphAtItsOwnPositions(t *testing.T) {
+	motes := filepath.Join(t.TempDir(), "motes.csv")
+	rig.Check(t, os.WriteFile(motes, []byte("name,x,y\nNorth <b>,0,1\nHall,0,0\nWest,-1,0\nEast,1,0\nSouth,0,-1\n"), 0o600))
+	page := openWatch(t, rig.Init(t, "--positions", motes, "--range", "1.5").Dir, "")
+	page.await("body", "graph of 5 nodes")
+	page.clickMiddle("#observed .map")
+	rig.Check(t, rig.Unless(evaluate[string](page, `location.hash`) == "#node=Hall", "the node in the middle is not Hall"))
+	rig.Check(t, rig.Unless(evaluate[bool](page, `fetch("plan").then(r => r.json()).then(p => p.labels[2] == "North <b>" && p.places[2][1] == 0)`), "North is not at the top"))
+}
+
+func TestWatchShowsHealingAndADeadSource(t *testing.T) {
+	m := rig.Up(t, "--size", "7", "--heal", "1s")
+	m.Kill("4,3")
+	m.Kill("4,5")
+	m.Publish("1,1", 1, 3)
+	page := openWatch(t, m.Dir, "#source=1,1&node=4,4")
+	page.await("#observed", "2 down 4,3 4,5", "2 healed round 4,3 4,5", "46 up to date")
+	page.await("#predicted", "2 down 4,3 4,5", "46 served", "0 starved")
+	page.await("aside", "2 of 4 links up, healed round 4,3 4,5")
+	page.photograph("healed")
+
+	// A page that never saw the source alive agrees with its own map.
+	m.Kill("1,1")
+	page = openWatch(t, m.Dir, "#source=1,1")
+	page.await("header", "1,1 is down; most nodes hold #3 reading 3")
+	page.await("#observed", "1 source, down 1,1", "46 up to date")
+	page.photograph("dead-source")
+}
+
+func TestWatchPlotsEachSensorAndComparesTwoNodes(t *testing.T) {
+	m := rig.Up(t, "--size", "3")
+	var packs strings.Builder
+	for hour := range 7 * 24 {
+		if at := 1_700_006_400 + 3600*hour; hour < 60 || hour >= 80 {
+			fmt.Fprintf(&packs, `[{"bt":%d,"n":"temp","u":"Cel","v":%s},{"n":"rain","u":"mm","v":%d}]`+"\n", at, temperature(3*hour), hour%17/13)
+		}
+	}
+	m.Pipe(strings.NewReader(packs.String()), "pub", "--node", "1,1", "--lines", "-")
+	for i := range 12 {
+		m.Do("pub", "--node", "2,2", "--name", fmt.Sprint("wind", i%11), "--unit", "m/s", fmt.Sprint(i))
+	}
+	page := openWatch(t, m.Dir, "#source=1,1&node=3,3&compare=2,3")
+	page.await("#sensors h2", "13 sensors at 3,3 and 2,3, 2 quiet", "1 of 2")
+	page.await("#plots figure:nth-child(2)", "temp 1,1 "+temperature(3*167)+" Cel", "quiet for", "1 gap", "the same at 2,3",
+		"148 readings, 2023-11-15 00:00:00 to 2023-11-21 23:00:00 UTC")
+	rig.Check(t, rig.Unless(evaluate[bool](page, `(plot => plot.querySelectorAll("polyline.node0").length == 2 && plot.textContent.includes("silent from 2023-11-17 11:00:00 to 2023-11-18 08:00:00"))(
+		document.querySelector("#plots figure:nth-child(2) svg"))`), "the line is not broken at the gap"))
+	page.photograph("sensors")
+	page.click("#page-on")
+	page.await("#plots", "wind9 2,2 9 m/s")
+	page.click("#older")
+	page.await("#recent", "#1 temp 21.0 Cel, rain 0 mm")
+}
+
+// This is also the scene of docs/figures/watch.png.
+func TestWatchDrawsSuspectsFromEvidenceAlone(t *testing.T) {
+	m := rig.Up(t, "--size", "8", "--byzantine", "5,5=forge", "--byzantine", "6,6=forge")
+	for i := range 3 {
+		m.Do("pub", "--node", "2,2", "--name", "temp", "--unit", "Cel", temperature(i))
+	}
+	page := openWatch(t, m.Dir, "#source=2,2&node=7,7&compare=5,6")
+	page.await("#observed", "2 declared Byzantine 5,5 6,6", "2 fooled 5,6 6,5", "59 up to date", "12 on the border", "suspected, from evidence", "disputed links")
+	page.await("#sensors", "only at 7,7", "only at 5,6")
+	page.photograph("suspects")
+	page.portrait("watch", "#observed")
+
+	labels, err := filepath.Glob(filepath.Join(m.Dir, "*", "byzantine.json"))
+	rig.Check(t, err, rig.Unless(len(labels) == 2, "the liars have %d labels", len(labels)), os.Remove(labels[0]), os.Remove(labels[1]))
+	rig.Eventually(t, func() error {
+		return rig.Unless(evaluate[bool](page, `!document.querySelector("#observed").innerText.includes("Byzantine")`), "liars are still declared")
+	})
+	page.await("#evidence", "5,5", "6,6", "disputed links")
 }
 
 func TestWatchGetsRoundALargeMesh(t *testing.T) {
 	page := openWatch(t, rig.Init(t, "--size", "18").Dir, "", "--byzantine", "9,9")
-	page.await("body", "No node is running", "323 down", "322 served")
+	page.await("body", "No node is running", "322 down", "18,18", "322 served")
 }

@@ -2,53 +2,62 @@ package watch
 
 import (
 	"context"
-	"math"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sensor/senml"
 )
 
 const (
-	recentValues  = 120
-	latestSources = 100
-	previewBytes  = 120
+	recentValues = 120
+	previewBytes = 512
 )
 
-// A reading is a value as the page shows it.
-type reading struct {
+// A preview is a value as the page shows it.
+type preview struct {
 	Source string `json:"source"`
 	Seq    uint64 `json:"seq"`
-	// Text is the start of the value, with control characters escaped.
-	Text   string   `json:"text"`
-	Number *float64 `json:"number,omitempty"`
+	// Text is the start of the value, or of a pack's readings, with control
+	// characters escaped.
+	Text string `json:"text"`
 }
 
-func readingOf(e client.Event) reading {
-	r := reading{Source: e.Source, Seq: e.Seq, Text: text.Escape(string(e.Value[:min(len(e.Value), previewBytes)]))}
-	if len(e.Value) > previewBytes {
-		r.Text += "…"
+func previewOf(e client.Event) preview {
+	shown := string(e.Value)
+	if readings := senml.Parse(nil, e.Value, time.Time{}); readings[0].Name != "" {
+		var parts []string
+		for _, r := range readings {
+			parts = append(parts, strings.TrimSpace(r.Name+" "+r.Value+" "+r.Unit))
+		}
+		shown = strings.Join(parts, ", ")
 	}
-	if n, err := strconv.ParseFloat(strings.TrimSpace(string(e.Value)), 64); err == nil && !math.IsNaN(n) && !math.IsInf(n, 0) {
-		r.Number = &n
+	return preview{e.Source, e.Seq, clipped(shown)}
+}
+
+func clipped(s string) string {
+	if len(s) > previewBytes {
+		return text.Escape(s[:previewBytes]) + "…"
 	}
-	return r
+	return text.Escape(s)
 }
 
 // An inspection is what one node says of itself, and of the source followed.
 type inspection struct {
 	Status  client.Status  `json:"status"`
-	Recent  []reading      `json:"recent,omitempty"`
+	Recent  []preview      `json:"recent,omitempty"`
 	Waiting []client.Offer `json:"waiting,omitempty"`
-	Latest  []reading      `json:"latest,omitempty"`
-	// Sources counts those that Latest has no room for too.
-	Sources int    `json:"sources"`
+	Latest  []preview      `json:"latest,omitempty"`
+	// Floor and Next are the ends of what it holds of the source, of which Recent is a page.
+	Floor   uint64 `json:"floor"`
+	Next    uint64 `json:"next"`
 	Problem string `json:"problem,omitempty"`
 }
 
-func inspect(ctx context.Context, member mesh.Member, source string) inspection {
+// inspect lists the values below the seq before, or the newest if that is 0.
+func inspect(ctx context.Context, member mesh.Member, source string, before uint64) inspection {
 	ctx, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
 	c := member.Client()
@@ -59,7 +68,7 @@ func inspect(ctx context.Context, member mesh.Member, source string) inspection 
 	}
 	err := in.readLatest(ctx, c)
 	if err == nil {
-		err = in.readRecent(ctx, c, source)
+		err = in.readRecent(ctx, c, source, before)
 	}
 	if err != nil {
 		in.Problem = err.Error()
@@ -69,21 +78,22 @@ func inspect(ctx context.Context, member mesh.Member, source string) inspection 
 
 func (in *inspection) readLatest(ctx context.Context, c *client.Client) error {
 	latest, err := c.Latest(ctx, "")
-	in.Sources = len(latest)
-	for _, e := range latest[:min(len(latest), latestSources)] {
-		in.Latest = append(in.Latest, readingOf(e))
+	for _, e := range latest {
+		in.Latest = append(in.Latest, previewOf(e))
 	}
 	return err
 }
 
-func (in *inspection) readRecent(ctx context.Context, c *client.Client, source string) error {
+func (in *inspection) readRecent(ctx context.Context, c *client.Client, source string, before uint64) error {
 	progress, err := c.Progress(ctx, source)
 	if err != nil || len(progress) != 1 {
 		return err
 	}
-	h := holding{floor: progress[0].Floor, next: progress[0].Next}
-	if in.Waiting = progress[0].Waiting; h.floor == h.next {
+	h := span{floor: progress[0].Floor, next: progress[0].Next}
+	if in.Waiting, in.Floor, in.Next = progress[0].Waiting, h.floor, h.next; h.floor == h.next {
 		return nil
+	} else if before > 0 {
+		h.next = min(max(before, h.floor+1), h.next)
 	}
 	subscription, err := c.Subscribe(ctx, client.Selection{Source: source, From: h.back(recentValues)})
 	if err != nil {
@@ -94,7 +104,7 @@ func (in *inspection) readRecent(ctx context.Context, c *client.Client, source s
 		if err != nil || e.Gap != nil {
 			return err
 		}
-		if in.Recent = append(in.Recent, readingOf(e)); e.Seq+1 >= h.next {
+		if in.Recent = append(in.Recent, previewOf(e)); e.Seq+1 >= h.next {
 			break
 		}
 	}

@@ -13,9 +13,9 @@ const (
 	elbowRoom  = 0.7 // of a link
 )
 
-type point [2]float64
+type point = [2]float64
 
-// layOut puts a lattice as it lies. A graph has no coordinates, so its nodes
+// layOut puts a lattice as it lies. The nodes of a graph with no positions
 // are placed to be about as far apart as they are in hops.
 func layOut(t zones.Topology) []point {
 	places := make([]point, t.Nodes())

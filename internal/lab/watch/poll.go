@@ -7,20 +7,21 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
 
 const (
-	rollStep = 128
+	pollStep = 128
 	// Between rounds it rests four times as long as one took, within these.
-	quickestRoll = time.Second
-	slowestRoll  = 5 * time.Second
+	quickestPoll = time.Second
+	slowestPoll  = 5 * time.Second
 )
 
-// A roll is who answered at one time. It never changes, so tracers share it.
-type roll struct {
+// A poll is who answered at one time. It never changes, so tracers share it.
+type poll struct {
 	epoch uint64
 	// asked counts the members that have had their turn, the first in order.
 	asked int
@@ -30,40 +31,52 @@ type roll struct {
 	liars      []zones.Node
 	publishers []zones.Node
 	// links has the word of either end; if they differ, the link is down.
-	links   map[link]bool
-	problem string
+	links map[link]bool
+	// absent members have been asked, and are not present.
+	absent []zones.Node
+	// evicted nodes are refused by some neighbour.
+	evicted []zones.Node
+	// heals holds the members that heal, and says so of those that do not.
+	heals map[zones.Node]bool
+	// healed and everHealed hold a node, then the neighbour that it has healed
+	// round now, or at any time in this epoch.
+	healed, everHealed map[arrow]bool
+	problem            string
 }
 
 // A link has its lower end first.
 type link [2]zones.Node
 
-// A rollCall asks the members how they are, for all tracers at once. It goes
+// An arrow is a link as its first end sees it.
+type arrow [2]zones.Node
+
+// A poller asks the members how they are, for all tracers at once. It goes
 // round them a few at a time, so that a large, busy mesh shows as it answers.
-type rollCall struct {
+type poller struct {
 	mesh     *mesh.Mesh
 	declared []zones.Node
 
 	mu       sync.Mutex
-	last     *roll
+	last     *poll
 	statuses []client.Status // of the first so many members
 	next     int
 	spent    time.Duration // on this round
 	due      time.Time
 }
 
-func newRollCall(m *mesh.Mesh, declared []zones.Node) *rollCall {
-	return &rollCall{mesh: m, declared: declared, last: &roll{epoch: m.Parameters.Epoch}}
+func newPoller(m *mesh.Mesh, declared []zones.Node) *poller {
+	return &poller{mesh: m, declared: declared, last: &poll{epoch: m.Parameters.Epoch}}
 }
 
 // current asks the next few members, unless it is resting between rounds.
-func (c *rollCall) current(ctx context.Context) *roll {
+func (c *poller) current(ctx context.Context) *poll {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	start := time.Now()
 	if start.Before(c.due) {
 		return c.last
 	}
-	first, end := c.next, min(c.next+rollStep, len(c.mesh.Members))
+	first, end := c.next, min(c.next+pollStep, len(c.mesh.Members))
 	answers := mesh.Statuses(ctx, c.mesh.Members[first:end])
 	if ctx.Err() != nil { // the silences are not the nodes'
 		return c.last
@@ -71,47 +84,69 @@ func (c *rollCall) current(ctx context.Context) *roll {
 	c.statuses = slices.Replace(c.statuses, first, min(end, len(c.statuses)), answers...)
 	c.last = c.take(first == 0)
 	if c.next, c.spent = end, c.spent+time.Since(start); end == len(c.mesh.Members) {
-		c.next, c.spent, c.due = 0, 0, time.Now().Add(min(max(4*c.spent, quickestRoll), slowestRoll))
+		c.next, c.spent, c.due = 0, 0, time.Now().Add(min(max(4*c.spent, quickestPoll), slowestPoll))
 	}
 	return c.last
 }
 
-func (c *rollCall) take(newRound bool) *roll {
-	r := &roll{epoch: c.last.epoch, asked: len(c.statuses), liars: c.last.liars, present: map[zones.Node]bool{}, links: map[link]bool{}}
+func (c *poller) take(newRound bool) *poll {
+	p := &poll{
+		epoch: c.last.epoch, asked: len(c.statuses), liars: c.last.liars,
+		present: map[zones.Node]bool{}, links: map[link]bool{}, heals: map[zones.Node]bool{}, healed: map[arrow]bool{}, everHealed: map[arrow]bool{},
+	}
 	for _, status := range c.statuses {
 		if status.Mesh == c.mesh.Parameters.ID {
-			r.epoch = max(r.epoch, status.Epoch)
+			p.epoch = max(p.epoch, status.Epoch)
 		} else if status.Mesh != "" {
-			r.problem = "The folder now holds another mesh: start zonecast watch again."
+			p.problem = "The folder now holds another mesh: start zonecast watch again."
 		}
 	}
 	for i, status := range c.statuses {
-		if status.Mesh == c.mesh.Parameters.ID && status.Epoch == r.epoch {
-			r.add(c.mesh.Names, c.mesh.Members[i].Node, status)
+		if status.Mesh == c.mesh.Parameters.ID && status.Epoch == p.epoch {
+			p.add(c.mesh.Names, c.mesh.Members[i].Node, status)
+		} else {
+			p.absent = append(p.absent, c.mesh.Members[i].Node)
 		}
+		p.addHealing(c.mesh.Names, c.mesh.Members[i].Node, status)
 	}
-	if newRound || r.epoch != c.last.epoch || c.last.problem != "" {
-		liars, err := c.mesh.Liars(r.epoch)
+	p.evicted = nodeset.Of(p.evicted)
+	if newRound || p.epoch != c.last.epoch || c.last.problem != "" {
+		liars, err := c.mesh.Liars(p.epoch)
 		if err != nil {
-			r.problem = err.Error()
+			p.problem = err.Error()
 		}
-		r.liars = nodeset.Of(liars, c.declared)
+		p.liars = nodeset.Of(liars, c.declared)
 	}
-	return r
+	return p
 }
 
-func (r *roll) add(names zones.Names, node zones.Node, status client.Status) {
-	r.present[node] = true
+func (p *poll) add(names zones.Names, node zones.Node, status client.Status) {
+	p.present[node] = true
 	if status.Totals.Published > 0 {
-		r.publishers = append(r.publishers, node)
+		p.publishers = append(p.publishers, node)
 	}
 	for _, neighbour := range status.Neighbours {
 		if other, err := names.Parse(neighbour.Node); err == nil {
 			l := link{min(node, other), max(node, other)}
-			up, heard := r.links[l]
-			r.links[l] = neighbour.Up && (up || !heard)
+			up, heard := p.links[l]
+			if p.links[l] = neighbour.Up && (up || !heard); neighbour.Evicted {
+				p.evicted = append(p.evicted, other)
+			}
 		}
 	}
 }
 
-func (r *roll) isLiar(node zones.Node) bool { return nodeset.Has(r.liars, node) }
+// addHealing also takes what the folder of a stopped node says.
+func (p *poll) addHealing(names zones.Names, node zones.Node, status client.Status) {
+	p.heals[node] = status.Heal != "" && status.Heal != config.Off.String()
+	for _, name := range slices.Concat(status.Healed, status.EverHealed) {
+		if other, err := names.Parse(name); err == nil {
+			p.everHealed[arrow{node, other}] = true
+			if p.present[node] && slices.Contains(status.Healed, name) {
+				p.healed[arrow{node, other}] = true
+			}
+		}
+	}
+}
+
+func (p *poll) isLiar(node zones.Node) bool { return nodeset.Has(p.liars, node) }

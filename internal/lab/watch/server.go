@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"strconv"
 	"time"
 
 	"golang.org/x/net/netutil"
@@ -48,6 +49,12 @@ func (w *Watcher) handler() http.Handler {
 		respond(rw, append([]zones.Zone{}, w.topology.MyCtr(node)...))
 	}))
 	mux.Handle("GET /inspection", w.about("node", w.serveInspection))
+	mux.Handle("GET /sensors", w.about("node", w.serveSensors))
+	mux.HandleFunc("GET /evidence", func(rw http.ResponseWriter, r *http.Request) {
+		report := w.evidence.current(r.Context())
+		_ = http.NewResponseController(rw).SetWriteDeadline(time.Now().Add(viewerTimeout)) // a large mesh has used up the first
+		respond(rw, report)
+	})
 	return guard(mux)
 }
 
@@ -66,8 +73,32 @@ func (w *Watcher) serveInspection(rw http.ResponseWriter, r *http.Request, node 
 	if member, err := w.mesh.Member(w.topology.Name(node)); err != nil {
 		respond(rw, inspection{Problem: err.Error()})
 	} else {
-		respond(rw, inspect(r.Context(), member, r.URL.Query().Get("source")))
+		before, _ := strconv.ParseUint(r.URL.Query().Get("before"), 10, 64) // anything else is the newest
+		respond(rw, inspect(r.Context(), member, r.URL.Query().Get("source"), before))
 	}
+}
+
+// serveSensors answers with a page of the sensors at a node, and perhaps at a second.
+func (w *Watcher) serveSensors(rw http.ResponseWriter, r *http.Request, node zones.Node) {
+	query, names := r.URL.Query(), []string{w.topology.Name(node)}
+	if other := query.Get("compare"); other != "" && other != names[0] {
+		names = append(names, other)
+	}
+	var held []*recorder
+	for _, name := range names {
+		member, err := w.mesh.Member(name)
+		var recorder *recorder
+		if err == nil {
+			recorder, err = w.recorders.at(member)
+		}
+		if err != nil {
+			respond(rw, sensorPage{Notices: []string{err.Error()}})
+			return
+		}
+		held = append(held, recorder)
+	}
+	page, _ := strconv.Atoi(query.Get("page")) // anything else is the first
+	respond(rw, sensorsAt(held, query.Get("find"), page, time.Now(), w.QuietAfter))
 }
 
 // serveFrames writes a line of JSON for each new frame.
@@ -92,7 +123,7 @@ func (w *Watcher) serveFrames(rw http.ResponseWriter, r *http.Request, source zo
 	}
 }
 
-func respond[A scene | inspection | []zones.Zone](rw http.ResponseWriter, answer A) {
+func respond[A scene | inspection | sensorPage | evidenceReport | []zones.Zone](rw http.ResponseWriter, answer A) {
 	rw.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(rw).Encode(answer) // the viewer has gone
 }

@@ -31,15 +31,15 @@ type tracer struct {
 	stop    context.CancelFunc
 
 	frame atomic.Pointer[[]byte]
-	roll  atomic.Pointer[roll]
+	poll  atomic.Pointer[poll]
 
 	// Only run uses these.
 	epoch      uint64
 	followers  map[zones.Node]context.CancelFunc
 	prediction prediction
 
-	mu     sync.Mutex
-	ledger *ledger
+	mu         sync.Mutex
+	comparison *comparison
 }
 
 func newTracer(w *Watcher, source zones.Node) *tracer {
@@ -49,10 +49,10 @@ func newTracer(w *Watcher, source zones.Node) *tracer {
 func (t *tracer) run(ctx context.Context) {
 	var group sync.WaitGroup
 	defer group.Wait()
-	t.roll.Store(t.watcher.roll.current(ctx))
+	t.poll.Store(t.watcher.poller.current(ctx))
 	group.Go(func() { // apart, so that a node which hangs does not freeze the page
 		for sleep.For(ctx, frameEvery) {
-			t.roll.Store(t.watcher.roll.current(ctx))
+			t.poll.Store(t.watcher.poller.current(ctx))
 		}
 	})
 	var own *client.Client
@@ -61,48 +61,48 @@ func (t *tracer) run(ctx context.Context) {
 		defer own.Close()
 	}
 	for more := true; more; more = sleep.For(ctx, frameEvery) {
-		r := t.roll.Load()
-		t.muster(ctx, r, &group)
-		var h *holding
-		if r.present[t.source] && !r.isLiar(t.source) {
-			h = holdingAt(ctx, own, t.name)
+		p := t.poll.Load()
+		t.subscribe(ctx, p, &group)
+		var h *span
+		if p.present[t.source] && !p.isLiar(t.source) {
+			h = spanAt(ctx, own, t.name)
 		}
-		t.publish(t.draw(r, h))
+		t.publish(t.draw(p, h))
 	}
 }
 
-// muster keeps one follower at each member that is present, and starts afresh
+// subscribe keeps one follower at each member that is present, and starts afresh
 // in a new epoch.
-func (t *tracer) muster(ctx context.Context, r *roll, group *sync.WaitGroup) {
-	for node, dismiss := range t.followers {
-		if !r.present[node] || r.epoch != t.epoch {
-			dismiss()
+func (t *tracer) subscribe(ctx context.Context, p *poll, group *sync.WaitGroup) {
+	for node, stop := range t.followers {
+		if !p.present[node] || p.epoch != t.epoch {
+			stop()
 			delete(t.followers, node)
 		}
 	}
-	if r.epoch != t.epoch {
-		t.epoch, t.ledger = r.epoch, newLedger(t.source, t.watcher.topology.Nodes())
+	if p.epoch != t.epoch {
+		t.epoch, t.comparison = p.epoch, newComparison(t.source, t.watcher.topology.Nodes())
 	}
 	for _, member := range t.watcher.mesh.Members {
-		if r.present[member.Node] && t.followers[member.Node] == nil {
-			life, dismiss := context.WithCancel(ctx)
-			t.followers[member.Node] = dismiss
-			book := t.ledger
+		if p.present[member.Node] && t.followers[member.Node] == nil {
+			life, stop := context.WithCancel(ctx)
+			t.followers[member.Node] = stop
+			into := t.comparison
 			group.Go(func() {
-				for t.follow(life, member, book); sleep.For(life, quickestRoll); {
-					t.follow(life, member, book)
+				for t.follow(life, member, into); sleep.For(life, quickestPoll); {
+					t.follow(life, member, into)
 				}
 			})
 		}
 	}
 }
 
-// follow records a member's events until that fails. Why it did is the roll's
+// follow records a member's events until that fails. Why it did is the poll's
 // and the inspector's to show.
-func (t *tracer) follow(ctx context.Context, member mesh.Member, book *ledger) {
+func (t *tracer) follow(ctx context.Context, member mesh.Member, into *comparison) {
 	c := member.Client()
 	defer c.Close()
-	h := holdingAt(ctx, c, t.name)
+	h := spanAt(ctx, c, t.name)
 	if h == nil {
 		return
 	}
@@ -116,24 +116,24 @@ func (t *tracer) follow(ctx context.Context, member mesh.Member, book *ledger) {
 	}
 	defer subscription.Close()
 	if h.floor > 1 && h.floor == h.next { // it has skipped, and has no value to show for it
-		t.record(book, member.Node, client.Event{Gap: &client.Gap{From: 1, To: h.floor - 1}}, false)
+		t.record(into, member.Node, client.Event{Gap: &client.Gap{From: 1, To: h.floor - 1}}, false)
 	}
 	for event, err := range subscription.Events() {
 		if err == nil {
-			t.record(book, member.Node, event, event.Seq >= h.next)
+			t.record(into, member.Node, event, event.Seq >= h.next)
 		}
 	}
 }
 
-func (t *tracer) record(book *ledger, node zones.Node, e client.Event, live bool) {
+func (t *tracer) record(into *comparison, node zones.Node, e client.Event, live bool) {
 	now := time.Now()
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	book.record(node, e, live, now)
+	into.record(node, e, live, now)
 }
 
-// holdingAt returns nil if the node does not say.
-func holdingAt(ctx context.Context, c *client.Client, source string) *holding {
+// spanAt returns nil if the node does not say.
+func spanAt(ctx context.Context, c *client.Client, source string) *span {
 	ctx, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
 	asked := time.Now()
@@ -141,11 +141,11 @@ func holdingAt(ctx context.Context, c *client.Client, source string) *holding {
 	if err != nil || len(progress) != 1 {
 		return nil
 	}
-	return &holding{progress[0].Floor, progress[0].Next, asked}
+	return &span{progress[0].Floor, progress[0].Next, asked}
 }
 
 // back is the seq that leaves so many of the kept values to read.
-func (h holding) back(values uint64) uint64 { return h.next - min(values, h.next-h.floor) }
+func (h span) back(values uint64) uint64 { return h.next - min(values, h.next-h.floor) }
 
 // publish keeps the old frame if nothing has changed, so that nothing is sent.
 func (t *tracer) publish(f frame) {

@@ -1,9 +1,10 @@
 // Package watch serves the live page of a mesh. It learns everything through
 // the nodes' own API, and asks them nothing while nobody is looking.
 //
-// A roll call says who runs. A tracer follows one source at every node, and its
-// ledger sets what they accept against what the source holds. Each viewer is
+// A poll says who runs. A tracer follows one source at every node, and its
+// comparison sets what they accept against what the source holds. Each viewer is
 // sent the newest frame, so a slow one skips frames and nothing is queued.
+// A recorder keeps the readings that one node holds, for the plots.
 package watch
 
 import (
@@ -15,7 +16,9 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/inquiry"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -32,7 +35,11 @@ type Watcher struct {
 	mesh     *mesh.Mesh
 	topology zones.Topology
 	scene    scene
-	roll     *rollCall
+	// QuietAfter is as for [latest.Sensor.Quiet]. Set it before Serve.
+	QuietAfter time.Duration
+	evidence   evidenceCache
+	recorders  recorders
+	poller     *poller
 
 	mu      sync.Mutex
 	tracers map[zones.Node]*tracer
@@ -50,9 +57,17 @@ func New(m *mesh.Mesh, byzantine []zones.Node) (*Watcher, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	places, err := topofile.ReadPlaces(m.Dir)
+	if err != nil {
+		return nil, err
+	}
+	asker, err := inquiry.Open(m)
+	if err != nil {
+		return nil, err
+	}
 	return &Watcher{
-		mesh: m, topology: topology, scene: sceneOf(m, topology),
-		roll: newRollCall(m, byzantine), tracers: map[zones.Node]*tracer{},
+		mesh: m, topology: topology, scene: sceneOf(m, topology, places), evidence: evidenceCache{inquiry: asker},
+		poller: newPoller(m, byzantine), tracers: map[zones.Node]*tracer{},
 	}, nil
 }
 

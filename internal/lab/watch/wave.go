@@ -24,11 +24,11 @@ type wave struct {
 
 // waves times one value at a time, and skips those that come meanwhile.
 type waves struct {
-	newest     *sighting
+	newest     *arrival
 	open, done *wave
 }
 
-func (w *waves) offer(s sighting) { w.newest = &s }
+func (w *waves) offer(s arrival) { w.newest = &s }
 
 // begin comes before each round of judging, and so before any claim to the
 // newest value is settled.
@@ -40,7 +40,7 @@ func (w *waves) begin(nodes int, source zones.Node) {
 	w.newest = nil
 }
 
-func (w *waves) reach(node zones.Node, s sighting) {
+func (w *waves) reach(node zones.Node, s arrival) {
 	if w.open != nil && s.seq == w.open.Seq {
 		w.open.Micros[node] = max(s.at.Sub(w.open.start).Microseconds(), 0)
 	}

@@ -1,7 +1,6 @@
 // The panel about one node.
 
-import { showChart } from "./chart.js";
-import { byId, element, fill } from "./dom.js";
+import { byId, counted, element, fill } from "./dom.js";
 
 const item = (text) => element("li", {}, text);
 const row = (cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
@@ -13,30 +12,31 @@ export function clearInspector(picked) {
   byId("health").textContent = picked ? "Asking…" : hint;
 }
 
-export function showInspection({ status, recent = [], waiting = [], latest = [], sources, problem }, source) {
+// Calls turn with the seq below which values are wanted, or with none for the newest.
+export function showInspection({ status, recent = [], waiting = [], latest = [], floor, next, problem }, source, turn) {
   byId("details").hidden = false;
   byId("health").textContent = health(status);
   fill(byId("problems"), [problem, ...(status.warnings ?? []), ...brokenLinks(status)].filter(Boolean), item);
   byId("recent-title").textContent = `${recent.length > 0 ? "Values" : "No values"} accepted from ${source}`;
-  showChart(byId("chart"), recent);
+  Object.assign(byId("older"), { hidden: !(recent[0]?.seq > floor), onclick: () => turn(recent[0].seq) });
+  Object.assign(byId("newest-values"), { hidden: !(recent.at(-1)?.seq < next - 1), onclick: () => turn() });
   fill(byId("recent"), recent.map(({ seq, text }) => [`#${seq}`, text]).reverse(), row);
   fill(byId("waiting"), waiting.map(describeOffer), item);
-  byId("latest-title").textContent = sources > latest.length ? `Latest from ${latest.length} of ${sources} sources` : "Latest from each source";
   fill(byId("latest"), latest.map(({ source, seq, text }) => [source, `#${seq}`, text]), row);
 }
 
-function health({ node, running, links_up: up, links, byzantine }) {
+function health({ node, running, links_up: up, links, byzantine, healed, skipped }) {
   if (!node) return "Not in this folder.";
   if (!running) return "Not running.";
-  return `${up} of ${links} links up${byzantine ? `, Byzantine: ${byzantine}` : ""}`;
+  return [`${up} of ${links} links up`, healed?.length > 0 && `healed round ${healed.join(" ")}`,
+    skipped > 0 && `${counted(skipped, "value")} lost`, byzantine && `declares itself Byzantine: ${byzantine}`].filter(Boolean).join(", ");
 }
 
 const brokenLinks = ({ neighbours = [] }) =>
   neighbours.filter(({ up }) => !up).map(({ node, problem }) => `The link to ${node} is down${problem ? `: ${problem}` : ""}`);
 
 function describeOffer({ from, preview, missing = [] }) {
-  const others = missing.length > 1 ? ` and ${missing.length - 1} more` : "";
-  return `Holding back “${preview}” from ${from}${missing.length > 0 ? `: not authorised by ${missing[0]}${others}` : ""}`;
+  return `Holding back “${preview}” from ${from}${missing.length > 0 ? `: not authorised by ${missing.join("; ")}` : ""}`;
 }
 
 // Calls chosen with the zone under the pointer or the focus, at first with initial.

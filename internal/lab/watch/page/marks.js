@@ -2,8 +2,9 @@
 // colour only repeats what the shape says.
 
 export const colours = {
-  panel: "#141b25", link: "#344257", quiet: "#96a3b6", ink: "#e8edf4",
-  good: "#56d4c0", liar: "#ff6f61", lie: "#ffc247", lack: "#b9a4ff",
+  panel: "#141b25", link: "#3d4d66", quiet: "#a3b0c2", ink: "#f2f5fa",
+  good: "#19c98f", liar: "#ff4438", lie: "#ffc400", lack: "#b9a4ff",
+  border: "#2f7dff", healed: "#3fe0ff", suspect: "#ff5ce1",
 };
 
 const circle = (radius) => (pen) => pen.arc(0, 0, radius, 0, 2 * Math.PI);
@@ -18,7 +19,7 @@ const lines = (...runs) => (pen) => {
 };
 
 const cross = (half) => lines([-half, -half, half, half], [-half, half, half, -half]);
-const star = lines(Array.from({ length: 10 }, (_, i) => {
+const star = lines(Array.from({ length: 12 }, (_, i) => {
   const radius = i % 2 ? 0.55 : 1.3;
   return [radius * Math.sin(i * Math.PI / 5), -radius * Math.cos(i * Math.PI / 5)];
 }).flat());
@@ -30,17 +31,25 @@ const hollow = (colour, shape) => [filled(colours.panel, shape), stroked(colour,
 // In the order of the legends. Those that are few are named there.
 export const marks = {
   S: { label: "source", named: true, layers: [filled(colours.ink, star)] },
+  D: { label: "source, down", named: true, layers: hollow(colours.quiet, star) },
   c: { label: "up to date", layers: [filled(colours.good, circle(0.6))] },
   k: { label: "served", layers: [filled(colours.good, circle(0.6))] },
   i: { label: "no value yet", layers: [filled(colours.quiet, circle(0.35))] },
-  B: { label: "Byzantine", named: true, layers: [filled(colours.liar, lines([0, -1.25, 1.25, 0, 0, 1.25, -1.25, 0])), stroked(colours.panel, cross(0.33))] },
+  B: { label: "declared Byzantine", named: true, layers: [filled(colours.liar, lines([0, -1.25, 1.25, 0, 0, 1.25, -1.25, 0])), stroked(colours.panel, cross(0.33))] },
   F: { label: "fooled", named: true, layers: [filled(colours.lie, lines([0, -1.15, 1.15, 0.9, -1.15, 0.9])), stroked(colours.panel, lines([0, -0.4, 0, 0.25], [0, 0.42, 0, 0.66]))] },
   s: { label: "starved", named: true, layers: [...hollow(colours.lack, square(0.78)), stroked(colours.lack, lines([-0.4, 0, 0.4, 0]))] },
   u: { label: "otherwise unserved", named: true, layers: hollow(colours.lack, circle(0.7)) },
   b: { label: "catching up", layers: hollow(colours.good, circle(0.52)) },
   d: { label: "down", named: true, layers: [filled(colours.panel, circle(0.9)), stroked(colours.quiet, cross(0.6))] },
+  x: { label: "evicted", named: true, layers: [...hollow(colours.liar, circle(0.85)), stroked(colours.liar, lines([-0.6, 0.6, 0.6, -0.6]))] },
   "?": { label: "not asked yet", layers: [stroked(colours.quiet, lines([-0.4, 0, 0.4, 0]))] },
   e: { label: "in another folder", layers: hollow(colours.link, square(0.35)) },
+
+  // These are drawn over the states.
+  border: { label: "on the border shown", layers: [filled(colours.border, square(1.1)), filled(colours.good, circle(0.6))] },
+  healed: { label: "healed round", named: true, layers: [stroked(colours.healed, lines([-1.2, 0, 0.6, 0], [0.6, -0.8, 0.6, 0.8]))] },
+  suspect: { label: "suspected, from evidence", named: true, layers: [stroked(colours.suspect, circle(1.15))] },
+  disputed: { label: "disputed links", layers: [filled(colours.suspect, (pen) => pen.rect(-1.2, -0.25, 2.4, 0.5))] },
 };
 
 // Draws a state once, to be stamped many times.

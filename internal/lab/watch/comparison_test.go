@@ -32,10 +32,10 @@ func TestOnlyWhatTheSourceContradictsIsALie(t *testing.T) {
 		"a skip of what the source has dropped":  {gapTo(4), 1, false},
 		"a skip of what it still offers":         {gapTo(5), 1, true},
 	} {
-		l := newLedger(source, 2)
+		l := newComparison(source, 2)
 		l.record(source, value(5, "true"), true, at(0))
 		l.record(relay, c.claim, true, at(c.seen))
-		l.judge(holding{floor: 5, next: 7, asked: at(10)})
+		l.judge(span{floor: 5, next: 7, asked: at(10)})
 		if got := l.stateOf(relay, 6, at(12)) == fooled; got != c.fooled {
 			t.Errorf("%s: fooled is %v", name, got)
 		}
@@ -43,18 +43,18 @@ func TestOnlyWhatTheSourceContradictsIsALie(t *testing.T) {
 }
 
 func TestALieSeenBeforeTheTruthIsCaughtLater(t *testing.T) {
-	l := newLedger(source, 2)
+	l := newComparison(source, 2)
 	l.record(relay, value(1, "false"), true, at(0))
-	l.judge(holding{1, 2, at(1)})
+	l.judge(span{1, 2, at(1)})
 	l.record(source, value(1, "true"), true, at(2))
-	l.judge(holding{1, 2, at(3)})
+	l.judge(span{1, 2, at(3)})
 	if got := l.stateOf(relay, 1, at(4)); got != fooled {
 		t.Errorf("got %c", got)
 	}
 }
 
 func TestANodeIsStarvedOnlyWhileItMakesNoProgress(t *testing.T) {
-	l := newLedger(source, 2)
+	l := newComparison(source, 2)
 	got := []state{l.stateOf(relay, 0, at(0)), l.stateOf(relay, 2, at(5000)), l.stateOf(relay, 2, at(7999)), l.stateOf(relay, 2, at(8000))}
 	for seq := range uint64(2) {
 		l.record(relay, value(seq+1, ""), true, at(9000))
@@ -66,26 +66,26 @@ func TestANodeIsStarvedOnlyWhileItMakesNoProgress(t *testing.T) {
 }
 
 func TestClaimsThatCannotBeJudgedAreBounded(t *testing.T) {
-	l := newLedger(source, 2)
+	l := newComparison(source, 2)
 	for seq := range uint64(10 * maxClaims) {
 		l.record(relay, value(seq+1, ""), true, at(0))
 	}
-	if a := l.accounts[relay]; len(a.claims) != maxClaims || a.last != 10*maxClaims {
+	if a := l.nodes[relay]; len(a.claims) != maxClaims || a.last != 10*maxClaims {
 		t.Errorf("%d claims, up to %d", len(a.claims), a.last)
 	}
 }
 
 func TestAWaveTimesTheTruthAndWaitsForStragglers(t *testing.T) {
-	l, states := newLedger(source, 4), []state{origin, current, behind, fooled}
+	l, states := newComparison(source, 4), []state{origin, current, behind, fooled}
 	l.record(source, value(1, "true"), true, at(100))
 	l.record(1, value(1, "true"), true, at(102))
 	l.record(3, value(1, "false"), true, at(103))
-	l.judge(holding{1, 2, at(110)})
+	l.judge(span{1, 2, at(110)})
 	if l.waves.finish(states, at(110)); l.waves.done != nil {
 		t.Fatal("the wave did not wait for node 2")
 	}
 	l.record(2, value(1, "true"), true, at(150))
-	l.judge(holding{1, 2, at(210)})
+	l.judge(span{1, 2, at(210)})
 	l.waves.finish(states, at(210))
 	if got := l.waves.done; got == nil || !slices.Equal(got.Micros, []int64{0, 2000, 50000, unreached}) {
 		t.Errorf("got %+v", got)
