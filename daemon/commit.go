@@ -181,11 +181,12 @@ func (n *node) publishWarnings() (warnings []string) {
 	if len(p.waiting) > 0 && n.numbered() && n.core.Room() < len(p.waiting[0].batch.Values) {
 		warnings = append(warnings, "publishing waits, as this node is half its history ahead of its neighbours: see that two of them are running")
 	}
-	if n.diskError != nil {
+	switch {
+	case n.diskError != nil:
 		warnings = append(warnings, "nothing is accepted, as "+cannotWrite(n.diskError))
-	} else if p.failure != nil {
+	case p.failure != nil:
 		warnings = append(warnings, "publishing fails, as "+cannotWrite(p.failure))
-	} else if p.commit != nil && time.Since(p.began) > slowCommit {
+	case p.commit != nil && time.Since(p.began) > slowCommit:
 		warnings = append(warnings, fmt.Sprintf("publishing waits, as the disk has taken over %v to sync a write: check the disk", slowCommit))
 	}
 	return warnings

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/label"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
-	"github.com/zonecast/zonecast/internal/folder/label"
 )
 
 func TestLabelsOpenUnlessTheyAreNewer(t *testing.T) {

@@ -115,7 +115,7 @@ func TestAnOverrideThatWasTooLowNamesTheValuesInDoubt(t *testing.T) {
 func TestASourceThatHasResumedHeedsNeighboursThatCatchUp(t *testing.T) {
 	t.Parallel()
 	m := rig.Up(t, "--size", "3", "--grid", "--protocol", "flood")
-	m.Publish("1,1", 1, 100)
+	m.Publish("1,1", 1, 2000)
 	m.Audit()
 	m.Do("down")
 	for _, node := range []string{"1,1", "1,2", "2,1"} {

@@ -224,6 +224,27 @@ func TestAPowerCutAtAnyWriteOrSyncLosesNothingAcknowledged(t *testing.T) {
 	t.Logf("%d power cuts", total)
 }
 
+func TestACommitWhoseSyncFailedDoesNotReturnAfterAPowerCut(t *testing.T) {
+	m, calls := newModel(newFolder()), 0
+	s, err := openOn(m, "data", owner, stride)
+	check(t, err)
+	add(t, s, own, 1, 0, Key{})
+	m.before = func() error {
+		if calls++; calls == 2 { // the write, then the sync
+			return syscall.EIO
+		}
+		return nil
+	}
+	if err := s.Prepare([]Batch{{Values: [][]byte{[]byte("refused")}}}).Write(); !errors.Is(err, syscall.EIO) || errors.Is(err, ErrNotUndone) {
+		t.Fatal(err)
+	}
+	for seed := range uint64(100) {
+		after, err := openOn(newModel(m.afterPowerCut(m.root, rand.New(rand.NewPCG(seed, 0)))), "data", owner, stride)
+		check(t, err)
+		wantRange(t, after, own, 1, 2)
+	}
+}
+
 func TestTheModelCatchesAStoreThatDoesNotSync(t *testing.T) {
 	l := newLife(0)
 	l.model.forgetful = true
