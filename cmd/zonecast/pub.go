@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -16,6 +17,7 @@ import (
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sensor/feed"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
 )
 
 func pubCommand() *cli.Command {
@@ -81,7 +83,7 @@ func pub(c *cli.Context) error {
 	if err != nil {
 		return explainSilence(c, member, err)
 	}
-	go explainDelay(ctx, node)
+	explainNow := explainDelay(ctx, node)
 
 	var total feed.Total
 	switch {
@@ -92,6 +94,9 @@ func pub(c *cli.Context) error {
 		total, err = feed.Publish(ctx, node, status, warn, p.input.Lines(status.Limits.MaxValue, p.wrap))
 	default:
 		total, err = p.publishOne(ctx, c, node, status.Limits.MaxValue)
+	}
+	if ctx.Err() != nil && total.Unsent > 0 {
+		explainNow()
 	}
 	if err := p.explainFailure(member, total, err); err != nil {
 		return err
@@ -183,17 +188,34 @@ func readAtMost(ctx context.Context, path string, size int) ([]byte, error) {
 	}
 }
 
-// explainDelay passes on the node's warnings while a publish takes its time.
-func explainDelay(ctx context.Context, node *client.Client) {
-	var shown []string
-	for tick := time.Tick(3 * time.Second); ctx.Err() == nil; {
-		<-tick
+// explainDelay passes on the node's warnings while a publish takes its time. It
+// returns a function that passes on any more, for a publish that is given up.
+func explainDelay(ctx context.Context, node *client.Client) (explainNow func()) {
+	var (
+		mutex sync.Mutex
+		shown []string
+	)
+	ask := func(ctx context.Context) {
 		status, _ := node.Status(ctx) // the publish itself reports a node that is down
+		mutex.Lock()
+		defer mutex.Unlock()
 		for _, warning := range status.Warnings {
 			if !slices.Contains(shown, warning) {
 				warn(warning)
 			}
 		}
-		shown = status.Warnings
+		if ctx.Err() == nil {
+			shown = status.Warnings
+		}
+	}
+	go func() {
+		for sleep.For(ctx, 3*time.Second) {
+			ask(ctx)
+		}
+	}()
+	return func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 500*time.Millisecond)
+		defer cancel()
+		ask(ctx)
 	}
 }

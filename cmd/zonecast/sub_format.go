@@ -61,8 +61,8 @@ func readingsFormat(c *cli.Context, backlog latest.Backlog) (header []byte, _ fo
 		write, untimed = export.Influx, sync.OnceFunc(func() {
 			warn("some readings have no time, and of those that it is sent together InfluxDB keeps one for each sensor: publish with --name, or give --stamp here")
 		})
-	} else if info, err := os.Stdout.Stat(); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		header = []byte(export.CSVHeader) // a file that is being added to has one
+	} else if !resumesFile(c) {
+		header = []byte(export.CSVHeader)
 	}
 	var (
 		readings          []senml.Reading
@@ -91,4 +91,10 @@ func readingsFormat(c *cli.Context, backlog latest.Backlog) (header []byte, _ fo
 		}
 		return b
 	}
+}
+
+// resumesFile reports whether the output carries on that of an earlier run, in the same file.
+func resumesFile(c *cli.Context) bool {
+	info, err := os.Stdout.Stat()
+	return (c.IsSet("cursor") || c.IsSet("from")) && err == nil && info.Mode().IsRegular() && info.Size() > 0
 }

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -21,7 +22,7 @@ func ReadFile(path string, limit int) ([]string, error) {
 	defer file.Close()
 
 	var all []string
-	lines := NewLines(file, limit)
+	lines := &Lines{in: bufio.NewReader(file), limit: limit} // a small buffer, as every node reads its files so
 	for size := 0; ; {
 		line, err := lines.Next()
 		size += len(line) + 1

@@ -73,7 +73,7 @@ func (in *Input) readOnce(ctx context.Context, limit int, use func(stream) error
 	}
 	switch {
 	case serial.Is(file):
-		return in.readPort(ctx, limit, use)
+		return in.readPort(ctx, file, limit, use)
 	case in.Serial != serial.Settings{}:
 		return errors.New("this is not a serial port, so it has no --baud, --framing or --keep-first-line")
 	case in.Follow && info.Mode()&fs.ModeDevice != 0 && in.Path != "-":
@@ -124,12 +124,13 @@ func (in *Input) open() (file *os.File, info fs.FileInfo, err error) {
 	return file, info, err
 }
 
-func (in *Input) readPort(ctx context.Context, limit int, use func(stream) error) error {
+func (in *Input) readPort(ctx context.Context, opened *os.File, limit int, use func(stream) error) error {
 	path := in.Path
 	if path == "-" {
 		path = serial.StdinPath()
 	}
 	port, err := serial.Open(ctx, path, in.Serial, limit, in.Warn)
+	_ = opened.Close() // while it is open, an adapter that returns is given another name
 	if err != nil {
 		return err
 	}

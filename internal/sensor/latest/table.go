@@ -5,6 +5,7 @@ package latest
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -16,7 +17,7 @@ const (
 	// MaxSensors bounds a table, and MaxPerSource keeps one source from filling it.
 	MaxSensors   = 65536
 	MaxPerSource = 1024
-	// MaxText is how many bytes are kept of a value that is not a number.
+	// MaxText is how many bytes are kept of a value.
 	MaxText = 1024
 	// DefaultQuietAfter is for sensors that do not say how often they report.
 	DefaultQuietAfter = 10 * time.Minute
@@ -88,14 +89,21 @@ func (t *Table) Add(e client.Event, arrived time.Time) []senml.Reading {
 			t.LeftOut++
 		case s.Seq != e.Seq || !r.Time.Before(s.Time): // a pack need not be in order
 			s.Seq, s.Arrived, s.Time, s.Interval, s.Kind = e.Seq, arrived, r.Time, r.Interval, r.Kind
-			if len(r.Value) > MaxText && r.Kind != senml.Number {
-				r.Value = strings.ToValidUTF8(r.Value[:MaxText], "") + "…"
-			}
-			keep(&s.Value, r.Value)
+			keep(&s.Value, bounded(r))
 			keep(&s.Label, r.Label)
 		}
 	}
 	return t.readings
+}
+
+func bounded(r senml.Reading) string {
+	if len(r.Value) <= MaxText {
+		return r.Value
+	}
+	if number, ok := r.Float(); ok {
+		return strconv.FormatFloat(number, 'g', -1, 64)
+	}
+	return strings.ToValidUTF8(r.Value[:MaxText], "") + "…"
 }
 
 // keep copies a part of a pack, which would otherwise hold all of it in memory.

@@ -14,6 +14,7 @@ import (
 	"os"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"golang.org/x/sys/unix"
 
@@ -36,6 +37,8 @@ type Port struct {
 	line    []byte // what has come of the current line
 	partial bool   // the current line lacks its start
 	whole   bytes.Buffer
+
+	warnedOfNoise bool
 }
 
 // Open opens a port raw. Lines of over limit bytes are dropped, with a warning.
@@ -50,7 +53,12 @@ func (p *Port) open() error {
 	if err != nil {
 		return err
 	}
-	if err := p.settings.applyTo(fd); err != nil {
+	if errors.Is(unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
+		err = errors.New("another program is reading it, and each would get some of the bytes")
+	} else {
+		err = p.settings.applyTo(fd)
+	}
+	if err != nil {
 		_ = unix.Close(fd) // nothing was written
 		return fmt.Errorf("setting up the serial port: %w", err)
 	}
@@ -92,6 +100,10 @@ func (p *Port) take(arrived []byte) {
 	for _, b := range arrived {
 		switch {
 		case isLineEnd(b):
+			if !p.warnedOfNoise && !utf8.Valid(p.line) {
+				p.warnedOfNoise = true
+				p.warn(p.path + ": a line is not text: are --baud and --framing right?")
+			}
 			if len(p.line) > 0 {
 				p.whole.Write(append(p.line, '\n'))
 			}

@@ -66,7 +66,11 @@ func TestAPortGivesWholeLinesAsTheyWereSentAndSurvivesUnplugging(t *testing.T) {
 	send(t, instrument, "74,M,00,\x0316\r\n"+windLine+"\r\n"+strings.Repeat("x", 99)+"\r\n\x11\x13\x04\x7f\xff\rcut sh")
 	expect(lines, windLine)
 	expect(lines, "\x11\x13\x04\x7f\xff")
-	expect(warnings, "--baud")
+	expect(warnings, "over 32 bytes")
+	expect(warnings, "not text")
+	if _, err := Open(ctx, path, Settings{}, 32, nil); err == nil {
+		t.Error("a second reader is let in")
+	}
 
 	// An echo would come before this.
 	send(t, tty, "!")

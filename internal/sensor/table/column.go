@@ -62,7 +62,7 @@ var (
 
 // splitHeader finds the unit in Temp [°C], Temp (°C), "Temp, °C" and Temp °C.
 func splitHeader(header string) (quantity, unit string) {
-	header = serialNumberPattern().ReplaceAllString(header, "")
+	header = serialNumberPattern().ReplaceAllString(strings.Map(narrow, header), "")
 	switch m := unitPattern().FindStringSubmatch(header); {
 	case m == nil:
 	case m[2] != "" && len(m[2]) <= senml.MaxUnit:

@@ -201,7 +201,7 @@ func (l *layout) timeHeader() (words string) {
 	for _, i := range l.time.all() {
 		words += cellAt(l.header, i) + " " + cellAt(l.units, i) + " "
 	}
-	return words
+	return strings.Map(narrow, words)
 }
 
 func isComment(line string) bool {

@@ -45,8 +45,8 @@ type Row struct {
 	Err error
 }
 
-// ErrRemark marks a row with words where its time should be.
-var ErrRemark = errors.New("it has words in place of a time")
+// ErrRemark marks a row with words where its time, or all its cells, should be.
+var ErrRemark = errors.New("it is a remark, not readings")
 
 // Columns returns the sensors, once a row has been read.
 func (r *Reader) Columns() []Column {
@@ -164,7 +164,9 @@ func (r *Reader) readRow(rec record) (err error) {
 
 func (r *Reader) timeOf(row []string) (at time.Time, err error) {
 	l := r.layout
-	if !l.timed {
+	if !l.timed && len(row) == 1 && len(l.header) > 1 && !isNumber(row[0]) {
+		return at, ErrRemark
+	} else if !l.timed {
 		return r.stamper.Next(), nil
 	}
 	written := l.time.written(row)

@@ -59,6 +59,8 @@ var spellings = map[string]string{
 	"tabs":             "# made by a logger\n# time\ttemp [°C]\trh [%]\n1710324000\t21.5\t40\n# a note\n1710340200\t-3.25\t\n",
 	"spaces":           "date        time   temp[°C]  rh[%]\n2024-03-13  10:00  21.5      40\n2024-03-13  14:30  -3.25\n",
 	"a zoned header":   "\"Plot Title: 4\"\n\"Date Time, GMT-08:00\",\"temp, °C (LGR S/N: 1, SEN S/N: 2)\",\"rh, %\"\n03/13/24 02:00:00 AM,21.5,40\n03/13/24 06:30:00 AM,-3.25,\n",
+	"a named zone":     "Date/Time (Europe/Paris),temp（°C）,rh [%]\n2024-03-13 11:00,21.5,40\n2024-03-13 15:30,-3.25,\n",
+	"a typeset offset": "LAST_DATE (UTC − 1),temp [°C],rh [%]\n2024-03-13 09:00,21.5,40\n2024-03-13 13:30,-3.25,\n",
 	"a zone column":    "datetime|tz|temp °C|rh %\n2024-03-13 11:00|CET|21.5|40\n2024-03-13 16:30|CEST|-3.25|\n",
 	"time last":        "temp,rh,logged_at\n21.5 °C,40%,1710324000000\n-3.25 °C,,1710340200000\n",
 	"parts":            "Year,Month,Day,Hour,Minute,temp [°C],rh [%]\n2024,3,13,10,0,21.5,40\n2024,3,13,14,30,-3.25,\n",
@@ -142,7 +144,7 @@ func TestTables(t *testing.T) {
 			"2024-10-26T23:30:00Z a=1\n2024-10-27T00:00:00Z a=2\n2024-10-27T00:30:00Z a=3\n2024-10-27T01:00:00Z a=4\n2024-10-27T01:30:00Z a=5"},
 		"bad rows": {"time,a\n2024-03-1?,0\n2024-03-13,1\n2024-02-30,2\n,3\n2024-03-14,4,5\nTotal,15\n2024-03-15,\"6\n", Options{},
 			"line 2: \"2024-03-1?\" is not a date and time\n2024-03-13T00:00:00Z a=1\nline 4: \"2024-02-30\" is no date\nline 5: the row has no time\n" +
-				"line 6: the row has 3 cells, and the header 2\nline 7: it has words in place of a time\nline 8: a quote is never closed"},
+				"line 6: the row has 3 cells, and the header 2\nline 7: it is a remark, not readings\nline 8: a quote is never closed"},
 	} {
 		if got, _ := load(c.input, c.options, false); got != c.want {
 			t.Errorf("%s:\n%s", name, got)
@@ -159,11 +161,14 @@ func TestWhatIsNoTableIsRefusedWithTheCause(t *testing.T) {
 		"<!DOCTYPE html>\n<h1>404</h1>\n":     "this is XML or a web page",
 		"2024-03-13,1\n2024-03-14,2\n":        "--header names the columns",
 		"2024-03-13T10:00:00Z $GGA,1,N\n2024-03-13T10:00:01Z $HDT,2\n": "--lines publishes each line",
-		"a,b\n1,2\n":                     "--time-column none",
-		"time,a\n45364.5,1\n":            `line 2: "45364.5", under "time", is not a date and time`,
-		"time,a\n10:00:00,1\n":           "needs a column of dates",
-		"time,a\n2024-03-13,1\ntime,b\n": "line 3: the columns change here",
-		wide:                             "over 1000 columns",
+		"Logger 2\n\"Time, GMT-08:00\",a1\n":                           "there are no rows",
+		"Time (PST/PDT),a\n2024-03-13,1\n":                             "the zone PST/PDT",
+		"Time (GMT 08:00),a\n2024-03-13,1\n":                           "give --timezone",
+		"a,b\n1,2\n":                                                   "--time-column none",
+		"time,a\n45364.5,1\n":                                          `line 2: "45364.5", under "time", is not a date and time`,
+		"time,a\n10:00:00,1\n":                                         "needs a column of dates",
+		"time,a\n2024-03-13,1\ntime,b\n":                               "line 3: the columns change here",
+		wide:                                                           "over 1000 columns",
 	} {
 		if got, _ := load(input, Options{}, false); !strings.Contains(got, want) {
 			t.Errorf("%.60q gives %s", input, got)

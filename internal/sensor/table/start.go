@@ -7,11 +7,15 @@ import (
 	"strings"
 )
 
-// maxAhead bounds the bytes that are read before the first row is given out.
-const maxAhead = 4 << 20
+const (
+	// maxAhead bounds the bytes that are read before the first row is given out.
+	maxAhead = 4 << 20
+	// longTitle is the lines after which a live feed probably has no header.
+	longTitle = 5
+)
 
 // ErrNoRows means that the input ended before a table's first row.
-var ErrNoRows = errors.New("there are no rows")
+var ErrNoRows = errors.New("there are no rows with numbers")
 
 // start finds the layout, and leaves the input at the first row.
 func (r *Reader) start(in *records) error {
@@ -26,6 +30,9 @@ func (r *Reader) start(in *records) error {
 		}
 		if l := find(searches, rec, r.options.TimeColumn == NoTimeColumn || in.waiting()); l != nil {
 			return r.adopt(l, in)
+		}
+		if len(in.ahead) >= longTitle && in.waiting() {
+			r.warnOnce(" header", "nothing is published yet, as no header with a row under it has come: --header names the columns of a feed that has none")
 		}
 	}
 	if in.err != nil && !errors.Is(in.err, io.EOF) {
@@ -72,24 +79,26 @@ func (r *Reader) adopt(l *layout, in *records) error {
 	in.ahead = in.ahead[l.first:]
 	if l.timed {
 		r.calendar.chosen = cmp.Or(r.calendar.chosen, orderIn(l.timeHeader()))
-		r.clock.declared = zoneIn(l.timeHeader())
+		r.clock.declare(l.timeHeader())
 	}
 	return nil
 }
 
+var numberCellPattern = pattern(`(^|[,;|\t]) ?"?[-+]?\d`)
+
 func whyNoTable(searches []search, records []record) error {
 	var first string
-	digits := false
+	numbers := false
 	for _, rec := range records {
 		first = cmp.Or(first, strings.TrimSpace(rec.text))
-		digits = digits || hasDigit(rec.text)
+		numbers = numbers || numberCellPattern().MatchString(rec.text)
 	}
 	switch {
 	case strings.HasPrefix(first, "{"), strings.HasPrefix(first, "[{"), first == "[":
 		return errors.New("this is JSON, not a table: --lines publishes each line as it is")
 	case strings.HasPrefix(first, "<"):
 		return errors.New("this is XML or a web page, not a table: export it as CSV")
-	case !digits:
+	case !numbers:
 		return ErrNoRows
 	}
 	for i := range searches {

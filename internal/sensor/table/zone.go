@@ -8,8 +8,10 @@ import (
 )
 
 var (
-	offsetPattern     = pattern(`(?i)^(?:utc|gmt)? ?([+-])(\d\d?):?(\d\d)?$`)
-	headerZonePattern = pattern(`(?i)(?:^|\PL)((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|(?-i:[A-Z]{1,2}[SDE]T))(?:\PL|$)`)
+	offsetPattern = pattern(`(?i)^(?:utc|gmt)?\s*([+-])\s*(\d\d?):?(\d\d)?$`)
+	// headerZonePattern takes in what follows a zone, so that PST/PDT or GMT 08:00 is not half understood.
+	headerZonePattern = pattern(`(?:^|\PL)((?i:utc|gmt)(?:\s*[+-]?\s*\d[\d:.]*)?|(?:(?:[A-Z]|A[CEW]|NZ)[SD]T|[CEW]ES?T|MES?Z)(?:/[A-Z]+)?)(?:\PL|$)`)
+	zoneNamePattern   = pattern(`[A-Z][a-z]+(?:/[A-Z][A-Za-z_-]+)+`)
 )
 
 // fixedZone reads an offset, or an abbreviation that is used for one zone only.
@@ -64,10 +66,20 @@ func parseZone(name string) (*time.Location, error) {
 
 // zoneIn finds a zone such as GMT-08:00 in a header.
 func zoneIn(header string) string {
-	if m := headerZonePattern().FindStringSubmatch(header); m != nil {
+	if m := headerZonePattern().FindStringSubmatch(strings.NewReplacer("−", "-", "–", "-").Replace(header)); m != nil {
 		return m[1]
 	}
 	return ""
+}
+
+// declare takes the zone that a header states, unless the user has given one.
+func (c *wallClock) declare(header string) {
+	c.declared = zoneIn(header)
+	for _, name := range zoneNamePattern().FindAllString(header, -1) {
+		if c.given == nil {
+			c.given, _ = time.LoadLocation(name) // Date/Time is none
+		}
+	}
 }
 
 // A wallClock turns the times on a logger's clock into instants.
@@ -88,7 +100,7 @@ func (c *wallClock) instant(wall time.Time, zone, written string) (t time.Time, 
 	switch offset, fixed := fixedZone(zone); {
 	case fixed:
 		t = wall.Add(-offset)
-	case strings.ContainsAny(zone, "+-"):
+	case offsetPattern().MatchString(zone):
 		return t, fmt.Errorf("%q has an offset that no zone has", written)
 	case c.given != nil:
 		if t, err = c.inGivenZone(wall, zone, written); err != nil {
