@@ -152,7 +152,13 @@ func TestWatchDrawsSuspectsFromEvidenceAlone(t *testing.T) {
 	rig.Eventually(t, func() error {
 		return rig.Unless(evaluate[bool](page, `!document.querySelector("#observed").innerText.includes("Byzantine")`), "liars are still declared")
 	})
-	page.await("#evidence", "5,5", "6,6", "disputed links")
+	page.await("#observed", "2 suspected, from evidence 5,5 6,6")
+	page.click("#suspects summary")
+	page.await("#evidence", "2 suspects and", "5,5: ", "forged", "Probably only fooled")
+	page.photograph("undeclared")
+
+	m.Do("evict", "--node", "5,5")
+	page.await("#observed", "1 evicted 5,5", "1 healed round 5,5")
 }
 
 func TestWatchGetsRoundALargeMesh(t *testing.T) {

@@ -33,8 +33,15 @@ func isHostName(s string) bool {
 	return len(s) <= 253 && !slices.ContainsFunc(strings.Split(strings.TrimSuffix(s, "."), "."), func(label string) bool { return !isWord(label) })
 }
 
-// parseEndpoint reads HOST, HOST:NUMBER or [IPV6]:NUMBER.
+// parseEndpoint reads HOST, HOST:NUMBER, [IPV6]:NUMBER or /ip4/ADDRESS/tcp/PORT.
 func parseEndpoint(s string) (address string, number int, err error) {
+	if isMultiaddr(s) {
+		parts := strings.Split(s, "/")
+		if len(parts) != 5 || !slices.Contains([]string{"ip4", "ip6", "dns", "dns4", "dns6"}, parts[1]) || parts[3] != "tcp" {
+			return "", 0, fmt.Errorf("%.60q is not a host and a TCP port: write it as /ip4/192.0.2.1/tcp/7400", s)
+		}
+		s = net.JoinHostPort(parts[2], parts[4])
+	}
 	address = strings.TrimSuffix(strings.TrimPrefix(s, "["), "]")
 	if before, after, splitErr := net.SplitHostPort(s); splitErr == nil {
 		address = before
@@ -48,6 +55,8 @@ func parseEndpoint(s string) (address string, number int, err error) {
 	}
 	return strings.ToLower(address), number, err
 }
+
+func isMultiaddr(s string) bool { return strings.HasPrefix(s, "/") }
 
 func parsePort(s string) (int, error) {
 	port, err := strconv.ParseUint(s, 10, 16)

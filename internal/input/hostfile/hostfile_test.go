@@ -30,6 +30,7 @@ func brief(list List) string {
 var files = []struct{ content, format, hosts, warning string }{
 	{"a\nb:7000\nc 1024", "", "a b:7000 c:1024", ""},
 	{"node01:4\nnode02:1023", "", "node01*4 node02*1023", `line 1, "node01:4", and 1 more: took the number as a count of slots`},
+	{"/ip4/192.0.2.1/tcp/443\n/ip6/::1/tcp/7400\n/dns4/a/tcp/7000 listen=/ip4/0.0.0.0/tcp/7400", "", "192.0.2.1:443 ::1:7400 a:7000", ""},
 	{"node01:4", "ports", "node01:4", ""},
 	{"node01:2048", "mpich", "node01*2048", ""},
 	{"gate:443 listen=0.0.0.0:7400", "", "gate:443", "took the number as a port"},
@@ -72,6 +73,7 @@ func TestEveryKindOfList(t *testing.T) {
 func TestListsThatAreRefused(t *testing.T) {
 	for content, want := range map[string]string{
 		"node[4-1]":                            "line 1: [4-1] is not a host name's range",
+		"/ip4/192.0.2.1/udp/7400/quic-v1":      "not a host and a TCP port",
 		"node[1-4":                             "not a host name",
 		"n[1-99999999]":                        "more than the limit",
 		"n[1-999][1-999]":                      "more than the limit",

@@ -90,7 +90,11 @@ func (r *reader) parseHost(l line, name string, settings []string) (h Host, err 
 			return h, err
 		}
 	}
-	r.placeNumber(l, &h, number)
+	if isMultiaddr(name) {
+		h.Port = number
+	} else {
+		r.placeNumber(l, &h, number)
+	}
 	return h, nil
 }
 

@@ -3,6 +3,7 @@ package watch
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -13,12 +14,18 @@ import (
 // An evidenceReport is what `zonecast suspects` would say. It owes nothing to
 // what a node declares of itself.
 type evidenceReport struct {
-	Suspects []suspect   `json:"suspects,omitempty"`
-	Disputed [][2]string `json:"disputed,omitempty"`
-	Fooled   []string    `json:"fooled,omitempty"`
-	Disowned []string    `json:"disowned,omitempty"`
-	Lagging  []string    `json:"lagging,omitempty"`
-	Problem  string      `json:"problem,omitempty"`
+	Suspects []suspect     `json:"suspects,omitempty"`
+	Disputed [][2]string   `json:"disputed,omitempty"`
+	Fooled   []fooledGroup `json:"fooled,omitempty"`
+	Disowned []string      `json:"disowned,omitempty"`
+	Lagging  []string      `json:"lagging,omitempty"`
+	Problem  string        `json:"problem,omitempty"`
+}
+
+// A fooledGroup is the nodes that hold lies in the names of the same sources.
+type fooledGroup struct {
+	Nodes   []string `json:"nodes"`
+	Sources []string `json:"sources"`
 }
 
 type suspect struct {
@@ -71,7 +78,11 @@ func reportOf(r evidence.Report) evidenceReport {
 		report.Suspects = append(report.Suspects, suspect{s.Node, s.Or, string(s.Why), findings})
 	}
 	for _, f := range r.Fooled {
-		report.Fooled = append(report.Fooled, f.Node)
+		i := slices.IndexFunc(report.Fooled, func(g fooledGroup) bool { return slices.Equal(g.Sources, f.Sources) })
+		if i < 0 {
+			i, report.Fooled = len(report.Fooled), append(report.Fooled, fooledGroup{Sources: f.Sources})
+		}
+		report.Fooled[i].Nodes = append(report.Fooled[i].Nodes, f.Node)
 	}
 	return report
 }

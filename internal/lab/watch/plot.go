@@ -201,24 +201,28 @@ func compare(first, second []sample, firstName, secondName string) (verdict stri
 	}
 	firstEnd, secondEnd := first[len(first)-1].seq, second[len(second)-1].seq
 	from, to := max(first[0].seq, second[0].seq), min(firstEnd, secondEnd)
-	digests := map[uint64][2]uint32{}
+	digests := map[uint64][2]uint64{} // by seq, and 0 where a node has none
 	for side, samples := range [...][]sample{first, second} {
 		for _, s := range samples {
 			if both := digests[s.seq]; from <= s.seq && s.seq <= to {
-				both[side] += s.digest
+				both[side] += uint64(s.digest) + 1
 				digests[s.seq] = both
 			}
 		}
 	}
-	different := 0
+	var different, unmatched int
 	for _, both := range digests {
-		if both[0] != both[1] {
+		if both[0] == 0 || both[1] == 0 {
+			unmatched++
+		} else if both[0] != both[1] {
 			different++
 		}
 	}
 	switch {
 	case different > 0:
 		return fmt.Sprintf("%d of %d values differ at %s", different, len(digests), secondName), true
+	case unmatched > 0:
+		return fmt.Sprintf("%d of %d values are at only one of the two", unmatched, len(digests)), true
 	case len(digests) == 0:
 		return "no value in common with " + secondName, true
 	case secondEnd < firstEnd:

@@ -60,7 +60,8 @@ func TestTwoNodesAreCompared(t *testing.T) {
 		"the same at b": recorded("b", same, 2, 3),
 		"the same at b, which has only reached #2": recorded("b", same, 1, 2),
 		"1 of 3 values differ at b":                recorded("b", func(h int) int { return min(h, 2) }, 1, 2, 3),
-		"only at a":                                recorded("b", same),
+		"1 of 3 values are at only one of the two": recorded("b", same, 1, 3),
+		"only at a": recorded("b", same),
 	} {
 		if got := onlyPlot(t, recorded("a", same, 1, 2, 3), other).Verdict; got != want {
 			t.Errorf("got %q, want %q", got, want)

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	maxRecorders = 4
+	maxRecorders = 8
 	// recorderIdle is how long a recorder outlives the last request for it.
 	recorderIdle = 5 * time.Second
 )

@@ -12,6 +12,7 @@ export function showEvidence({ suspects = [], disputed = [], fooled = [], disown
     element("li", {}, element("details", { title: node, open: open.has(node) },
       element("summary", {}, element("b", {}, node), or.length > 0 ? ` or ${or.join(" or ")}` : "", `: ${why}`),
       element("ul", {}, ...findings.map((finding) => element("li", {}, finding))))));
-  const others = [["Probably only fooled", fooled], ["Deny values held in their name", disowned], ["Lagging, which is no sign of lying", lagging]];
+  const others = [...fooled.map(({ nodes, sources }) => [`Probably only fooled, about ${sources.length > 4 ? `${sources.length} sources` : sources.join(" ")}`, nodes]),
+    ["Sources that deny values held in their name", disowned], ["Lagging, which is no sign of lying", lagging]];
   fill(byId("bystanders"), others.filter(([, nodes]) => nodes.length > 0), ([what, nodes]) => element("li", {}, `${what}: ${nodes.join(" ")}`));
 }

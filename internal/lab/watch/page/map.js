@@ -71,9 +71,9 @@ export class MeshMap {
     const { states = "", zone, selected = -1, healed = [], disputed = [], suspects = [] } = this.#scene;
     const pen = this.#clear(this.#pen);
     pen.lineWidth = devicePixelRatio;
-    if (zone) this.#drawZone(pen, zone);
     this.#drawLinks(pen, "u", colours.link, []);
     this.#drawLinks(pen, "?", colours.link, [1, 3]);
+    if (zone) this.#drawZone(pen, zone);
     this.#drawLinks(pen, "d", colours.liar, [3, 3]);
     this.#drawPairs(pen, disputed, colours.suspect, 0.16, (from, to) => this.#trace(pen, from, to));
     this.#drawPairs(pen, healed, colours.healed, 0.1, (from, to) => this.#traceBar(pen, from, to));
@@ -123,7 +123,7 @@ export class MeshMap {
     for (const node of zone.Core) pen.fillRect(this.at[node][0] - side / 2, this.at[node][1] - side / 2, side, side);
     const border = new Set(zone.Border);
     pen.lineCap = "round";
-    this.#drawPairs(pen, this.#plan.links.filter((link) => link.every((end) => border.has(end))), colours.border, 0.72, (from, to) => this.#trace(pen, from, to));
+    this.#drawPairs(pen, this.#plan.links.filter((link) => link.every((end) => border.has(end))), colours.border, 0.72, (from, to) => this.#trace(pen, from, to, 0.2));
     [pen.lineCap, pen.lineWidth] = ["butt", devicePixelRatio];
   }
 
@@ -139,9 +139,9 @@ export class MeshMap {
   }
 
   // A link that wraps round a torus is a stub at each end.
-  #trace(pen, [x, y], [toX, toY]) {
+  #trace(pen, [x, y], [toX, toY], stub = 0.5) {
     const length = Math.hypot(toX - x, toY - y);
-    const [outX, outY] = [x - toX, y - toY].map((delta) => (delta / length) * this.unit * 0.5);
+    const [outX, outY] = [x - toX, y - toY].map((delta) => (delta / length) * this.unit * stub);
     const wraps = this.#wraps(length);
     for (const [a, b, c, d] of wraps ? [[x, y, x + outX, y + outY], [toX, toY, toX - outX, toY - outY]] : [[x, y, toX, toY]]) {
       pen.moveTo(a, b);

@@ -32,6 +32,7 @@ export function span({ timed, lines }) {
   const xs = lines.flatMap((line) => line?.runs?.flat() ?? []).map(([x]) => x);
   if (xs.length === 0) return "";
   const [first, last] = extent(xs).map((x) => place(x, timed));
+  if (timed && first === last) return `${first} UTC`;
   return timed ? `${first} to ${last.slice(0, 10) === first.slice(0, 10) ? last.slice(11) : last} UTC` : "by seq, as they have no time";
 }
 
