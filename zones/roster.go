@@ -80,11 +80,12 @@ func (r *Roster) Nodes() int { return len(r.names) }
 // Name implements [Names].
 func (r *Roster) Name(n Node) string { return r.names[n] }
 
-// Parse implements [Names]. It reads "3, 4" and "(3, 4)" as "3,4".
+// Parse implements [Names]. It reads "3, 4" and "(3, 4)" as "3,4", and "New York"
+// as "New_York".
 func (r *Roster) Parse(name string) (Node, error) {
 	parts := strings.Split(strings.Trim(strings.TrimSpace(name), "()"), ",")
 	for i, part := range parts {
-		parts[i] = strings.TrimSpace(part)
+		parts[i] = strings.Join(strings.Fields(part), "_")
 	}
 	n, found := r.nodes[norm.NFKC.String(strings.Join(parts, ","))]
 	if !found {

@@ -1,5 +1,3 @@
-// Package zones describes a mesh: its nodes, who neighbours whom, and the
-// control zones of Maurer and Tixeuil that are laid over it.
 package zones
 
 import "slices"

@@ -255,6 +255,13 @@ func TestADeadSourceStarvesAll(t *testing.T) {
 	}
 }
 
+func BenchmarkTrialsOnAGraphWithATenthDead(b *testing.B) {
+	e := Experiment{Topology: must(scattered(rand.New(rand.NewPCG(1, 0)), 400, 3).WithOrder(3)), Dead: 40, Heal: true, Trials: 200}
+	for b.Loop() {
+		must(e.Estimate(b.Context(), 2))
+	}
+}
+
 // The goal is 50 ms.
 func BenchmarkOneTrialWith500Dead(b *testing.B) {
 	e := Experiment{Topology: torus(100, 3), Dead: 500, Heal: true, Trials: 1}

@@ -9,16 +9,19 @@ import (
 
 // listedZones holds every zone in full, and so suits any topology.
 type listedZones struct {
-	zones   []zones.Zone
-	myCtr   [][]int32 // by node on the border
-	byCore  [][]int32 // by node in the core, the smallest first
-	detours detourLists
+	zones    []zones.Zone
+	myCtr    [][]int32   // by node on the border
+	byCore   [][]int32   // by node in the core, the smallest first
+	guarding [][][]int32 // by node and link: those that guard the step to the node
+	detours  detourLists
 }
 
 func listZones(t zones.Topology) *listedZones {
-	l := &listedZones{myCtr: make([][]int32, t.Nodes()), byCore: make([][]int32, t.Nodes()), detours: listDetours(t)}
+	l := &listedZones{myCtr: make([][]int32, t.Nodes()), byCore: make([][]int32, t.Nodes()), guarding: make([][][]int32, t.Nodes()), detours: listDetours(t)}
 	byName := map[string]int32{}
 	for p := range zones.Node(t.Nodes()) {
+		neighbours := t.Neighbours(p)
+		l.guarding[p] = make([][]int32, len(neighbours))
 		for _, zone := range t.MyCtr(p) {
 			z, known := byName[zone.Name]
 			if !known {
@@ -29,6 +32,11 @@ func listZones(t zones.Topology) *listedZones {
 				}
 			}
 			l.myCtr[p] = append(l.myCtr[p], z)
+			for link, q := range neighbours {
+				if zone.InCore(q) {
+					l.guarding[p][link] = append(l.guarding[p][link], z)
+				}
+			}
 		}
 	}
 	for _, holding := range l.byCore {
@@ -57,8 +65,8 @@ func (l *listedZones) prepare(s *spread, start, mute []zones.Node) {
 }
 
 func (l *listedZones) authorise(s *spread, q, p zones.Node) bool {
-	for _, z := range l.myCtr[p] {
-		if zone := &l.zones[z]; (s.doubted[z] || s.severed()) && zone.InCore(q) && !l.letsOut(s, z, p) {
+	for _, z := range l.guarding[p][s.linkTo(p, q)] {
+		if (s.doubted[z] || s.severed()) && !l.letsOut(s, z, p) {
 			return false
 		}
 	}
@@ -68,17 +76,25 @@ func (l *listedZones) authorise(s *spread, q, p zones.Node) bool {
 func (l *listedZones) letsOut(s *spread, z int32, p zones.Node) bool {
 	zone := &l.zones[z]
 	return s.sourcedIn(zone.InCore) || s.authorised(p, zone.OnBorder) ||
-		s.authorisedByDetour(p, func(lanes []crossing, at stop, link int) []crossing {
-			q, border := s.whole.linksOf(at.node)[link].to, slices.Index(l.myCtr[at.node], z)
-			if border >= 0 && zone.OnBorder(q) {
-				lanes = append(lanes, crossing{borderLane, borderLane})
-			}
-			return l.detours.lanesOn(lanes, at, border, link, q, s.whole.linkTo(q, at.node))
-		})
+		s.authorisedByDetour(p, func(lanes []crossing, at stop, link int) []crossing { return l.lanesOn(lanes, s, z, at, link) })
 }
 
-func (l *listedZones) plainlyAuthorise(s *spread, _, p zones.Node) bool {
-	return !s.severed() && !slices.ContainsFunc(l.myCtr[p], func(z int32) bool { return s.doubted[z] })
+func (l *listedZones) lanesOn(lanes []crossing, s *spread, z int32, at stop, link int) []crossing {
+	if at.lane != borderLane && !l.detours.leads(at, link) {
+		return lanes
+	}
+	q, border := s.whole.linksOf(at.node)[link].to, slices.Index(l.myCtr[at.node], z)
+	if border >= 0 && l.zones[z].OnBorder(q) {
+		lanes = append(lanes, crossing{borderLane, borderLane})
+	}
+	if at.lane == borderLane && s.healed[at.node]>>link&1 == 0 {
+		return lanes
+	}
+	return l.detours.lanesOn(lanes, at, border, link, q, s.whole.linkTo(q, at.node))
+}
+
+func (l *listedZones) plainlyAuthorise(s *spread, q, p zones.Node) bool {
+	return !s.severed() && !slices.ContainsFunc(l.guarding[p][s.linkTo(p, q)], func(z int32) bool { return s.doubted[z] })
 }
 
 func (l *listedZones) holding(n zones.Node) iter.Seq[zones.Zone] {

@@ -9,11 +9,12 @@ import (
 
 // detourLists gives each node's detours as the node itself sees them. They are
 // long, so each is made only when a walk first comes by.
-type detourLists []func() detourList
+type detourLists []func() *detourList
 
 // A detourList numbers a node's lanes by their place in [zones.View.Detours].
 type detourList struct {
 	zone     []int32  // by lane
+	links    []uint64 // by lane
 	ofBorder []int32  // the zone of each in myCtr, or -1 if it has no detour here
 	onLink   [][]lane // ascending, and so the same lanes in the same order at both ends
 }
@@ -21,13 +22,13 @@ type detourList struct {
 func listDetours(t zones.Topology) detourLists {
 	lists := make(detourLists, t.Nodes())
 	for n := range lists {
-		lists[n] = sync.OnceValue(func() detourList { return detourListOf(zones.ViewOf(t, zones.Node(n))) })
+		lists[n] = sync.OnceValue(func() *detourList { return detourListOf(zones.ViewOf(t, zones.Node(n))) })
 	}
 	return lists
 }
 
-func detourListOf(view zones.View) detourList {
-	list := detourList{ofBorder: slices.Repeat([]int32{-1}, len(view.MyCtr)), onLink: make([][]lane, len(view.Neighbours))}
+func detourListOf(view zones.View) *detourList {
+	list := &detourList{ofBorder: slices.Repeat([]int32{-1}, len(view.MyCtr)), onLink: make([][]lane, len(view.Neighbours))}
 	if view.Detours == nil {
 		return list
 	}
@@ -36,7 +37,7 @@ func detourListOf(view zones.View) detourList {
 		if i == 0 || d.Zone != detours[i-1].Zone {
 			zone++
 		}
-		list.zone = append(list.zone, zone)
+		list.zone, list.links = append(list.zone, zone), append(list.links, d.Links)
 		if d.Border >= 0 {
 			list.ofBorder[d.Border] = zone
 		}
@@ -47,6 +48,11 @@ func detourListOf(view zones.View) detourList {
 		}
 	}
 	return list
+}
+
+// leads reports whether a stop on a detour goes on over a link.
+func (lists detourLists) leads(at stop, link int) bool {
+	return lists[at.node]().links[at.lane]>>link&1 != 0
 }
 
 // lanesOn appends the detours that share a zone with a stop, on the link from

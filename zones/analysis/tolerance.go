@@ -45,7 +45,11 @@ func (e Experiment) scan(ctx context.Context, analyzers []*Analyzer, q *quantile
 		batch := make([]int, min(max(q.seen, smallestBatch), largestBatch, e.Trials-q.seen))
 		err := share(ctx, analyzers, q.seen, q.seen+len(batch), e.Progress, func(a *Analyzer, number int) {
 			fails := func(faults int) bool { return ctx.Err() != nil || !e.trial(a, number, faults).reliable }
-			batch[number-q.seen] = breakingPoint(q.limit, fails)
+			limit := q.limit
+			if limit == e.mostFaults() && e.Method != Theorems {
+				limit = failingLimit(limit, fails)
+			}
+			batch[number-q.seen] = breakingPoint(limit, fails)
 		})
 		if err != nil {
 			return err
@@ -91,6 +95,16 @@ func (e Experiment) CheckTarget(target float64) error {
 		return fmt.Errorf("%d trials cannot tell a target of %v from 1: run %.0f or more", e.Trials, target, 10/(1-target))
 	}
 	return nil
+}
+
+// failingLimit lowers a limit to the first power of two at which a trial fails,
+// since one with a mesh full of liars is slow.
+func failingLimit(limit int, fails func(faults int) bool) int {
+	faults := 1
+	for faults < limit && !fails(faults) {
+		faults *= 2
+	}
+	return min(faults, limit)
 }
 
 // breakingPoint returns the fewest faults, from 1, at which a trial fails, or

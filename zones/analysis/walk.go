@@ -52,7 +52,8 @@ func (s *spread) authorised(p zones.Node, onBorder func(zones.Node) bool) bool {
 
 // authorisedByDetour is authorised for a border that has healed. The path may
 // change lanes at a node that has healed round a link which carries both.
-// lanesOn appends the zone's lanes on one link of a stop's node.
+// lanesOn appends the zone's lanes on one link of a stop's node. It may leave
+// out those to which the stop cannot change.
 func (s *spread) authorisedByDetour(p zones.Node, lanesOn func(lanes []crossing, at stop, link int) []crossing) bool {
 	if s.healed == nil {
 		return false

@@ -12,9 +12,14 @@ import (
 	"strconv"
 
 	"github.com/zonecast/zonecast/internal/lab/chart"
+	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
+
+// healingSide bounds the mesh of the plots with dead nodes, whose trials take
+// ten times as long as the paper's.
+const healingSide = 32
 
 // Figures are the paper's plots and those of healing, for the torus and the grid of one size.
 type Figures struct {
@@ -81,7 +86,11 @@ func NewFigures(size zones.Size, trials int, seed uint64) (*Figures, error) {
 		return nil, fmt.Errorf("a %v mesh has no room for Explorer's four paths: choose 5x5 or larger", size)
 	}
 	for _, l := range []*zones.Lattice{torus, grid} {
-		f.sheets = append(f.sheets, paperSheet(l), deadSheet(l), healingSheet(l))
+		part, err := advice.Relaid(l, zones.Size{Rows: min(size.Rows, healingSide), Columns: min(size.Columns, healingSide)}, nil)
+		if err != nil {
+			return nil, err
+		}
+		f.sheets = append(f.sheets, paperSheet(l), deadSheet(part), healingSheet(part))
 	}
 	return f, nil
 }

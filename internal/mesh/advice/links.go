@@ -13,8 +13,8 @@ const (
 	// A new link's ends are at most this many hops apart, so that it closes a
 	// cycle short enough to carry a border.
 	farthest = 8
-	// Links are sought round this many of the most harmful splits.
-	mostTried = 16
+	// Links are sought round a few of the most harmful splits, and weighed by more.
+	mostTried, mostWeighed = 16, 512
 	// mostSearched bounds the nodes visited in search of splits by two nodes.
 	mostSearched = 250_000
 )
@@ -57,7 +57,7 @@ func splitsOf(neighbours [][]zones.Node, weak, unchecked []zones.Node) []split {
 		}
 	}
 	slices.SortStableFunc(splits, func(a, b split) int { return cmp.Compare(b.harm, a.harm) })
-	return splits
+	return splits[:min(len(splits), mostWeighed)]
 }
 
 // bestLink starts beside each of the worst splits, finds the best far end for a

@@ -2,7 +2,6 @@ package advice
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,101 +10,67 @@ import (
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
+// Where the table has no answer, a larger mesh is told less.
 const (
-	target = 0.99
-	seed   = 2026
-
-	// Trials on the spot are fewer on a larger mesh, so as to take the same time.
-	workPerChoice           = 60_000 // nodes times trials
-	fewestTrials, allTrials = 200, 1000
-	// mostCompared is the size up to which other zones are tried unasked.
-	mostCompared = 512
-	// mostChosenOn is the size to which a long lattice is cut for [Best].
-	mostChosenOn = 4096
+	mostCompared = 512  // nodes, up to which other zones are tried too
+	mostMeasured = 4096 // nodes, up to which the tolerance is sought exactly
 )
 
-// Measure finds the number of random liars at which P falls to 0.99. The whole
-// part is the tolerance. The fraction, which comes from P with one liar more,
-// ranks zones that tolerate as many.
-func Measure(ctx context.Context, t zones.Topology, trials int) (float64, error) {
-	const exactEnough = 20
-	e := analysis.Experiment{Topology: t, Trials: trials, Seed: seed}
-	liars, at, err := e.Tolerance(ctx, target)
-	if err != nil || liars >= exactEnough || liars == t.Nodes()-2 {
-		return float64(liars), err
-	}
-	past, err := e.Estimate(ctx, liars+1)
-	return float64(liars) + (at.P-target)/(at.P-past.Reliable.P), err
-}
-
-// tolerances looks the choices up if it can, and otherwise measures them.
-func tolerances(ctx context.Context, choices []Choice) ([]float64, error) {
-	all := make([]float64, len(choices))
-	for i, c := range choices {
-		var known bool
-		if all[i], known = lookUp(c); known {
-			continue
-		}
-		var err error
-		if all[i], err = Measure(ctx, c.Topology, min(max(workPerChoice/c.Topology.Nodes(), fewestTrials), allTrials)); err != nil {
-			return nil, err
-		}
-	}
-	return all, nil
-}
-
-// Best picks the zones that keep P highest on the network of t, and of equals
-// the cheapest. The zones that t has play no part.
-func Best(ctx context.Context, t zones.Topology) (Choice, error) {
-	choices := Choices(t)
-	if len(choices) == 0 {
-		return Choice{}, errors.New("no zones can be generated for this graph: list them in its file")
-	}
-	tried := choices
-	if l, ok := t.(*zones.Lattice); ok && !tabulated(l.Size()) && l.Nodes() > mostChosenOn {
-		short := min(l.Size().Rows, l.Size().Columns, longestTabulated)
-		part, err := Relaid(l, zones.Size{Rows: short, Columns: max(short, mostChosenOn/short)}, nil)
-		if err != nil {
-			return Choice{}, err
-		}
-		tried = Choices(part)
-	}
-	all, err := tolerances(ctx, tried)
-	if err != nil {
-		return Choice{}, err
-	}
-	return choices[slices.Index(all, slices.Max(all))], nil
-}
+const tolerate = "These zones tolerate %s at random places (99%% of pairs stay reliable)"
 
 // Tolerance says in one line how many liars the zones of t tolerate, and which
 // others would tolerate more.
 func Tolerance(ctx context.Context, t zones.Topology) (string, error) {
-	if !hasZones(t) {
+	switch {
+	case !hasZones(t):
 		return "With no zones, a single liar can fool every node.", nil
-	}
-	if t.Nodes() < 3 {
+	case t.Nodes() < 3:
 		return "Two nodes hear each other directly, so no liar stands between them.", nil
 	}
-	var choices []Choice
-	if l, ok := t.(*zones.Lattice); ok && tabulated(l.Size()) || t.Nodes() <= mostCompared {
-		choices = Choices(t)
+	choices, own := rivalsOf(t)
+	_, known := lookUp(choices[own])
+	if !known && t.Nodes() > mostMeasured {
+		return leastTolerance(ctx, t)
 	}
-	own := IndexOf(choices, t)
-	if _, listed := t.(*zones.Graph); own < 0 && listed { // no flag replaces zones that a file lists
-		choices = nil
-	}
-	if own < 0 {
-		own, choices = len(choices), append(choices, Choice{Topology: t})
-	}
-	all, err := tolerances(ctx, choices)
+	all, err := tolerances(choices, func(t zones.Topology) (float64, error) {
+		liars, _, err := analysis.Experiment{Topology: t, Trials: trialsFor(t, quick), Seed: seed}.Tolerance(ctx, target)
+		return float64(liars), err
+	})
 	if err != nil {
 		return "", err
 	}
-	line := fmt.Sprintf("These zones tolerate %s at random places (99%% of pairs stay reliable)", liars(all[own]))
-	if best := slices.Index(all, slices.Max(all)); math.Floor(all[best]) > all[own] {
+	line, best := fmt.Sprintf(tolerate, liars(all[own])), slices.Index(all, slices.Max(all))
+	const beyondChance = 1.5 // for so few trials
+	if math.Floor(all[best]) > all[own] && (known || all[best] > beyondChance*all[own]) {
 		line += fmt.Sprintf("; %s would tolerate %s", choices[best].Flag(), liars(all[best]))
 	}
 	return line + ".", nil
+}
+
+// rivalsOf lists the zones that t has, and those that it is compared with.
+func rivalsOf(t zones.Topology) (choices []Choice, own int) {
+	l, isLattice := t.(*zones.Lattice)
+	if isLattice && tabulated(l.Size()) || t.Nodes() <= mostCompared {
+		choices = Choices(t)
+	}
+	if own = IndexOf(choices, t); own >= 0 {
+		return choices, own
+	}
+	if !isLattice { // no flag replaces the zones that a file lists
+		choices = nil
+	}
+	return append(choices, Choice{Topology: t}), len(choices)
+}
+
+// leastTolerance tries only a few small numbers of liars.
+func leastTolerance(ctx context.Context, t zones.Topology) (string, error) {
+	for _, k := range []int{32, 4, 1} {
+		estimate, err := analysis.Experiment{Topology: t, Trials: fewestTrials, Seed: seed}.Estimate(ctx, k)
+		if err != nil || estimate.Reliable.P >= target {
+			return fmt.Sprintf(tolerate+"; `zonecast estimate --target 0.99` tells how many more.", liars(float64(k))), err
+		}
+	}
+	return fmt.Sprintf(tolerate+".", liars(0)), nil
 }
 
 func hasZones(t zones.Topology) bool {
