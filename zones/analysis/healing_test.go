@@ -216,6 +216,23 @@ func TestOneLiarFoolsNobodyWhateverIsDown(t *testing.T) {
 	}
 }
 
+func TestLiarsFiveRingsApartFoolNobody(t *testing.T) {
+	mesh, rng := torus(10, 3), rand.New(rand.NewPCG(1, 2))
+	a, liars := New(mesh), parse(mesh, "1,1 1,6 6,3 6,8")
+	always := func(_, _ zones.Node) bool { return true }
+	for range 20 * *long {
+		source, f := randomFaults(rng, mesh, 0)
+		f.Byzantine, f.Healed = nodeset.Minus(liars, []zones.Node{source}), always
+		if fooled := a.Predict(source, f).Fooled; len(fooled) > 0 {
+			t.Fatalf("with %v dead, %v are fooled", f.Dead, fooled)
+		}
+	}
+	nearer := Faults{Byzantine: parse(mesh, "1,1 1,5"), Heals: Everywhere, Healed: always}
+	if len(a.Predict(55, nearer).Fooled) == 0 {
+		t.Error("liars four rings apart fool nobody either")
+	}
+}
+
 func hasOwnZone(t zones.Topology, n zones.Node) bool {
 	return slices.ContainsFunc(t.MyCtr(t.Neighbours(n)[0]), func(z zones.Zone) bool { return slices.Equal(z.Core, []zones.Node{n}) })
 }

@@ -51,22 +51,39 @@ func listZones(t zones.Topology) *listedZones {
 // border has a silent node.
 func (l *listedZones) prepare(s *spread, start, mute []zones.Node) {
 	s.doubted = slices.Grow(s.doubted[:0], len(l.zones))[:len(l.zones)]
-	clear(s.doubted)
-	doubt := func(nodes []zones.Node, zonesOf [][]int32) {
-		for _, n := range nodes {
-			for _, z := range zonesOf[n] {
+	all := s.severed() || 2*len(mute) > s.nodes() // sorting them out would cost more than it saves
+	for z := range s.doubted {
+		s.doubted[z] = all
+	}
+	if all {
+		return
+	}
+	for n, m := range s.marks {
+		if m != silent {
+			s.marks[n] = offeredAcross // so that one offer is enough, off the doubted borders
+		}
+	}
+	l.doubt(s, start, l.byCore)
+	l.doubt(s, mute, l.myCtr)
+	l.doubt(s, s.dead, l.myCtr)
+}
+
+func (l *listedZones) doubt(s *spread, nodes []zones.Node, zonesOf [][]int32) {
+	for _, n := range nodes {
+		for _, z := range zonesOf[n] {
+			if !s.doubted[z] {
 				s.doubted[z] = true
+				for _, p := range l.zones[z].Border {
+					s.marks[p] &^= offeredAcross
+				}
 			}
 		}
 	}
-	doubt(start, l.byCore)
-	doubt(mute, l.myCtr)
-	doubt(s.dead, l.myCtr)
 }
 
 func (l *listedZones) authorise(s *spread, q, p zones.Node) bool {
 	for _, z := range l.guarding[p][s.linkTo(p, q)] {
-		if (s.doubted[z] || s.severed()) && !l.letsOut(s, z, p) {
+		if s.doubted[z] && !l.letsOut(s, z, p) {
 			return false
 		}
 	}
@@ -94,7 +111,7 @@ func (l *listedZones) lanesOn(lanes []crossing, s *spread, z int32, at stop, lin
 }
 
 func (l *listedZones) plainlyAuthorise(s *spread, q, p zones.Node) bool {
-	return !s.severed() && !slices.ContainsFunc(l.guarding[p][s.linkTo(p, q)], func(z int32) bool { return s.doubted[z] })
+	return !slices.ContainsFunc(l.guarding[p][s.linkTo(p, q)], func(z int32) bool { return s.doubted[z] })
 }
 
 func (l *listedZones) holding(n zones.Node) iter.Seq[zones.Zone] {

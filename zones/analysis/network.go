@@ -18,7 +18,8 @@ type network struct {
 // A link leads to a neighbour, along an axis. A node that is offered a message
 // on both axes accepts it: on a lattice, each of two perpendicular neighbours
 // lies on the border of every rectangle that guards the step from the other.
-// That settles nearly every node without a walk. Other graphs have one axis.
+// That settles nearly every node without a walk. Other graphs have one axis,
+// and a node that no zone can stop starts out as if offered on the other.
 type link struct {
 	to   zones.Node
 	axis mark
