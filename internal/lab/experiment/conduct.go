@@ -127,7 +127,8 @@ func (c conductor) readClocks(ctx context.Context) ([]host.Reading, error) {
 func (c conductor) awaitEnd(ctx context.Context, origin time.Time) error {
 	waits, each := waitsOf(c.run), make([]live.Progress, len(c.hosts))
 	var last live.Progress
-	for quietSince, next := time.Duration(0), waits.earliest; sleep.For(ctx, time.Until(origin.Add(next))); next = time.Since(origin) + pollEvery {
+	// Until the end is near, the hosts are asked only to know that they are there.
+	for quietSince := waits.earliest; sleep.For(ctx, min(max(waits.earliest-time.Since(origin), pollEvery), time.Second)); {
 		err := c.all(ctx, func(ctx context.Context, i int, h *host.Host) (err error) {
 			each[i], err = h.Progress(ctx)
 			return err
@@ -140,8 +141,8 @@ func (c conductor) awaitEnd(ctx context.Context, origin time.Time) error {
 			sum = live.Progress{Activity: sum.Activity + p.Activity, Owed: sum.Owed || p.Owed, Pending: sum.Pending || p.Pending}
 		}
 		now := time.Since(origin)
-		if sum != last || sum.Pending || quietSince == 0 {
-			last, quietSince = sum, now
+		if sum != last || sum.Pending {
+			last, quietSince = sum, max(now, waits.earliest)
 		}
 		if quiet := now - quietSince; quiet >= waits.stalled || quiet >= waits.quiet && !sum.Owed {
 			return nil

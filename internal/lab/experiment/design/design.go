@@ -5,8 +5,8 @@ package design
 import (
 	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -39,7 +39,7 @@ var (
 	ownKeys = map[string][]string{
 		"":          {"version", "engine", "repeat", "seed"},
 		linksTable:  {"delay", "jitter", "rate"},
-		loadTable:   {"sources", "receivers", "rate", "size", "file", "speed", "start", "duration", "warmup"},
+		loadTable:   append([]string{"sources", "receivers", "rate", "size", "file", "speed", "start", "duration", "warmup"}, tableKeys...),
 		faultsTable: {"at", "node", "nodes", "random", "to", "do"},
 	}
 	listKeys    = []string{"sources", "receivers", "nodes"}
@@ -68,6 +68,8 @@ type Design struct {
 	Hosts, HostsFormat string
 	// Digest is the same for files that differ only in layout and repeats.
 	Digest string
+
+	labels map[string]string
 }
 
 // Read reads and checks an experiment.
@@ -92,7 +94,7 @@ type builder struct {
 	init    Init
 	dir     string
 	meshes  map[string]*Mesh
-	replays map[string]replay
+	replays map[recording]*replay
 }
 
 func (d *Design) read(init Init) error {
@@ -100,24 +102,41 @@ func (d *Design) read(init Init) error {
 	if err != nil {
 		return err
 	}
-	b := builder{&reader{document: file}, init, filepath.Dir(d.Path), map[string]*Mesh{}, map[string]replay{}}
+	b := builder{&reader{document: file}, init, filepath.Dir(d.Path), map[string]*Mesh{}, map[recording]*replay{}}
 	version := b.field("", "version")
 	version.check(format.Check("the file", int(version.whole(formatVersion, 1, math.MaxInt32)), formatVersion))
 	b.checkKeys()
 	repeat, seed := b.field("", "repeat").whole(1, 1, maxRuns), b.field("", "seed").whole(1, 0, math.MaxInt64)
 	d.Hosts, d.HostsFormat = b.path(b.field("", "hosts")), b.field("", "hosts_format").text()
 	cases := b.sweep(d, int(repeat))
+	d.labels = b.labels()
 
-	digest := sha256.New()
 	for i := 0; i < int(repeat)*len(cases) && b.err == nil; i++ {
 		b.chosen = cases[i%len(cases)]
-		run := b.run(Run{Number: i + 1, Case: i % len(cases), Seed: uint64(seed) + uint64(i/len(cases))})
-		if d.Runs = append(d.Runs, run); i < len(cases) && b.err == nil {
-			b.err = cmp.Or(json.NewEncoder(digest).Encode(run), json.NewEncoder(digest).Encode(d.Cases[i]))
+		d.Runs = append(d.Runs, b.run(Run{Number: i + 1, Case: i % len(cases), Seed: uint64(seed) + uint64(i/len(cases))}))
+	}
+	if b.err == nil {
+		d.Digest = b.digest(d.Runs[:len(cases)])
+	}
+	return b.err
+}
+
+// digest covers the settings, and what was read from the files that they name.
+func (b *builder) digest(cases []Run) string {
+	hash := sha256.New()
+	for _, s := range b.settings {
+		if !slices.Contains([]string{"version", "repeat", "hosts", "hosts_format"}, s.key) {
+			fmt.Fprintf(hash, "%q %q\n", s.name(), s.choices)
 		}
 	}
-	d.Digest = hex.EncodeToString(digest.Sum(nil))
-	return b.err
+	for _, run := range cases {
+		hash.Write(run.Mesh.Graph)
+		for _, value := range run.Load.Values {
+			hash.Write(binary.BigEndian.AppendUint32(nil, uint32(len(value))))
+			hash.Write(value)
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil))
 }
 
 func (b *builder) keysOf(table string) []string {
@@ -145,8 +164,22 @@ func (b *builder) checkKeys() {
 				f.fail("%s belongs %s", s.key, home[1])
 			}
 		}
-		f.fail("unknown setting %.60q: did you mean %q?", s.key, text.Nearest(s.key, known))
+		if nearest, alike := text.Suggest(s.key, known); alike {
+			f.fail("unknown setting %.60q: did you mean %q?", s.key, nearest)
+		}
+		f.fail("unknown setting %.60q: there are %s", s.key, strings.Join(known, ", "))
 	}
+}
+
+// labels puts into words the settings whose names say little.
+func (b *builder) labels() map[string]string {
+	labels := map[string]string{"load.rate": "values a second from each source", "load.size": "bytes in a value", "links.delay": "link delay"}
+	for _, s := range b.settings {
+		if s.key == "do" && !s.swept {
+			labels[s.table+".random"] = "random nodes: " + s.choices[0].String()
+		}
+	}
+	return labels
 }
 
 // sweep returns every way to choose from the lists, the last varying fastest.
@@ -210,6 +243,11 @@ func (b *builder) path(f field) string {
 		return f.text()
 	}
 	return filepath.Join(b.dir, f.text())
+}
+
+// Label names a swept setting for an axis.
+func (d *Design) Label(setting string) string {
+	return cmp.Or(d.labels[setting], setting)
 }
 
 // Describe names a case by its swept settings, as in "protocol = flood, size = 8".

@@ -1,7 +1,6 @@
 package design
 
 import (
-	"bytes"
 	"math"
 	"slices"
 	"sort"
@@ -53,7 +52,7 @@ func (l *Load) DueBy(source int, at time.Duration) uint64 {
 	return uint64(sort.Search(int(l.Count), func(i int) bool { return l.Due(source, uint64(i)+1) > at }))
 }
 
-var filler = bytes.Repeat([]byte("abcdefghijklmnopqrstuvwxyz"), 64<<10/26+2)
+const filler = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 // AppendValue appends the true value, which depends on nothing else, so that
 // any host can tell it from a lie.
@@ -63,7 +62,10 @@ func (l *Load) AppendValue(b []byte, source int, seq uint64) []byte {
 	}
 	end := len(b) + l.Size
 	b = strconv.AppendInt(append(strconv.AppendUint(b, seq, 16), '.'), int64(source), 16)
-	return append(b, filler[seq%26:][:max(end-len(b), 0)]...)[:end]
+	for len(b) < end {
+		b = append(b, filler[seq%26:]...)
+	}
+	return b[:end]
 }
 
 func (b *builder) load(m *Mesh) Load {

@@ -39,7 +39,7 @@ func (b *builder) mesh() *Mesh {
 	}
 	m, err := b.initMesh(arguments)
 	if err != nil {
-		b.blame(fields, arguments, err).fail("%s", strings.ReplaceAll(err.Error(), "--", ""))
+		b.blame(fields, arguments, err).fail("%s", asSettings(err))
 		return nil
 	}
 	m.Spec.Scatter, b.meshes[id] = scatter.text() == "true", m

@@ -64,7 +64,7 @@ func (r *Report) sweeps() (sweeps []sweep) {
 			}
 			values[c], s.families[index[name]].cases = all[i], append(s.families[index[name]].cases, c)
 		}
-		s.scale, s.x = scaleOf(setting, values)
+		s.scale, s.x = scaleOf(setting, r.design.Label(setting), values)
 		for _, f := range s.families {
 			slices.SortFunc(f.cases, func(a, b int) int { return cmp.Compare(s.x[a], s.x[b]) })
 		}
@@ -85,7 +85,7 @@ var quantities = []struct {
 	{" (bit/s)", func(s string) (float64, error) { rate, err := shape.ParseRate(s); return float64(rate), err }},
 }
 
-func scaleOf(setting string, values []string) (scale chart.Scale, x []float64) {
+func scaleOf(setting, label string, values []string) (scale chart.Scale, x []float64) {
 	namesNodes := slices.ContainsFunc([]string{"node", "nodes", ".to", "sources", "receivers"}, func(key string) bool { return strings.HasSuffix(setting, key) })
 	for _, q := range quantities {
 		x = nil
@@ -95,10 +95,10 @@ func scaleOf(setting string, values []string) (scale chart.Scale, x []float64) {
 			}
 		}
 		if len(x) == len(values) && !namesNodes {
-			return chart.Scale{Label: setting + q.unit, MayLog: true}, x
+			return chart.Scale{Label: label + q.unit, MayLog: true}, x
 		}
 	}
-	scale, x = chart.Scale{Label: setting}, nil
+	scale, x = chart.Scale{Label: label}, nil
 	for _, value := range values {
 		if !slices.Contains(scale.Categories, value) {
 			scale.Categories = append(scale.Categories, value)

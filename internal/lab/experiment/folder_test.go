@@ -1,0 +1,55 @@
+package experiment
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/lab/experiment/design"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
+)
+
+func TestAFolderOfFormat1StillOpens(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("testdata/version1")); err != nil {
+		t.Fatal(err)
+	}
+	d, err := design.Read(filepath.Join(dir, sourceFile), design.Init{Flags: []string{"size"}, Spec: func([]string) (plan.Spec, error) {
+		layout, err := plan.LatticeLayout(config.Geometry{Size: "3"})
+		return plan.Spec{Layout: layout}, err
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	e := Experiment{Design: d, Build: "later"}
+	f, err := e.Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	want, _ := os.ReadFile(f.path(RunsFile))
+	if _, err := f.Publish(); err != nil || len(f.Left()) > 0 || f.EarlierBuild == "" {
+		t.Fatalf("%v, with %d runs left, made by %q", err, len(f.Left()), f.EarlierBuild)
+	}
+	if got, _ := os.ReadFile(f.path(RunsFile)); !bytes.Equal(got, want) {
+		t.Errorf("its table is now\n%s", got)
+	}
+
+	if err := f.write(manifestFile, []byte(`{"version":2}`)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := e.Open(dir); err == nil || !strings.Contains(err.Error(), "run a newer zonecast") {
+		t.Errorf("a later format gave %v", err)
+	}
+}
+
+func TestATextIsNoFormula(t *testing.T) {
+	for text, want := range map[string]string{"=1+1": "'=1+1", "@a": "'@a", "-2": "-2", "1,1": "1,1", "": ""} {
+		if got := inert(text); got != want {
+			t.Errorf("%q is written as %q", text, got)
+		}
+	}
+}
