@@ -238,7 +238,7 @@ func TestACommitWhoseSyncFailedDoesNotReturnAfterAPowerCut(t *testing.T) {
 	if err := s.Prepare([]Batch{{Values: [][]byte{[]byte("refused")}}}).Write(); !errors.Is(err, syscall.EIO) || errors.Is(err, ErrNotUndone) {
 		t.Fatal(err)
 	}
-	for seed := range uint64(100) {
+	for seed := range uint64(1000) {
 		after, err := openOn(newModel(m.afterPowerCut(m.root, rand.New(rand.NewPCG(seed, 0)))), "data", owner, stride)
 		check(t, err)
 		wantRange(t, after, own, 1, 2)
