@@ -68,7 +68,7 @@ func (n *node) tendEvidence() {
 	if len(c.saving) > 0 {
 		c.finishSaving()
 	}
-	if c.saving == nil && c.unsaved() && c.saves.Allow() {
+	if c.saving == nil && c.unsaved() && (c.err != nil || c.saves.Allow()) {
 		n.saveEvidence()
 	}
 }

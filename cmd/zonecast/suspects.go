@@ -70,11 +70,12 @@ func suspects(c *cli.Context) error {
 		return q.Testify(c.Context, evidence.Hearing{}, os.Stdout)
 	}
 	h, err := hear(c, q)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if c.Bool("testify") {
+	case c.Bool("testify"):
 		return q.Testify(c.Context, h, os.Stdout)
-	} else if len(h.Second) == 0 {
+	case len(h.Second) == 0:
 		warn("there is no second round, so impersonation goes unseen and the fooled may be taken for liars")
 	}
 	report := q.Judge(h)

@@ -31,7 +31,8 @@ type statement struct {
 // Testify writes the members' part of a transcript: the second round if h has
 // the whole mesh's first, and otherwise the first.
 func (q *Inquiry) Testify(ctx context.Context, h evidence.Hearing, w io.Writer) (err error) {
-	number, round := 1, h.First
+	var round map[zones.Node]*evidence.Testimony
+	number := 1
 	if len(h.First) == 0 {
 		round, err = q.ask(ctx, q.mesh.Members, nil)
 	} else {

@@ -52,7 +52,7 @@ func (in *inbound) awaitAhead(ctx context.Context, c *connection, token paho.Tok
 func (in *inbound) noteSubscribed() error {
 	token := in.subscribing
 	if token == nil || !answered(token) || token.Error() != nil {
-		return nil
+		return nil //nolint:nilerr // the connection has ended, and the next asks again
 	}
 	in.subscribing = nil
 	for filter, granted := range token.Result() {
