@@ -20,7 +20,7 @@ func ringsOf(l *Lattice, core []Node) map[Node]int {
 	for _, n := range core {
 		rings[n] = 0
 	}
-	for i := 0; i < len(queue); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(queue); i++ {
 		row, column := l.Position(queue[i])
 		for step := range 9 {
 			n, onMesh := l.At(row+step/3-1, column+step%3-1)

@@ -52,7 +52,7 @@ func (s *surveyor) begin(from []Node, walls ...[]Node) {
 // core or the cut, or nil if that is more than so many.
 func (s *surveyor) flood(from, core, cut []Node, most int) (reached []Node) {
 	s.begin(from, core, cut)
-	for i := 0; i < len(s.steps); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(s.steps); i++ {
 		if len(s.steps) > most {
 			return nil
 		}

@@ -120,7 +120,7 @@ func TestWeaknessInWords(t *testing.T) {
 	}
 }
 
-// This is all that `analyze` does after it has read the file. The goal is 3 s.
+// This is all the work on a graph once its file is read. The goal is 3 s.
 func BenchmarkAnalyzeAPowerGrid(b *testing.B) {
 	edges := backbone(rand.New(rand.NewPCG(1, 0)), 4941, 6)
 	for name, liars := range map[string][]zones.Node{"no liar": nil, "one liar": {2000}, "ten liars": {1, 30, 200, 500, 900, 1500, 2200, 3000, 3900, 4900}} {
