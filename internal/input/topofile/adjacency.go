@@ -32,9 +32,10 @@ func adjacent(l line) (names []string, marked bool) {
 // one, since lines of words that are no graph at all would pass otherwise.
 func fitsAdjacency(lines []line) bool {
 	heads, named, allMarked, allPairs := map[string]bool{}, map[string]bool{}, true, true
+	ends := 0
 	for _, l := range withoutComments(lines) {
 		names, marked := adjacent(l)
-		if len(names) == 0 || heads[names[0]] || len(named) > maxNodes || slices.ContainsFunc(names, isFraction) {
+		if ends += len(names) - 1; len(names) == 0 || ends > maxLinks || heads[names[0]] || len(named) > maxNodes || slices.ContainsFunc(names, isFraction) {
 			return false
 		}
 		heads[names[0]], allMarked = true, allMarked && marked && (len(names) != 2 || !strings.Contains(l.text, "->"))

@@ -56,6 +56,9 @@ func (d *draft) readEdges(s *source, vouched bool) error {
 	if err != nil {
 		return err
 	}
+	if err := checkRowLengths(file[edgesHeading]); err != nil {
+		return err
+	}
 	d.zones, d.listsZones = file[zonesHeading]
 	if err := d.listNodes(file[nodesHeading]); err != nil {
 		return err

@@ -145,7 +145,7 @@ func recogniseLines(s *source, head string) (*draft, error) {
 		return nil, err
 	}
 	plain, plainErr := parseEdgeList(s)
-	if plain.listed || plain.listsZones {
+	if plain.listed || plain.listsZones || checkRowLengths(lines) != nil {
 		return plain, plainErr
 	}
 	sound := plainErr == nil && plain.sound()

@@ -152,6 +152,7 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 		"1 21.5 23\n2 24.5 20\n3 19.5 9":                 "--positions",
 		"id,x,y\na,1,2\nb,2,3":                           "--positions",
 		",a,b,c\na,0,1,1\nb,1,0,?\nc,1,1,0":              `line 3: "b,1,0,?" is not a row of 3 numbers`,
+		strings.Repeat("0 ", maxRowBytes):                "bytes for a row",
 		"PK\x03\x04":                                     "a zip archive",
 		"a\x00b\x00":                                     "line 1 is not text",
 		zipped(countedKite)[:30]:                         "cut short",

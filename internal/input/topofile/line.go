@@ -41,6 +41,16 @@ func (l line) counts() ([]int, bool) {
 	return counts, len(counts) > 0
 }
 
+// checkRowLengths comes before anything that divides rows into fields, which is slow.
+func checkRowLengths(rows []line) error {
+	for _, l := range rows {
+		if len(l.text) > maxRowBytes {
+			return l.refuse(fmt.Sprintf("is longer than the limit of %d bytes for a row", maxRowBytes))
+		}
+	}
+	return nil
+}
+
 func withoutComments(lines []line) []line {
 	var kept []line
 	for _, l := range lines {

@@ -17,8 +17,9 @@ import (
 )
 
 const (
-	maxFileBytes = 64 << 20 // after unzipping
-	maxLineBytes = 2 << 20  // room for a zone that holds every node
+	maxFileBytes = 64 << 20  // after unzipping
+	maxLineBytes = 2 << 20   // room for a zone that holds every node
+	maxRowBytes  = 256 << 10 // of any other line
 	maxLines     = 500_000
 	maxNodes     = 20_000
 	maxLinks     = 1_000_000 // as the file lists them, before any is dropped

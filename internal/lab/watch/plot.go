@@ -125,7 +125,8 @@ func plotOf(key latest.Key, all []held, now time.Time, quietAfter time.Duration)
 	return p
 }
 
-// trace cuts the numbers into runs at each gap that is wide enough to see.
+// trace cuts the numbers into runs at each gap. Once there are very many, only
+// those that are wide enough to see still count.
 func trace(samples []sample, timed bool, interval time.Duration) (runs [][]point, gaps []gap) {
 	x := func(s sample) float64 {
 		if timed {
@@ -145,7 +146,7 @@ func trace(samples []sample, timed bool, interval time.Duration) (runs [][]point
 	silent, column := silences(steps, interval), (x(samples[len(samples)-1])-x(samples[0]))/plotColumns
 	var run []point
 	for i, s := range samples {
-		if lost := s.afterLoss && len(gaps) < plotColumns; i > 0 && (lost || timed && silent(i) && steps[i] > column/2) {
+		if i > 0 && (s.afterLoss || timed && silent(i)) && (len(gaps) < plotColumns || steps[i] > column) {
 			runs, gaps, run = append(runs, thinned(run, column)), append(gaps, gap{x(samples[i-1]), x(s), s.afterLoss}), nil
 		}
 		run = append(run, point{x(s), s.number})

@@ -97,7 +97,7 @@ function showFrame(frame, source) {
   byId("title").textContent = `${plan.title}, epoch ${frame.epoch}`;
   byId("newest-seq").textContent = headline(frame, source);
   byId("newest").classList.toggle("doubtful", !frame.trusted);
-  byId("newest-value").textContent = frame.latest?.text ?? "";
+  byId("newest-value").textContent = byId("newest-value").title = frame.latest?.text ?? "";
   fill(byId("publishers"), publishers.filter((name) => name !== source), (name) =>
     element("button", { title: "This node publishes too: follow it", onclick: () => choose("source", name) }, name));
   observed.show({ states: frame.observed, links: frame.links, healed: frame.healed });

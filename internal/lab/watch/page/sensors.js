@@ -24,7 +24,7 @@ function figure(plot, nodes) {
   const badge = (className, text) => element("span", { className: `badge ${className}` }, text);
   const lasts = lines.flatMap((held, i) => (held ? [element("bdi", { className: `node${i}`, title: `the last reading at ${nodes[i]}` }, `${held.last} ${unit}`)] : []));
   return element("figure", { className: line.quiet ? "is-quiet" : "" },
-    element("figcaption", {}, element("b", { title: name }, label || name || "plain values"), " ", element("small", {}, source), " ", element("span", { className: "lasts" }, ...lasts)),
+    element("figcaption", {}, element("b", {}, name || "plain values"), " ", element("small", {}, source), " ", element("span", { className: "lasts" }, ...lasts)),
     drawPlot(plot),
     element("p", {},
       line.quiet ? badge("warning", `quiet for ${line.age}`) : "",
@@ -32,7 +32,8 @@ function figure(plot, nodes) {
       gaps.length > lost ? badge("silence", counted(gaps.length - lost, "gap")) : "",
       lost > 0 ? badge("alarm", `values lost in ${counted(lost, "place")}`) : "",
       verdict ? badge(differs ? "alarm" : "agreed", verdict) : "",
-      element("small", {}, [`${line.shown < line.readings ? `the last ${line.shown} of ` : ""}${counted(line.readings, "reading")}`, span(plot)].filter(Boolean).join(", "))));
+      element("small", {}, [`${line.shown < line.readings ? `the last ${line.shown} of ` : ""}${counted(line.readings, "reading")}`, span(plot)].filter(Boolean).join(", "))),
+    label ? element("p", {}, element("small", {}, label)) : "");
 }
 
 function duration(seconds) {
