@@ -206,13 +206,13 @@ func TestWrongIdentitiesAreNamed(t *testing.T) {
 	}
 }
 
-// One frame takes ten seconds here, and the host shows only whole Noise messages.
+// One value takes ten seconds here, and the host shows only whole Noise messages.
 func TestASlowLinkToAHostStaysUp(t *testing.T) {
 	t.Parallel()
 	a, b := pair(t, noHost, onTCP)
-	a.Shaping.Rate = 40_000
+	a.Shaping.Rate, a.Mesh.Limits.MaxValue, b.Mesh.Limits.MaxValue = 40_000, 50_000, 50_000
 	first, second := a.start(t), b.start(t)
-	cross(t, first, second, slices.Repeat([][]byte{make([]byte, 4096)}, 12)...)
+	cross(t, first, second, make([]byte, 50_000))
 	if status := must(second.Status(t.Context())); status.Neighbours[0].Opens != 1 {
 		t.Errorf("the link broke: %+v", status.Neighbours)
 	}

@@ -27,8 +27,8 @@ func TestShapedLinksDelayEveryHopAndTheNodesStayCorrect(t *testing.T) {
 // The outside suite has slower links, and longer backlogs.
 func TestAFrameMayTakeLongerThanSilenceIsBorne(t *testing.T) {
 	t.Parallel()
-	m := rig.Init(t, "--size", "3")
-	backlog := strings.Repeat(strings.Repeat("x", 3999)+"\n", 11) // one frame, of nearly nine seconds
+	m := rig.Init(t, "--size", "3", "--max-value", "65536")
+	backlog := strings.Repeat("x", 44_000) + "\n" // nearly nine seconds of it
 	m.Start("--node", "1,1", "--link-rate", "40kbit")
 	m.Pipe(strings.NewReader(backlog), "pub", "--node", "1,1", "--lines", "-")
 	m.Start("--node", "1,2", "--link-rate", "40kbit")

@@ -27,6 +27,7 @@ func buildFirstRelease(t *testing.T) (binary string) {
 }
 
 func TestAReleasedMeshIsUpgradedNodeByNode(t *testing.T) {
+	t.Parallel()
 	released, w := buildFirstRelease(t), workplace{t: t, dir: t.TempDir()}
 	m := rig.At(t, filepath.Join(w.dir, "mesh"))
 	const values = 3000 // of 500 bytes, which is enough to fill a journal and start segments
@@ -91,4 +92,11 @@ func TestAReleasedMeshIsUpgradedNodeByNode(t *testing.T) {
 	if now := w.read("mesh/1-1/node.toml"); now != settings {
 		t.Errorf("the settings are now:\n%s", now)
 	}
+
+	// A released node takes only a whole frame for life, yet catches up over a slow link.
+	m.Do("down")
+	m.Start("--node", "1,2", "--link-rate", "40kbit")
+	m.Pipe(strings.NewReader(sizedReadings(1, 45, 1000)), "pub", "--node", "1,2", "--lines", "-")
+	w.run(released, "up", "--node", "1,3", "--detach")
+	m.Expect("1,3", "1,2", sizedReadings(1, 45, 1000))
 }

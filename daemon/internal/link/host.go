@@ -178,7 +178,7 @@ func (c *hostedConnection) open(_ context.Context, dialled bool) (network.MuxedS
 	return c.stream, cmp.Or(err, c.stream.SetDeadline(time.Time{}))
 }
 
-func (c *hostedConnection) carry(stream network.MuxedStream, session func(io.ReadWriter, *atomic.Bool)) error {
+func (c *hostedConnection) carry(stream network.MuxedStream, session func(io.ReadWriter, func() bool)) error {
 	out, err := c.shaping.Writer(stream)
 	if err != nil {
 		return fmt.Errorf("cannot shape the link: %w", err)
@@ -188,7 +188,7 @@ func (c *hostedConnection) carry(stream network.MuxedStream, session func(io.Rea
 	session(struct {
 		io.Reader
 		io.Writer
-	}{in, out}, in.pulse)
+	}{in, out}, func() bool { return in.pulse.Swap(false) })
 	return nil
 }
 

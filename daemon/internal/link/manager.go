@@ -14,7 +14,6 @@ import (
 	"io"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	logging "github.com/ipfs/go-log/v2"
@@ -65,8 +64,8 @@ type transport interface {
 type connection interface {
 	// open returns the link's stream, with its protocol agreed.
 	open(ctx context.Context, dialled bool) (network.MuxedStream, error)
-	// carry runs a session on the stream. Each byte that arrives sets pulse.
-	carry(stream network.MuxedStream, session func(stream io.ReadWriter, pulse *atomic.Bool)) error
+	// carry runs a session on the stream. It gives it [Session.Heard].
+	carry(stream network.MuxedStream, session func(stream io.ReadWriter, heard func() bool)) error
 	// close ends the connection. With discard, what is still unsent is dropped.
 	close(discard bool)
 }
@@ -211,9 +210,9 @@ func (m *Manager) converse(ctx context.Context, q int, conn connection) error {
 	limit := time.AfterFunc(handshakeTimeout, func() { end(errNoHello) })
 	stream, theirs, err := m.greet(ctx, conn, l.Dial)
 	if limit.Stop(); err == nil {
-		err = conn.carry(stream, func(stream io.ReadWriter, pulse *atomic.Bool) {
+		err = conn.carry(stream, func(stream io.ReadWriter, heard func() bool) {
 			l.report.opened()
-			newSession(q, theirs, stream, pulse, m.events, end).run(ctx)
+			newSession(q, theirs, stream, heard, m.events, end).run(ctx)
 		})
 	}
 	end(err)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -39,15 +38,15 @@ type Session struct {
 	Features wire.Features
 
 	stream io.ReadWriter
-	pulse  *atomic.Bool
+	heard  func() bool
 	events chan<- Event
 	end    context.CancelCauseFunc
 	readOn chan struct{}
 	frames chan []byte
 }
 
-func newSession(link int, features wire.Features, stream io.ReadWriter, pulse *atomic.Bool, events chan<- Event, end context.CancelCauseFunc) *Session {
-	return &Session{link, features, stream, pulse, events, end, make(chan struct{}, 1), make(chan []byte, 1)}
+func newSession(link int, features wire.Features, stream io.ReadWriter, heard func() bool, events chan<- Event, end context.CancelCauseFunc) *Session {
+	return &Session{link, features, stream, heard, events, end, make(chan struct{}, 1), make(chan []byte, 1)}
 }
 
 // ReadOn asks for the next frame: once after Opened, and after each Received.
@@ -56,8 +55,8 @@ func (s *Session) ReadOn() { s.readOn <- struct{}{} }
 // Write sends a frame: once after Opened, and after each Written.
 func (s *Session) Write(frame []byte) { s.frames <- frame }
 
-// Heard reports whether any byte has arrived since it was last asked.
-func (s *Session) Heard() bool { return s.pulse.Swap(false) }
+// Heard reports any sign of life, be it one byte, since it was last asked.
+func (s *Session) Heard() bool { return s.heard() }
 
 // ErrSilent is the reason to give for a session on which nothing is heard.
 var ErrSilent = errors.New("it was silent")
@@ -94,23 +93,37 @@ func (s *Session) read(ctx context.Context) (err error) {
 }
 
 func (s *Session) write(ctx context.Context) error {
-	pieceSize := math.MaxInt
-	if s.Features&wire.InPieces != 0 {
-		pieceSize = 4 << 10
-	}
-	for {
+	for toSplit := splitBytes; ; {
 		select {
 		case <-ctx.Done():
 			return nil
 		case frame := <-s.frames:
-			for piece := range slices.Chunk(frame, pieceSize) {
-				if _, err := s.stream.Write(piece); err != nil {
-					return errHungUp
-				}
+			var err error
+			if toSplit > 0 && len(frame) > smallFrame {
+				toSplit -= len(frame)
+				err = split(frame, s.send)
+			} else {
+				err = s.send(frame)
+			}
+			if err != nil {
+				return errHungUp
 			}
 			s.events <- Event{Kind: Written, Session: s}
 		}
 	}
+}
+
+func (s *Session) send(frame []byte) error {
+	pieceSize := len(frame)
+	if s.Features&wire.InPieces != 0 {
+		pieceSize = 4 << 10
+	}
+	for piece := range slices.Chunk(frame, pieceSize) {
+		if _, err := s.stream.Write(piece); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // pulsing notes that bytes arrive, however few.

@@ -131,10 +131,14 @@ func (c *tcpConnection) open(ctx context.Context, dialled bool) (network.MuxedSt
 	}
 }
 
-func (c *tcpConnection) carry(stream network.MuxedStream, session func(io.ReadWriter, *atomic.Bool)) error {
+func (c *tcpConnection) carry(stream network.MuxedStream, session func(io.ReadWriter, func() bool)) error {
 	var refusing sync.WaitGroup
 	refusing.Go(c.refuseStreams)
-	session(stream, c.pulse)
+	stirs := stirring(c.plain)
+	session(stream, func() bool {
+		read := c.pulse.Swap(false)
+		return stirs() || read
+	})
 	refusing.Wait()
 	return nil
 }

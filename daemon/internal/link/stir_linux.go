@@ -1,0 +1,63 @@
+package link
+
+import (
+	"net"
+	"syscall"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	// slowestRate is that of a 9,600 bit/s radio, in bytes a second.
+	slowestRate = 1200
+	// longestQueue bounds the time for which a link may be too full to answer.
+	longestQueue = 2 * time.Minute
+)
+
+// stirring returns what tells whether TCP has had reason to think the link alive
+// since it was last asked, though no byte could be read.
+func stirring(socket net.Conn) func() bool {
+	var last unix.TCPInfo
+	return func() bool {
+		before := last
+		last = tcpInfo(socket)
+		return stirred(&before, &last)
+	}
+}
+
+// stirred allows for three things on a slow link. None holds on a fast one whose
+// far end has frozen or gone: its kernel then acknowledges at once, or never.
+func stirred(before, now *unix.TCPInfo) bool {
+	// Bytes have come, but wait behind a packet that was lost.
+	if now.Data_segs_in > before.Data_segs_in {
+		return true
+	}
+	// A backlog of ours is being worked off. The neighbour's heartbeats wait for
+	// our acknowledgements, which are behind it.
+	if now.Delivered > before.Delivered && now.Bytes_acked < sent(before)+uint64(before.Notsent_bytes) {
+		return true
+	}
+	// No answer is due yet, if both directions share one queue, as on a radio.
+	// The kernel overrates a link that lets a short burst through.
+	underWay := sent(now) - min(now.Bytes_acked, sent(now))
+	queue := time.Duration(underWay/max(now.Delivery_rate/4, slowestRate)) * time.Second
+	return time.Duration(now.Last_ack_recv)*time.Millisecond < min(queue, longestQueue)
+}
+
+func sent(info *unix.TCPInfo) uint64 { return info.Bytes_sent - info.Bytes_retrans }
+
+// tcpInfo is zero where the kernel does not say. The call is raw for the reason
+// given in rawio.
+func tcpInfo(socket net.Conn) (info unix.TCPInfo) {
+	if conn, ok := socket.(syscall.Conn); ok {
+		if raw, err := conn.SyscallConn(); err == nil {
+			_ = raw.Control(func(fd uintptr) {
+				size := uint32(unix.SizeofTCPInfo)
+				_, _, _ = unix.RawSyscall6(unix.SYS_GETSOCKOPT, fd, unix.IPPROTO_TCP, unix.TCP_INFO, uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&size)), 0)
+			})
+		}
+	}
+	return info
+}

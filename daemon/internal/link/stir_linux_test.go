@@ -1,0 +1,28 @@
+package link
+
+import (
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+func TestWhatCountsAsLifeBeneathTheSocket(t *testing.T) {
+	type info = unix.TCPInfo
+	for name, c := range map[string]struct {
+		before, now info
+		alive       bool
+	}{
+		"nothing known":             {},
+		"data out of order":         {info{Data_segs_in: 7}, info{Data_segs_in: 8}, true},
+		"a backlog that shrinks":    {info{Bytes_sent: 3000, Notsent_bytes: 9000}, info{Bytes_sent: 4500, Bytes_acked: 4500, Delivered: 3}, true},
+		"a radio that is full":      {now: info{Bytes_sent: 30_000, Delivery_rate: 600, Last_ack_recv: 20_000}, alive: true},
+		"a radio that has gone":     {now: info{Bytes_sent: 30_000, Delivery_rate: 600, Last_ack_recv: 26_000}},
+		"a fast link that has gone": {now: info{Bytes_sent: 250_000, Delivery_rate: 2_000_000, Last_ack_recv: 300}},
+		"a frozen process":          {info{Bytes_sent: 100, Bytes_acked: 66}, info{Bytes_sent: 134, Bytes_acked: 135, Delivered: 2}, false},
+		"and its full buffer":       {info{Bytes_sent: 9, Bytes_acked: 9, Notsent_bytes: 9000}, info{Bytes_sent: 9, Bytes_acked: 9, Notsent_bytes: 9000}, false},
+	} {
+		if stirred(&c.before, &c.now) != c.alive {
+			t.Errorf("%s: alive is %v", name, !c.alive)
+		}
+	}
+}
