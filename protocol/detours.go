@@ -28,9 +28,10 @@ type detours struct {
 
 type detour struct {
 	zones.Detour
-	lane     int  // or noLane. Once given, it is kept.
-	leader   int  // the same for detours that are joined
-	onBorder bool // of a leader: they are joined with the zone's border
+	lane     int            // or noLane. Once given, it is kept.
+	leader   int            // the same for detours that are joined
+	onBorder bool           // of a leader: they are joined with the zone's border
+	ends     [2]*linkDetour // the node's links on the face
 }
 
 const noLane = -1
@@ -46,6 +47,12 @@ func (n *Node) loadDetours() {
 		d.all[i] = detour{Detour: each, lane: noLane, leader: i}
 		for q := range linkSet(each.Links).all() {
 			n.links[q].detours = append(n.links[q].detours, linkDetour{detour: i})
+		}
+	}
+	for _, l := range n.links {
+		for i, ld := range l.detours {
+			ends := &d.all[ld.detour].ends
+			ends[0], ends[1] = &l.detours[i], ends[0]
 		}
 	}
 }

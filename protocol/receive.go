@@ -28,7 +28,7 @@ func (n *Node) handle(q int, r *wire.Record) error {
 		n.ready(q)
 		return nil
 	case r.Kind == wire.Want:
-		return n.hearWant(q, r.Lane, r.Hops)
+		return n.hearWant(q, r)
 	case int(r.Source) >= n.view.Nodes:
 		return fmt.Errorf("%w: source %d is not in the mesh", wire.ErrMalformed, r.Source)
 	case r.Kind == wire.Value && len(r.Value) > n.limits.MaxValue:

@@ -46,7 +46,8 @@ func (n *Node) scheduleTouched() {
 
 func (n *Node) sendStream(st *stream, q int) {
 	l, p := &n.links[q], &st.peers[q]
-	prompt := !l.saidReady
+	// A source that is behind its own values has lost some, and must hear so at once.
+	prompt := !l.saidReady || (l.neighbour == st.source && st.next > p.next)
 	if l.heardReady {
 		prompt = n.sendGrant(st, q) || prompt
 		n.sendReturn(st, q)

@@ -13,7 +13,7 @@ func TestTheRecordsOfFeaturesKeepTheirMeaning(t *testing.T) {
 		{Kind: wire.Grant, Source: 9, Slots: 200, Bytes: 4096},
 		{Kind: wire.Return, Source: 9},
 		{Kind: wire.Again, Source: 9, Seq: 3},
-		{Kind: wire.Want, Lane: 5, Hops: 2},
+		{Kind: wire.Want, Source: 9, Lane: 5, Hops: 2},
 	}
 	frame := fixture(t, "features-records.hex")
 	if got, err := decode(wire.Body(frame)); err != nil || !reflect.DeepEqual(got, want) || !bytes.Equal(encode(want), frame) {

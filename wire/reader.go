@@ -73,7 +73,7 @@ func (r *Reader) address(kind Kind, zoneBytes uint64) {
 	case Again:
 		rec.Source, rec.Seq = r.source(), r.seq()
 	case Want:
-		rec.Source, rec.Lane, rec.Hops = 0, int(r.number(0, zones.MaxDetours-1)), int(r.number(0, MaxHops))
+		rec.Source, rec.Lane, rec.Hops = r.source(), int(r.number(0, zones.MaxDetours-1)), int(r.number(0, MaxHops))
 	default:
 		r.fail("a record is of no known kind")
 	}

@@ -46,7 +46,7 @@ const (
 	Again  // Source, Seq; asks for that slot's authorisations once more
 
 	// This goes only to a neighbour whose hello has [Detours].
-	Want // Lane, Hops (how far off a border needs it, or 0 if none does)
+	Want // Source (who first wanted it on this face), Lane, Hops (from a border, or 0)
 )
 
 // follows, set in a record's tag, stands for the source and zones of the

@@ -58,7 +58,7 @@ func decode(body []byte) (records []wire.Record, err error) {
 			wire.Grant:  {Kind: r.Kind, Source: r.Source, Slots: r.Slots, Bytes: r.Bytes},
 			wire.Return: {Kind: r.Kind, Source: r.Source},
 			wire.Again:  {Kind: r.Kind, Source: r.Source, Seq: r.Seq},
-			wire.Want:   {Kind: r.Kind, Lane: r.Lane, Hops: r.Hops},
+			wire.Want:   {Kind: r.Kind, Source: r.Source, Lane: r.Lane, Hops: r.Hops},
 		}[r.Kind])
 	}
 	return records, reader.Err()
@@ -147,7 +147,7 @@ func TestMalformedRecordsAreRefused(t *testing.T) {
 		"unknown tag":       "0a",
 		"a wide HAVE":       "43 00 01 01",
 		"an empty grant":    "06 00 00 01",
-		"too many hops":     "09 00 8001",
+		"too many hops":     "09 00 00 8001",
 		"follows nothing":   "81 00",
 		"follows a HAVE":    "03 00 01 01  83",
 		"follows the other": "01 00 01 00  82 22",

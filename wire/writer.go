@@ -87,7 +87,7 @@ func (w *Writer) Record(r *Record) {
 	case Again:
 		w.numbers(Again, uint64(r.Source), r.Seq)
 	case Want:
-		w.numbers(Want, uint64(r.Lane), uint64(r.Hops))
+		w.numbers(Want, uint64(r.Source), uint64(r.Lane), uint64(r.Hops))
 	}
 }
 
