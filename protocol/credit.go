@@ -40,6 +40,7 @@ type account struct {
 	recent           load   // fades with time
 	fresh            window // accepted since then
 	asOf, freshSince time.Duration
+	deferredUntil    time.Duration
 
 	borrows bool
 }
@@ -49,9 +50,11 @@ type load struct{ values, bytes float64 }
 
 func newAccount(guaranteed window) account { return account{window: guaranteed} }
 
+// load takes the fresh values to have come evenly.
 func (a *account) load(now time.Duration) load {
-	left := math.Exp(-float64(now-a.asOf) / float64(lately))
-	return load{left * (a.recent.values + float64(a.fresh.slots)), left * (a.recent.bytes + float64(a.fresh.bytes))}
+	age := float64(max(now-a.asOf, 1)) / float64(lately)
+	old, fresh := math.Exp(-age), -math.Expm1(-age)/age
+	return load{old*a.recent.values + fresh*float64(a.fresh.slots), old*a.recent.bytes + fresh*float64(a.fresh.bytes)}
 }
 
 // earn counts an accepted value, and looks at the window after each half of it.
@@ -75,7 +78,11 @@ func (n *Node) earn(st *stream, size int) {
 
 func (n *Node) need(st *stream) window {
 	recent := st.account.load(n.now)
-	return window{int(2 * recent.values), int(2 * recent.bytes)}.atMost(n.limits.largestWindow()).atLeast(n.guaranteed)
+	need := window{int(2 * recent.values), int(2 * recent.bytes)}
+	if n.now < st.account.deferredUntil {
+		need.slots += n.guaranteed.slots // only lent slots make room for strays
+	}
+	return need.atMost(n.limits.largestWindow()).atLeast(n.guaranteed)
 }
 
 func (w window) outgrows(old window) bool {

@@ -140,6 +140,21 @@ func TestJunkOnEveryLaneIsKeptApartAndOnlyDefersLaterSlots(t *testing.T) {
 	}
 }
 
+func TestASourceThatJunkSlowsStillEarnsRoomForStrays(t *testing.T) {
+	s := newHealer(t, roomy)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	var granted int
+	for seq := range uint64(50) { // too slowly to need more than its guaranteed window
+		s.Tick(time.Duration(seq) * 200 * time.Millisecond)
+		s.hear(north, s.junk(north, far, seq+3)...)
+		granted = max(granted, s.earn(far, 1).Slots)
+	}
+	if guaranteed, _ := roomy.Guaranteed(); granted < guaranteed+8 {
+		t.Errorf("granted %d slots", granted)
+	}
+}
+
 func TestATicketThatWasPutAsideStillAuthorisesItsValue(t *testing.T) {
 	s := newHealer(t, small)
 	s.hear(south, s.junk(south, far, 1)[:2]...) // which take the slot's claims

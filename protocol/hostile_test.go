@@ -1,6 +1,7 @@
 package protocol_test
 
 import (
+	"fmt"
 	"runtime"
 	"testing"
 	"time"
@@ -18,23 +19,33 @@ func BenchmarkPinned(b *testing.B) {
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc) / (1 << 20)
 	}
-	limits := protocol.Limits{}.WithDefaults(torus(10, 3))
-	for name, features := range map[string]wire.Features{"fixed": 0, "granted": wire.Credit | wire.Detours} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				before, s := heap(), newHealer(b, limits)
-				s.wantEveryLane(north)
-				s.Tick(0)
-				s.features = features
-				s.link(north)
-				for source := range zones.Node(100) {
-					s.fill(source, limits)
+	// The subject's 100 sources get the windows of a mesh of each size.
+	for _, side := range []int{10, 32} {
+		limits := protocol.Limits{}.WithDefaults(torus(side, 3))
+		for name, features := range map[string]wire.Features{"granted": wire.Credit | wire.Detours, "then fixed": 0} {
+			b.Run(fmt.Sprint(side, " ", name), func(b *testing.B) {
+				for b.Loop() {
+					before, s := heap(), newHealer(b, limits)
+					s.wantEveryLane(north)
+					s.Tick(0)
+					s.fillAll(limits)
+					if features == 0 {
+						s.features = 0
+						s.link(north).fillAll(limits)
+					}
+					scale := float64(side*side) / 100
+					b.ReportMetric(scale*(heap()-before), "MiB-held")
+					b.ReportMetric(scale*float64(limits.Pinned(s.view))/(1<<20), "MiB-promised")
+					runtime.KeepAlive(s)
 				}
-				b.ReportMetric(heap()-before, "MiB-held")
-				b.ReportMetric(float64(limits.Pinned(s.view))/(1<<20), "MiB-promised")
-				runtime.KeepAlive(s)
-			}
-		})
+			})
+		}
+	}
+}
+
+func (s *subject) fillAll(limits protocol.Limits) {
+	for source := range zones.Node(s.view.Nodes) {
+		s.fill(source, limits)
 	}
 }
 

@@ -84,6 +84,7 @@ func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, sai
 		}
 		if !slices.Equal(lanes, said.named) {
 			p.deferred.cover(span{seq, seq + 1})
+			st.account.deferredUntil = n.now + lately
 		}
 		n.detours.addJoined(lanes)
 	}
