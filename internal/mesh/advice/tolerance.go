@@ -16,7 +16,7 @@ const (
 	mostMeasured = 4096 // nodes, up to which the tolerance is sought exactly
 )
 
-const tolerate = "These zones tolerate %s at random places (99%% of pairs stay reliable)"
+const tolerate = "These zones tolerate %s, placed at random, if 99%% of pairs must stay reliable"
 
 // Tolerance says in one line how many liars the zones of t tolerate, and which
 // others would tolerate more.

@@ -69,10 +69,10 @@ func TestToleranceInOneLine(t *testing.T) {
 	for want, mesh := range map[string]zones.Topology{
 		"tolerate no liar *; --zones thick would tolerate about 2 liars.": lattice(false, 16, 16, 3),
 		"tolerate 1 liar *; --order 2 would tolerate about 2 liars.":      lattice(true, 8, 8, 3),
-		"tolerate about 2 liars *).":                                      lattice(true, 8, 8, 2),
+		"tolerate about 2 liars *reliable.":                               lattice(true, 8, 8, 2),
 		"tolerate 1 liar *--order 2 would tolerate about 2 liars.":        lattice(true, 8, 8, 6),
-		"tolerate 1 liar *).":                                             graphOf(prism(5), 3),
-		"tolerate no liar *).":                                            must(listed.WithZones(listed.Zones()[:2])),
+		"tolerate 1 liar *reliable.":                                      graphOf(prism(5), 3),
+		"tolerate no liar *reliable.":                                     must(listed.WithZones(listed.Zones()[:2])),
 		"With no zones*every node.":                                       must(listed.WithZones(nil)),
 		"tolerate about 32 liars *how many more.":                         lattice(true, 40, 110, 4),
 		"Two nodes*them.":                                                 graphOf(links("0-1"), 3),
