@@ -100,7 +100,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"listen =", "heal = '1m'\nheal_first = '5s'\nlisten =", "heal_first is 5s: it must be at least heal, which is 1m"},
 		{"listen =", "heal_first = 'off'\nlisten =", "heal_first cannot be off"},
 		{"listen =", "detours = 'none'\nlisten =", "a torus or grid derives its detours"},
-		{"window =", "heal = '5s'\nwindow =", `"heal" is under the wrong heading`},
+		{"window =", "heal = '5s'\nwindow =", `"heal" is under the wrong heading: it belongs above [mesh]`},
 		{"127.0.0.1:7411", "/ip4/127.0.0.1/tpc/7411", "write a multiaddr such as"},
 		{"127.0.0.1:7411", "/ip4/127.0.0.1/tcp/0", "give a port"},
 		{"127.0.0.1:7411", "/ip4/127.0.0.1/tcp/7411/p2p/12D3KooWPbhzjVXndbkTgrtUUnSv8DF6gDoMi5AJTRHKNYheBzfJ", "ends in another peer id"},

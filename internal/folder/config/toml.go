@@ -61,6 +61,9 @@ func explain(path string, err error, schema reflect.Type, lines []string) error 
 		if nearest := text.Nearest(name, settings(schema)); nearest != name {
 			return fmt.Errorf("%s line %d: unknown setting %q: did you mean %q?", path, line, name, nearest)
 		}
+		if name == "heal" || name == "heal_first" { // as when added at the end
+			return fmt.Errorf("%s line %d: %q is under the wrong heading: it belongs above [mesh] in node.toml", path, line, name)
+		}
 		return fmt.Errorf("%s line %d: %q is under the wrong heading: see docs/configuration.md", path, line, name)
 	}
 	if malformed, ok := errors.AsType[*toml.DecodeError](err); ok {
