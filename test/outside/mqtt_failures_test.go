@@ -45,7 +45,7 @@ func (b *mosquitto) retain(prefix, lines string) {
 }
 
 func TestMQTTTakesEachRetainedMessageOnceThroughRestarts(t *testing.T) {
-	m, broker := rig.Up(t, "--size", "3", "--history", "128", "--rate", "500"), openMosquitto(t)
+	m, broker := rig.Up(t, "--size", "3", "--history", "128", "--rate", "300"), openMosquitto(t)
 	broker.retain("sensors", rig.Numbered(1, 900))
 	all := launch(t, exec.Command(rig.Binary, "sub", "--dir", m.Dir, "--node", "1,1", "--all", "--raw"))
 	interrupted := 0

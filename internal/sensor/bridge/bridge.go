@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/sys/linger"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -22,7 +23,7 @@ const (
 	firstRetry = 100 * time.Millisecond
 	lastRetry  = 5 * time.Second
 	// grace lets the batch in hand finish, so that a clean stop repeats nothing.
-	grace = time.Second
+	grace = 3 * time.Second
 	// A connection that lasts less than brief has been hung up on, and
 	// maxBrief of those in a row are no accident.
 	brief    = 2 * lastRetry
@@ -137,9 +138,13 @@ func reconnect(ctx context.Context, d direction, wait time.Duration) *connection
 	return nil
 }
 
-// withGrace returns a context that ends a little after ctx does.
+// withGrace returns a context that ends a little after ctx does, and keeps the
+// process alive until then.
 func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
 	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	stop := context.AfterFunc(ctx, func() {
+		context.AfterFunc(later, linger.Hold())
+		time.AfterFunc(grace, cancel)
+	})
 	return later, func() { stop(); cancel() }
 }
