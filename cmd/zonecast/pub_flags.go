@@ -44,6 +44,7 @@ func inputFlags() []cli.Flag {
 func tableFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "header", Usage: "the `NAMES` of the columns, with commas, of a table that has no header; - leaves one out"},
+		&cli.IntFlag{Name: "skip-lines", Usage: "pass over the first `N` lines, of a title that looks like a table"},
 		&cli.StringFlag{Name: "time-column", Usage: "the header or number of the `COLUMN` with the time, or none to stamp the rows now"},
 		&cli.StringFlag{Name: "decimal", Usage: "the `MARK` in a number such as 1,234: point or comma"},
 		&cli.StringFlag{Name: "after", Usage: "leave out the rows up to this `TIME`"},
@@ -62,10 +63,10 @@ func onlyWith(c *cli.Context, needed []string, names ...string) error {
 func checkPubFlags(c *cli.Context) error {
 	if err := cmp.Or(
 		atMostOne(c, "lines", "csv", "file"), atMostOne(c, "lines", "csv", "key"), atMostOne(c, "csv", "time"),
-		atMostOne(c, "stamp", "csv"), atMostOne(c, "stamp", "name"), atMostOne(c, "stamp", "key"), atLeast(c, 1, "baud"),
+		atMostOne(c, "stamp", "csv"), atMostOne(c, "stamp", "name"), atMostOne(c, "stamp", "key"), atLeast(c, 1, "baud"), atLeast(c, 0, "skip-lines"),
 		onlyWith(c, []string{"name", "csv"}, "unit"), onlyWith(c, []string{"name"}, "time"), onlyWith(c, []string{"csv", "time"}, "timezone", "date-order"),
 		onlyWith(c, []string{"lines"}, "binary"), onlyWith(c, []string{"lines", "csv"}, "follow", "baud", "framing", "keep-first-line"),
-		onlyWith(c, []string{"csv"}, "header", "time-column", "decimal", "after", "skip-bad-rows"),
+		onlyWith(c, []string{"csv"}, "header", "skip-lines", "time-column", "decimal", "after", "skip-bad-rows"),
 	); err != nil {
 		return err
 	}
@@ -88,7 +89,7 @@ func publicationOf(c *cli.Context) (p publication, err error) {
 	}
 	options := table.Options{
 		Header: c.String("header"), TimeColumn: c.String("time-column"), DateOrder: c.String("date-order"), Zone: c.String("timezone"),
-		Decimal: c.String("decimal"), Name: c.String("name"), Unit: c.String("unit"),
+		SkipLines: c.Int("skip-lines"), Decimal: c.String("decimal"), Name: c.String("name"), Unit: c.String("unit"),
 	}
 	reader, err := table.NewReader(options, warn)
 	if err != nil {

@@ -55,7 +55,9 @@ func TestTheTutorialCarriesEveryTimeAndNumberIntoInfluxDB(t *testing.T) {
 }
 
 func checkPlots(t *testing.T, url string) {
-	openTab(t, url+"#source=1,2&node=4,5").await("body", "Air_temperature")
+	page := openTab(t, url+"#node=4,5")
+	page.await("#sensors", "Air temperature 1,2 13.24 °C", "quiet for", "1 gap 150 readings, 2025-03-09 23:00:00 to 2025-03-16 22:00:00 UTC", "speed [m/s] 2,1")
+	page.photograph("tutorial")
 }
 
 // greenhouseReadings reads the file with none of zonecast's code.

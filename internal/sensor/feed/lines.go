@@ -35,11 +35,12 @@ func (in *Input) Lines(limit int, wrap func(line []byte) []byte) Producer {
 func emitLines(lines *text.Lines, limit int, wrap func([]byte) []byte, emit func([]byte) error) error {
 	for {
 		line, err := lines.Next()
-		if errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, io.EOF):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
-		} else if len(line) == 0 {
+		case len(line) == 0:
 			continue
 		}
 		value := wrap(line)

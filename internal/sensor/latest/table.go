@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	// MaxSensors bounds a table, and MaxPerSource keeps one source from filling it.
-	MaxSensors   = 65536
+	// MaxSensors bounds a table.
+	MaxSensors = 65536
+	// MaxPerSource keeps one source from filling it.
 	MaxPerSource = 1024
 	// MaxText is how many bytes are kept of a value.
 	MaxText = 1024

@@ -19,7 +19,7 @@ type Settings struct {
 // Check refuses a framing that no port has.
 func (s Settings) Check() error {
 	f := strings.ToUpper(s.Framing)
-	if f != "" && (len(f) != 3 || f[0] < '5' || f[0] > '8' || !strings.Contains("NEO", f[1:2]) || f[2] != '1' && f[2] != '2') {
+	if f != "" && (len(f) != 3 || f[0] < '5' || f[0] > '8' || !strings.ContainsAny(f[1:2], "NEO") || f[2] != '1' && f[2] != '2') {
 		return fmt.Errorf("--framing %q is not 5 to 8 data bits, parity N, E or O, and 1 or 2 stop bits, such as 8N1", s.Framing)
 	}
 	return nil

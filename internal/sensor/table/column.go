@@ -69,7 +69,7 @@ func splitHeader(header string) (quantity, unit string) {
 		return m[1], bareUnit(m[2])
 	case isUnit(m[3] + m[4]):
 		return m[1], m[3] + m[4]
-	case isUnit(m[5]) && (len(m[5]) > 1 || strings.Contains("VWm%", m[5])): // not Probe A
+	case isUnit(m[5]) && (len(m[5]) > 1 || strings.ContainsAny(m[5], "VWm%")): // not Probe A
 		return m[1], m[5]
 	}
 	return header, ""
@@ -108,5 +108,5 @@ func cutUnit(cell string) (number, unit string, ok bool) {
 		return "", "", false
 	}
 	number, unit = strings.TrimSpace(cell[:end]), cell[end:]
-	return number, unit, isUnit(unit) && (number != cell[:end] || !('A' <= unit[0] && unit[0] <= 'Z' && len(unit) == 1)) // not room 12A
+	return number, unit, isUnit(unit) && (number != cell[:end] || len(unit) > 1 || unit == strings.ToLower(unit)) // not room 12A
 }

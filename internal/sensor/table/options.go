@@ -13,6 +13,8 @@ import (
 type Options struct {
 	// Header names the columns, with commas, of a table that does not.
 	Header string
+	// SkipLines passes over a title that looks like a table.
+	SkipLines int
 	// TimeColumn is a header, a column's number or [NoTimeColumn].
 	TimeColumn string
 	// DateOrder is dmy, mdy or ymd.

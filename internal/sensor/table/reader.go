@@ -22,6 +22,7 @@ type Reader struct {
 	options Options
 	warn    func(string)
 
+	live     bool
 	layout   *layout
 	above    map[string]bool // the lines above the first row, which a logger repeats when it restarts
 	calendar calendar
@@ -80,7 +81,7 @@ func (r *Reader) Read(lines *text.Lines, live bool, take func(Row) error) error 
 	for _, rec := range in.ahead {
 		r.observe(rec)
 	}
-	r.clock.last, r.clock.step = time.Time{}, 0
+	r.live, r.clock.last, r.clock.step = live, time.Time{}, 0
 	for rec, ok := in.next(); ok; rec, ok = in.next() {
 		err := r.readRow(rec)
 		if _, fatal := errors.AsType[unsettled](err); fatal {
@@ -140,7 +141,7 @@ func (r *Reader) readRow(rec record) (err error) {
 	if rec.open {
 		return errors.New("a quote is never closed")
 	}
-	at, err := r.timeOf(r.cells)
+	at, err := r.timeOf(r.cells, rec.line)
 	if err != nil {
 		return err
 	}
@@ -162,7 +163,7 @@ func (r *Reader) readRow(rec record) (err error) {
 	return nil
 }
 
-func (r *Reader) timeOf(row []string) (at time.Time, err error) {
+func (r *Reader) timeOf(row []string, line int) (at time.Time, err error) {
 	l := r.layout
 	if !l.timed && len(row) == 1 && len(l.header) > 1 && !isNumber(row[0]) {
 		return at, ErrRemark
@@ -176,8 +177,8 @@ func (r *Reader) timeOf(row []string) (at time.Time, err error) {
 		return r.instant(s, written)
 	case slices.Equal(row, l.header):
 		return at, ErrRemark
-	case len(row) > 1 && slices.ContainsFunc(row, namesTime) && slices.Contains(row, cellAt(l.header, l.time.date)):
-		return at, unsettledf("the columns change here: publish the rest as a file of its own")
+	case filled(row) > 1 && slices.ContainsFunc(row, namesTime) && (slices.Contains(row, cellAt(l.header, l.time.date)) || !r.live && !slices.ContainsFunc(row, hasDigit)):
+		return at, unsettledf("the columns change here: --skip-lines %d starts at this header", line-1)
 	case written == "" && slices.ContainsFunc(row, isNumber):
 		return at, errors.New("the row has no time")
 	case !hasDigit(date) && l.time.date != absent, len(row) == 1 && !hasDigit(row[0][:1]):

@@ -15,16 +15,20 @@ import (
 
 // A stamp is a date, a time of day or both, as they were written.
 type stamp struct {
-	hasDate bool
-	date    [3]int
-	orders  orders // those in which date could be meant, by its form alone
-	clock   time.Duration
-	zone    string
+	hasDate, hasClock bool
+
+	date   [3]int
+	orders orders // those in which date could be meant, by its form alone
+	clock  time.Duration
+	zone   string
 }
+
+// spreadsheetYear is that of the date which a spreadsheet puts before a bare time of day.
+const spreadsheetYear = 1899
 
 // The patterns are compiled on first use, so that a node does not pay for them.
 var (
-	clockPattern = pattern(`(?i)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.? ?m\b\.?)?\s*(z\b|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?\b|(?-i:[A-Z]{2,4}T|UTC|MSK|MES?Z)\b)?`)
+	clockPattern = pattern(`(?i)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.? ?m\b\.?)?\s*(z\b|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?\b|(?-i:[A-Z]{2,4}T|UTC|MSK|MES?Z)\b)?(?: (?-i:[A-Z]{2,4}T|UTC)$)?`)
 	// compactPattern is ISO 8601's basic form, and dottedPattern a clock such as 12.30.00.
 	compactPattern = pattern(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)(\d\d)?(\.\d+)?(Z|[+-][\d:]+)?)?$`)
 	dottedPattern  = pattern(`^(\S{6,}[ T_])(\d\d?)[.-](\d\d)[.-](\d\d)$`)
@@ -76,12 +80,12 @@ func parseISO(cell string) (s stamp, ok bool) {
 	if s = stampAt(t); !utc {
 		s.zone = ""
 	}
-	return s, err == nil
+	return s, err == nil && t.Year() != spreadsheetYear
 }
 
 func stampAt(t time.Time) stamp {
 	year, month, day := t.Date()
-	return stamp{true, [3]int{year, int(month), day}, yearFirst, t.Sub(t.Truncate(24 * time.Hour)), "Z"}
+	return stamp{true, true, [3]int{year, int(month), day}, yearFirst, t.Sub(t.Truncate(24 * time.Hour)), "Z"}
 }
 
 // punctuate gives a stamp the dashes and colons that it was written without.
@@ -120,7 +124,7 @@ func (s *stamp) setClock(group func(int) string) bool {
 			hour += 12
 		}
 	}
-	s.zone = group(6)
+	s.hasClock, s.zone = true, group(6)
 	s.clock = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
 	return minute < 60 && seconds < 61*time.Second && s.clock <= 24*time.Hour+time.Second && (hour < 24 || s.clock == 24*time.Hour)
 }
@@ -150,7 +154,7 @@ func (s *stamp) setDate(text string) bool {
 	if s.orders != yearFirst && strings.Count(text, ".") >= 2 {
 		s.orders |= dotted
 	}
-	s.hasDate = true
+	s.hasDate = s.date[0] != spreadsheetYear
 	return true
 }
 

@@ -23,6 +23,11 @@ func (r *Reader) start(in *records) error {
 	for i := range searches {
 		searches[i] = search{options: r.options, separator: separators[i]}
 	}
+	for range r.options.SkipLines {
+		if _, ok := in.readLine(); !ok {
+			break
+		}
+	}
 	for len(in.ahead) < maxTitle && in.size < maxAhead && in.readAhead() {
 		rec := in.ahead[len(in.ahead)-1]
 		if in.live && len(in.ahead) == 1 && r.continues(rec) {
@@ -54,7 +59,7 @@ func (r *Reader) continues(first record) bool {
 // only if that is allowed, since a title can look like one.
 func find(searches []search, rec record, untimed bool) (found *layout) {
 	for i := range searches {
-		if l := searches[i].add(rec); l != nil && found == nil && len(searches[i].rows[len(searches[i].rows)-1]) > 1 {
+		if l := searches[i].add(rec); l != nil && found == nil && len(l.header) > 1 {
 			found = l
 		}
 	}

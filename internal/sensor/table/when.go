@@ -9,7 +9,7 @@ import (
 	"github.com/zonecast/zonecast/internal/sensor/senml"
 )
 
-// NoTimeColumn, as [Options.TimeColumn], stamps each row as it is read.
+// NoTimeColumn is the [Options.TimeColumn] that stamps each row as it is read.
 const NoTimeColumn = "none"
 
 const absent = -1
@@ -20,12 +20,14 @@ type timeColumns struct {
 	clock    int   // the time of day, if that is apart
 	fraction int   // of a second
 	zone     int   // if that is apart
-	parts    []int // year, month, day and as much more as there is, in place of date
+	digits   int   // in a clock that has no colons: 4 or 6
+	parts    []int // the year, month and day in place of date, or the hour and so on in place of clock
 }
 
 var (
-	timeHeaderPattern = pattern(`(?i)time|date|stamp|epoch|unix|zeit|datum|heure|fecha|hora|(^|[^a-z])(ts|utc|gmt|when|day|tid)($|[^a-z])|_at$|(?-i:^t$)`)
-	zoneHeaderPattern = pattern(`(?i)^(tz|tz_cd|(time[ _]?)?zone|utc[ _]offset)$`)
+	timeHeaderPattern  = pattern(`(?i)time|date|stamp|epoch|unix|zeit|datum|heure|fecha|hora|(^|[^a-z])(ts|utc|gmt|when|day|tid)($|[^a-z])|_at$|(?-i:^t$)`)
+	clockHeaderPattern = pattern(`(?i)^(time|(uhr)?zeit|utc)$|hhmm`)
+	zoneHeaderPattern  = pattern(`(?i)^(tz|tz_cd|(time[ _]?)?zone|utc[ _]offset)$`)
 )
 
 func namesTime(header string) bool { return timeHeaderPattern().MatchString(header) }
@@ -41,7 +43,7 @@ func cellAt(cells []string, index int) string {
 // takes the one that is wanted, or one that has a zone, or one that is called a time.
 func findTime(header, row []string, wanted string) (t timeColumns, ok bool) {
 	t = timeColumns{date: absent, clock: absent, fraction: absent, zone: absent}
-	best, midnight := 0, false
+	best, clockApart := 0, false
 	for i, cell := range row {
 		name := cellAt(header, i)
 		isWanted := wanted != "" && (strings.EqualFold(name, wanted) || wanted == fmt.Sprint(i+1))
@@ -54,7 +56,9 @@ func findTime(header, row []string, wanted string) (t timeColumns, ok bool) {
 				rank++
 			}
 			if rank > best {
-				t.date, best, midnight = i, rank, s.clock == 0
+				// A spreadsheet may add midnight to a date whose time of day is in the next column.
+				t.date, best = i, rank
+				clockApart = s.clock == 0 && (!s.hasClock || clockHeaderPattern().MatchString(cellAt(header, i+1)))
 			}
 		}
 	}
@@ -62,8 +66,10 @@ func findTime(header, row []string, wanted string) (t timeColumns, ok bool) {
 		s, ok := parseStamp(cellAt(row, i), false)
 		_, isZone := fixedZone(cellAt(row, i))
 		switch {
-		case ok && !s.hasDate && midnight && (t.clock == absent || i == t.date+1) && (namesTime(name) || i == t.date+1):
+		case ok && !s.hasDate && clockApart && (t.clock == absent || i == t.date+1) && (namesTime(name) || i == t.date+1):
 			t.clock = i
+		case clockApart && i == t.date+1 && clockHeaderPattern().MatchString(name) && isNumber(cellAt(row, i)):
+			t.clock, t.digits = i, 4+2*min(len(cellAt(row, i))/5, 1)
 		case strings.Contains(strings.ToLower(name), "fract") && namesTime(name):
 			t.fraction = i
 		case zoneHeaderPattern().MatchString(name) && (isZone || !strings.EqualFold(name, "zone")):
@@ -71,50 +77,66 @@ func findTime(header, row []string, wanted string) (t timeColumns, ok bool) {
 		}
 	}
 	if t.date == absent && wanted == "" {
-		t.parts = findParts(header)
-		s, ok := t.stampOf(row)
-		return t, ok && s.hasDate
+		t.parts = findParts(header, partHeaders)
+		_, ok := t.stampOf(row)
+		return t, ok
+	}
+	if clockApart && t.clock == absent {
+		t.parts = findParts(header, partHeaders[3:])
 	}
 	return t, t.date != absent
 }
 
-func findParts(header []string) (parts []int) {
-	for _, names := range [][]string{{"year", "yr", "yyyy"}, {"month", "mon", "mo"}, {"day", "dy", "dd"}, {"hour", "hr", "hh"}, {"minute", "min", "mn"}, {"second", "sec", "ss"}} {
-		at := slices.IndexFunc(header, func(name string) bool { return slices.Contains(names, strings.ToLower(name)) })
+var partHeaders = []string{"year yr yyyy", "month mon mo", "day dy dd", "hour hr hh", "minute min mn", "second sec ss"}
+
+// findParts returns the columns of as many parts as there are, from the first on.
+func findParts(header, parts []string) (columns []int) {
+	for _, names := range parts {
+		at := slices.IndexFunc(header, func(name string) bool { return slices.Contains(strings.Fields(names), strings.ToLower(name)) })
 		if at == absent {
 			break
 		}
-		parts = append(parts, at)
+		columns = append(columns, at)
 	}
-	return parts
+	return columns
 }
 
 func (t timeColumns) all() []int {
 	return slices.DeleteFunc(append([]int{t.date, t.clock, t.fraction, t.zone}, t.parts...), func(i int) bool { return i == absent })
 }
 
+// cut returns a row's date, and its time of day if that is apart.
+func (t timeColumns) cut(row []string) (date, clock string) {
+	part := func(i int) string {
+		if i < len(t.parts) {
+			return cellAt(row, t.parts[i])
+		}
+		return "0"
+	}
+	date, clock = cellAt(row, t.date), cellAt(row, t.clock)
+	switch {
+	case t.date == absent:
+		return part(0) + "-" + part(1) + "-" + part(2), fmt.Sprintf("%s:%02s:%02s", part(3), part(4), part(5))
+	case t.parts != nil:
+		return date, fmt.Sprintf("%s:%02s:%02s", part(0), part(1), part(2))
+	case t.digits > 0 && clock != "" && len(clock) <= t.digits:
+		clock = fmt.Sprintf("%0*s00", t.digits, clock)
+		return date, clock[:2] + ":" + clock[2:4] + ":" + clock[4:6]
+	}
+	return date, clock
+}
+
 // written returns a row's time as one text.
 func (t timeColumns) written(row []string) string {
-	if t.date != absent && t.clock == absent {
-		return cellAt(row, t.date)
-	} else if t.date != absent {
-		return strings.TrimSpace(cellAt(row, t.date) + " " + cellAt(row, t.clock))
-	}
-	parts := []string{"", "", "", "0", "0", "0"}
-	for i, at := range t.parts {
-		parts[i] = cellAt(row, at)
-	}
-	return fmt.Sprintf("%s-%s-%s %s:%02s:%02s", parts[0], parts[1], parts[2], parts[3], parts[4], parts[5])
+	date, clock := t.cut(row)
+	return strings.TrimSpace(date + " " + clock)
 }
 
 func (t timeColumns) stampOf(row []string) (s stamp, ok bool) {
-	if t.date == absent {
-		return parseStamp(t.written(row), false)
-	}
-	s, ok = parseStamp(cellAt(row, t.date), true)
-	if t.clock != absent {
-		clock, isClock := parseStamp(cellAt(row, t.clock), false)
-		s.clock, s.zone, ok = clock.clock, clock.zone, ok && isClock && !clock.hasDate
+	date, clock := t.cut(row)
+	if s, ok = parseStamp(date, true); clock != "" || t.clock != absent {
+		apart, isClock := parseStamp(clock, false)
+		s.clock, s.zone, ok = apart.clock, apart.zone, ok && s.clock == 0 && isClock && !apart.hasDate
 	}
 	if fraction := cellAt(row, t.fraction); fraction != "" {
 		more, isNumber := senml.ParseSeconds(strings.Replace(fraction, ",", ".", 1))
