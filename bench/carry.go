@@ -12,12 +12,14 @@ import (
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
-// carry offers the rate that init says a mesh can carry. The links are long, so
-// that the windows are the limit, as init assumes, and not this machine's cores.
+// carry offers the rate that init says a mesh can carry. The mesh is small
+// and its links long, so that the windows are the limit, as init assumes, and
+// not this machine's cores.
 func carry(ctx context.Context, t *tools, r *report) error {
 	const (
-		size, delay = "6", "200ms"
-		seconds     = 12
+		size, nodes = "4", 16
+		delay       = "400ms"
+		seconds     = 20
 		claimed     = "values/s from each source, as init says"
 		carried     = "values/s delivered, over the second half"
 	)
@@ -31,7 +33,7 @@ func carry(ctx context.Context, t *tools, r *report) error {
 		count   float64
 		size    int
 		rate    float64
-	}{{`["1,1"]`, 1, smallest.ValueBytes, smallest.OneSource}, {`["1,1"]`, 1, largest.ValueBytes, largest.OneSource}, {`"all"`, 36, largest.ValueBytes, largest.AllSources}} {
+	}{{`["1,1"]`, 1, smallest.ValueBytes, smallest.OneSource}, {`["1,1"]`, 1, largest.ValueBytes, largest.OneSource}, {`"all"`, nodes, smallest.ValueBytes, smallest.AllSources}} {
 		column := fmt.Sprintf("%g × %d B", c.count, c.size)
 		runs, dir, err := t.experiment(ctx, "carry", fmt.Sprintf(
 			"size = %s\n[links]\ndelay = %q\n[load]\nsources = %s\nsize = %d\nrate = %f\nduration = \"%ds\"\nwarmup = \"%ds\"\n",
@@ -51,7 +53,7 @@ func carry(ctx context.Context, t *tools, r *report) error {
 				}
 			}
 			r.put(claimed, column, c.rate)
-			r.put(carried, column, sum/steps/c.count/35)
+			r.put(carried, column, sum/steps/c.count/(nodes-1))
 			r.noteRun("", column, run)
 			r.doubt(column, run)
 		}

@@ -28,7 +28,7 @@ type benchmark func(context.Context, *tools, *report) error
 var benchmarks = map[string]benchmark{
 	"compare": compare, "scale": scale, "thick": thick, "thousand": thousand, "hostile": hostile, "recovery": recovery,
 	"lone": race("lone", medianDelay, 1.15), "crash": race("crash", tailDelay, 3), "stream": race("stream", tailDelay, 2.5),
-	"load": offered, "heal": healing, "carry": carry, "nats": againstNATS,
+	"load": offered, "heal": healing, "carry": carry, "nats": againstNATS, "engines": engines,
 }
 
 type tools struct {

@@ -51,7 +51,7 @@ func newTables(swept []string) tables {
 
 func (t tables) add(run design.Run, swept []string, r record) {
 	number, names := strconv.Itoa(run.Number), run.Topology()
-	timed, real := r.Delays.Count() > 0, run.Engine == design.Processes
+	timed, live := r.Delays.Count() > 0, run.Engine == design.Processes
 	var settings []string
 	for _, value := range swept {
 		settings = append(settings, inert(value))
@@ -62,7 +62,7 @@ func (t tables) add(run design.Run, swept []string, r record) {
 		number, inert(strings.Join(r.Problems, "; ")), figure(r.Share(r.Served)), figure(r.Share(r.Foolable)),
 		count(r.Missing), count(r.Offered), count(r.Published), count(r.Expected), count(r.Delivered),
 		millisIf(timed, r.Delays.Quantile(1)), millisIf(r.Recovery > 0, r.Recovery),
-		secondsIf(r.NodeCPU > 0, r.NodeCPU), secondsIf(r.DriverCPU > 0, r.DriverCPU), millisIf(real, r.Late), millisIf(real, r.ClockError),
+		secondsIf(r.NodeCPU > 0, r.NodeCPU), secondsIf(r.DriverCPU > 0, r.DriverCPU), millisIf(live, r.Late), millisIf(live, r.ClockError),
 		inert(strings.Join(r.Hosts, " ")), inert(r.Zonecast),
 	)...)
 	for delay, deliveries := range r.Delays.Each {

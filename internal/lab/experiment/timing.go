@@ -14,7 +14,7 @@ const (
 	// What the estimate takes things to cost, rounded from a small machine.
 	costOfNode     = 30 * time.Millisecond
 	costOfEnding   = time.Second
-	costOfDelivery = 6 * time.Microsecond
+	costOfDelivery = 12 * time.Microsecond
 	costOfSimNode  = 100 * time.Microsecond
 )
 

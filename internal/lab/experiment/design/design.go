@@ -101,6 +101,8 @@ func (d *Design) read(init Init) error {
 	file, err := parse(d.Text)
 	if err != nil {
 		return err
+	} else if len(file.settings) == 0 {
+		return errors.New("it has no settings: see docs/experiments.md for an example")
 	}
 	b := builder{&reader{document: file}, init, filepath.Dir(d.Path), map[string]*Mesh{}, map[recording]*replay{}}
 	version := b.field("", "version")

@@ -83,6 +83,7 @@ func TestEveryMistakeHasItsLine(t *testing.T) {
 		"\n[link]":                                        `line 2: unknown heading "link"`,
 		"[faults]":                                        `line 1: unknown heading "faults"`,
 		"\nengine = 'docker'":                             `line 2: engine is "docker"`,
+		"# nothing":                                       "it has no settings",
 		"repeat = 0":                                      "line 1: repeat is",
 		"seed = [1, 2]":                                   "line 1: seed cannot be swept",
 		"size = []":                                       "line 1: size is an empty list",

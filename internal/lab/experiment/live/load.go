@@ -43,12 +43,13 @@ func (s *Site) offer(n *node, source int, gap time.Duration) {
 		now := s.now()
 		batch := s.batch(source, next, max(load.DueBy(source, now), next))
 		receipt, err := s.publish(n, next, batch)
-		if s.ctx.Err() != nil {
+		switch {
+		case s.ctx.Err() != nil:
 			return
-		} else if err != nil {
+		case err != nil:
 			s.problemf("source %s refused its values: %v", n.Name, err)
 			return
-		} else if receipt.First != next {
+		case receipt.First != next:
 			s.problemf("source %s gave seq %d to its value %d", n.Name, receipt.First, next)
 			return
 		}

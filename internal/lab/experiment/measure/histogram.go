@@ -21,7 +21,7 @@ func bucketOf(d time.Duration) int {
 
 func middleOf(bucket int) time.Duration {
 	shift := max(bucket>>precision-1, 0)
-	return time.Duration((bucket-shift<<precision)<<shift+1<<shift/2) * time.Microsecond
+	return (time.Duration(bucket-shift<<precision)<<shift + 1<<shift/2) * time.Microsecond
 }
 
 func (h *Histogram) reach(buckets int) {
