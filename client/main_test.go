@@ -26,7 +26,8 @@ func TestMain(m *testing.M) {
 	layout := must(plan.LatticeLayout(config.Geometry{Size: "3"}))
 
 	for _, member := range must(must(plan.Draw(plan.Spec{Layout: layout})).Build("mesh")).Members {
-		defer must(daemon.Start(context.Background(), must(daemon.Load(string(member.Folder))), daemon.Options{})).Stop()
+		node := must(daemon.Start(context.Background(), must(daemon.Load(string(member.Folder))), daemon.Options{}))
+		defer func() { must(node, node.Stop()) }()
 	}
 	m.Run()
 }

@@ -20,11 +20,13 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+func stop(node *daemon.Node) { must(node, node.Stop()) }
+
 // One node of a mesh that `zonecast init --size 3` wrote.
 func Example() {
 	ctx := context.Background()
 	node := must(daemon.Start(ctx, must(daemon.Load("mesh/2-2")), daemon.Options{}))
-	defer node.Stop()
+	defer stop(node)
 
 	subscription := must(node.Subscribe(ctx, client.Selection{}))
 	defer subscription.Close()
@@ -58,7 +60,7 @@ func ExampleStart() {
 			settings.Neighbours = append(settings.Neighbours, everyone[q])
 		}
 		nodes[self.Node] = must(daemon.Start(ctx, settings, daemon.Options{}))
-		defer nodes[self.Node].Stop()
+		defer stop(nodes[self.Node])
 	}
 
 	must(nodes["roof"].Publish(ctx, []byte("rain")))

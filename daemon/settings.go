@@ -49,7 +49,7 @@ type Settings struct {
 	origin string
 }
 
-// HealOff, as [Settings.Heal], runs the paper's protocol, whose borders never move.
+// HealOff is the [Settings.Heal] of the paper's protocol, whose borders never move.
 const HealOff time.Duration = -1
 
 // A Neighbour is where to find a neighbour, and how to know it.
