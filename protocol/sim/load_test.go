@@ -218,6 +218,82 @@ func TestTheLivingCarryOnSoonAfterATenthDie(t *testing.T) {
 	wantOnTime(t, r, healed, *late*2)
 }
 
+// crowd relays nothing. Ahead of the first node's values it puts one ticket on
+// each of a link's first lanes, all different. A second would free the room that
+// they take, as a lane with two authorises anything.
+var crowd = byzantine.New("crowd", func(view zones.View, limits protocol.Limits) byzantine.Hooks {
+	const lanes = 24
+	type reach struct{ next, slots, sent uint64 }
+	links := make([]reach, len(view.Neighbours))
+	slots, _ := limits.Guaranteed()
+	return byzantine.Hooks{
+		Open:  func(link int) { links[link] = reach{next: 1, slots: uint64(slots)} },
+		Alter: func(_ int, r *wire.Record) bool { return r.Kind == wire.Ready },
+		Hear: func(link int, r *wire.Record) {
+			if l := &links[link]; r.Source == 0 && r.Kind == wire.Have {
+				l.next = r.Seq
+			} else if r.Source == 0 && r.Kind == wire.Grant {
+				l.slots = max(l.slots, uint64(r.Slots))
+			}
+		},
+		Invent: func(link int, w *wire.Writer) {
+			for l := &links[link]; l.sent+1 < l.next+l.slots && !w.Full(); l.sent++ {
+				for lane := range lanes {
+					ticket, bits := wire.TicketFor([]byte{byte(link), byte(lane)}), make([]byte, lanes/8)
+					bits[lane/8] = 1 << (lane % 8)
+					w.Auth(0, l.sent+1, &ticket, bits)
+				}
+			}
+		},
+	}
+})
+
+// TestJunkBesideAHealedBorderSlowsNoServedNode compares that liar with one that
+// is merely silent.
+func TestJunkBesideAHealedBorderSlowsNoServedNode(t *testing.T) {
+	t.Parallel()
+	eachTrial(t, 2, func(tr *trial) {
+		tr.Topology, tr.source, tr.Sources, tr.liars = torus(7, 3), 0, []zones.Node{0}, nil
+		tr.walker = tr.anyNode()
+		tr.Dead = tr.nearby(2 + tr.random.IntN(3))
+		tr.liars = tr.nearby(1)
+		tr.Limits, tr.Healing.After, tr.OpenLoop = protocol.Limits{History: 256, Window: 32}, heal, true
+		tr.MinDelay, tr.MaxDelay, tr.Start = 50*ms, 50*ms, 2*time.Second
+		publishAt(&tr.Scenario, 100, 5*time.Second)
+		unserved := tr.exact().Unserved
+		longest := func(liar byzantine.Plan) (delay time.Duration) {
+			tr.OnDelivery = func(d sim.Delivery) {
+				if !nodeset.Has(unserved, d.Node) {
+					delay = max(delay, d.At-d.Due)
+				}
+			}
+			for _, n := range tr.liars {
+				tr.Byzantine = map[zones.Node]sim.Adversary{n: liar}
+			}
+			tr.run()
+			return delay
+		}
+		if quiet, junk := longest(must(byzantine.Parse("silent", tr.Topology))), longest(crowd); junk > 2*quiet {
+			tr.failf("served nodes wait up to %v beside a silent liar, and %v beside junk\n\t%s", quiet, junk, tr)
+		}
+	})
+}
+
+// TestANodeThatReturnsLeavesNoCost holds wants to ending soon after the border
+// that needed them is whole again.
+func TestANodeThatReturnsLeavesNoCost(t *testing.T) {
+	t.Parallel()
+	s := scenario(torus(10, 3))
+	s.Start = 20 * time.Second
+	whole := play(t, s).Sent
+	s.Faults = []sim.Fault{{At: time.Second, Do: sim.Kill, Node: 44}}
+	healed := play(t, s).Sent
+	s.Faults = append(s.Faults, sim.Fault{At: 10 * time.Second, Do: sim.Restart, Node: 44})
+	if back := play(t, s).Sent; whole.Controls > 0 || healed.Controls == 0 || back.Controls > 4*healed.Controls || back.Auths > whole.Auths {
+		t.Errorf("with every link up %+v, with a node dead %+v, and once it is back %+v", whole, healed, back)
+	}
+}
+
 func TestLargeValuesKeepUp(t *testing.T) {
 	t.Parallel()
 	s := scenario(torus(5, 2))
