@@ -67,8 +67,6 @@ func (n *Node) PublishOnce(ctx context.Context, key string, values ...[]byte) (r
 		return receipt, api.Errorf(client.ErrInvalid, "give at least one value")
 	}
 	err = n.call(ctx, func(ctx context.Context) error {
-		// The loop lets a waiting batch go only in a turn, so cause one.
-		defer context.AfterFunc(ctx, func() { _ = n.node.do(n.life, func() error { return nil }) })()
 		receipt, err = n.node.Publish(ctx, key, values)
 		return err
 	})

@@ -87,7 +87,7 @@ func TestManyGoroutinesShareAHandleUntilItStops(t *testing.T) {
 	const users = 8
 	var running sync.WaitGroup
 	for user := range users {
-		subscription, err := node.Subscribe(t.Context(), client.Selection{})
+		subscription, err := node.Subscribe(t.Context(), client.Selection{All: true}) // the first users are publishing already
 		rig.Check(t, err)
 		running.Go(func() {
 			var seq uint64
