@@ -100,12 +100,12 @@ func eventsOf(run design.Run, result *measure.Result) (events []chart.Event) {
 }
 
 var marks = map[measure.Fate]chart.Mark{
-	measure.Source:    {Symbol: 'S', Colour: chart.Blue, Meaning: "source"},
+	measure.Source:    {Symbol: 'S', Colour: chart.Green, Meaning: "source"},
 	measure.Byzantine: {Symbol: 'B', Colour: chart.Red, Meaning: "Byzantine"},
-	measure.Dead:      {Symbol: 'x', Colour: chart.Green, Meaning: "dead"},
+	measure.Dead:      {Symbol: 'x', Colour: chart.Magenta, Meaning: "dead"},
 	measure.Served:    {Symbol: '.', Colour: chart.Grey, Meaning: "served"},
-	measure.Fooled:    {Symbol: 'F', Colour: chart.Magenta, Meaning: "fooled"},
-	measure.Starved:   {Symbol: 's', Colour: chart.Yellow, Meaning: "starved"},
+	measure.Fooled:    {Symbol: 'F', Colour: chart.Yellow, Meaning: "fooled"},
+	measure.Starved:   {Symbol: 's', Colour: chart.Blue, Meaning: "starved"},
 	measure.Exposed:   {Symbol: '?', Colour: chart.Cyan, Meaning: "depends on the fooled"},
 	measure.Partial:   {Symbol: 'p', Colour: chart.Cyan, Meaning: "got a part"},
 }

@@ -109,12 +109,12 @@ func scaleOf(setting, label string, values []string) (scale chart.Scale, x []flo
 }
 
 func (r *Report) plotSweep(s sweep, m metric) (plots []plot) {
-	title, name := m.title, m.name
+	name := m.name
 	if s.setting != "" {
-		title, name = title+" against "+s.setting, name+"-by-"+s.setting
+		name += "-by-" + s.setting
 	}
 	for families := range slices.Chunk(s.families[:min(len(s.families), maxPanels*chart.Styles)], chart.Styles) {
-		figure := chart.Figure{Title: title, X: s.scale, Y: chart.Scale{Label: m.unit, MayLog: m.predicted == nil}}
+		figure := chart.Figure{Title: m.title, X: s.scale, Y: chart.Scale{Label: m.unit, MayLog: m.predicted == nil}}
 		if m.predicted != nil {
 			figure.Y.UpTo = m.most
 		}
