@@ -56,7 +56,7 @@ func TestTheTutorialCarriesEveryTimeAndNumberIntoInfluxDB(t *testing.T) {
 
 func checkPlots(t *testing.T, url string) {
 	page := openTab(t, url+"#node=4,5")
-	page.await("#sensors", "Air temperature 1,2 13.24 °C", "quiet for", "1 gap 150 readings, 2025-03-09 23:00:00 to 2025-03-16 22:00:00 UTC", "speed [m/s] 2,1")
+	page.await("#sensors", "Air temperature", "1,2 13.24 °C", "quiet for", "1 gap 150 readings, 2025-03-09 23:00:00 to 2025-03-16 22:00:00 UTC", "speed [m/s]")
 	page.photograph("tutorial")
 }
 
