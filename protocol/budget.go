@@ -124,6 +124,9 @@ func (l Limits) Carries(view zones.View, busySources, valueSize int, linkDelay t
 	// A value takes a delay to arrive, waits two for its authorisation, and is
 	// reported in a fourth. Reports come every half window.
 	const delaysPerWindow = 8
+	// Whatever the windows, the daemon's links carry this much in a round trip.
+	// Each value comes with its framing and a few authorisations.
+	const linkBytes, overhead = 400 << 10, 80
 	b, rate := l.budget(view, true), float64(l.Rate)
 	slots := min(int(2*rate*lately.Seconds()), l.largestWindow().slots)
 	need := window{slots, slots * valueSize}.atLeast(b.guaranteed)
@@ -131,5 +134,7 @@ func (l Limits) Carries(view zones.View, busySources, valueSize int, linkDelay t
 	if linkDelay <= 0 {
 		return rate
 	}
-	return min(rate, float64(min(w.slots, w.bytes/max(valueSize, 1)))/(delaysPerWindow*linkDelay.Seconds()))
+	byWindow := float64(min(w.slots, w.bytes/max(valueSize, 1))) / delaysPerWindow
+	byLink := linkBytes / float64(max(busySources, 1)*(valueSize+overhead)) / 2
+	return min(rate, min(byWindow, byLink)/linkDelay.Seconds())
 }
