@@ -30,14 +30,18 @@ func infiltrate(t *testing.T, m *rig.Mesh, node, strategy string) {
 	rig.Check(t, err)
 	hideout := filepath.Join(t.TempDir(), "liar")
 	rig.Check(t, os.Rename(m.Path(node), hideout))
-	ctx, stop := context.WithCancel(context.Background())
-	ended := make(chan error, 1)
-	go func() {
-		ended <- daemon.Run(ctx, hideout, daemon.Options{Wrap: func(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error) {
-			return plan.Wrap(correct, view, limits), nil
-		}})
-	}()
-	t.Cleanup(func() { stop(); rig.Check(t, <-ended) })
+	settings, err := daemon.Load(hideout)
+	rig.Check(t, err)
+	options := daemon.Options{Wrap: func(correct protocol.Endpoint, view zones.View, limits protocol.Limits) (protocol.Endpoint, error) {
+		return plan.Wrap(correct, view, limits), nil
+	}}
+	rig.Eventually(t, func() error { // a killed process gives its lock up before its port
+		liar, err := daemon.Start(context.Background(), settings, options)
+		if err == nil {
+			t.Cleanup(func() { rig.Check(t, liar.Stop()) })
+		}
+		return err
+	})
 }
 
 func suspectsOf(t *testing.T, m *rig.Mesh, flags ...string) (named []string, report evidence.Report) {
