@@ -18,8 +18,8 @@ import (
 //go:embed tolerances.txt
 var table string
 
-// longestTabulated is the side of the largest square mesh that can be run.
-const longestTabulated = 256
+// longestTabulated is the side in the table's last rows.
+const longestTabulated = 100
 
 type row struct {
 	shape        string

@@ -39,10 +39,14 @@ func Tolerance(ctx context.Context, t zones.Topology) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	line, best := fmt.Sprintf(tolerate, liars(all[own])), slices.Index(all, slices.Max(all))
+	roughly := "about"
+	if t.Nodes() > longestTabulated*longestTabulated {
+		roughly = "at least"
+	}
+	line, best := fmt.Sprintf(tolerate, liars(roughly, all[own])), slices.Index(all, slices.Max(all))
 	const beyondChance = 1.5 // for so few trials
 	if math.Floor(all[best]) > all[own] && (known || all[best] > beyondChance*all[own]) {
-		line += fmt.Sprintf("; %s would tolerate %s", choices[best].Flag(), liars(all[best]))
+		line += fmt.Sprintf("; %s would tolerate %s", choices[best].Flag(), liars(roughly, all[best]))
 	}
 	return line + ".", nil
 }
@@ -67,10 +71,10 @@ func leastTolerance(ctx context.Context, t zones.Topology) (string, error) {
 	for _, k := range []int{32, 4, 1} {
 		estimate, err := analysis.Experiment{Topology: t, Trials: fewestTrials, Seed: seed}.Estimate(ctx, k)
 		if err != nil || estimate.Reliable.P >= target {
-			return fmt.Sprintf(tolerate+"; `zonecast estimate --target 0.99` tells how many more.", liars(float64(k))), err
+			return fmt.Sprintf(tolerate+"; `zonecast estimate --target 0.99` tells how many more.", liars("at least", float64(k))), err
 		}
 	}
-	return fmt.Sprintf(tolerate+".", liars(0)), nil
+	return fmt.Sprintf(tolerate+".", liars("", 0)), nil
 }
 
 func hasZones(t zones.Topology) bool {
@@ -80,13 +84,13 @@ func hasZones(t zones.Topology) bool {
 	return len(t.(*zones.Graph).Zones()) > 0
 }
 
-func liars(tolerance float64) string {
+func liars(roughly string, tolerance float64) string {
 	switch n := int(tolerance); n {
 	case 0:
 		return "no liar"
 	case 1:
 		return "1 liar"
 	default:
-		return fmt.Sprintf("about %d liars", n)
+		return fmt.Sprintf("%s %d liars", roughly, n)
 	}
 }

@@ -67,14 +67,15 @@ func TestBest(t *testing.T) {
 func TestToleranceInOneLine(t *testing.T) {
 	listed := graphOf(wheel(6), 1)
 	for want, mesh := range map[string]zones.Topology{
-		"tolerate no liar *; --zones thick would tolerate about 2 liars.": lattice(false, 16, 16, 3),
-		"tolerate 1 liar *; --order 2 would tolerate about 2 liars.":      lattice(true, 8, 8, 3),
-		"tolerate about 2 liars *reliable.":                               lattice(true, 8, 8, 2),
-		"tolerate 1 liar *--order 2 would tolerate about 2 liars.":        lattice(true, 8, 8, 6),
-		"tolerate 1 liar *reliable.":                                      graphOf(prism(5), 3),
-		"tolerate no liar *reliable.":                                     must(listed.WithZones(listed.Zones()[:2])),
+		"tolerate no liar,*; --zones thick would tolerate about 2 liars.": lattice(false, 16, 16, 3),
+		"tolerate 1 liar,*; --order 2 would tolerate about 2 liars.":      lattice(true, 8, 8, 3),
+		"tolerate about 2 liars,*reliable.":                               lattice(true, 8, 8, 2),
+		"tolerate 1 liar,*--order 2 would tolerate about 2 liars.":        lattice(true, 8, 8, 6),
+		"tolerate 1 liar,*reliable.":                                      graphOf(prism(5), 3),
+		"tolerate no liar,*reliable.":                                     must(listed.WithZones(listed.Zones()[:2])),
 		"With no zones*every node.":                                       must(listed.WithZones(nil)),
-		"tolerate about 32 liars *how many more.":                         lattice(true, 40, 110, 4),
+		"tolerate at least 32 liars*how many more.":                       lattice(true, 40, 110, 4),
+		"tolerate at least*thick would tolerate at least 137 liars.":      lattice(true, 200, 200, 3),
 		"Two nodes*them.":                                                 graphOf(links("0-1"), 3),
 	} {
 		inside, end, _ := strings.Cut(want, "*")

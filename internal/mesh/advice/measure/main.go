@@ -12,7 +12,7 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-var sides = []int{3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 24, 32, 48, 64, 100, 256}
+var sides = []int{3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 24, 32, 48, 64, 100}
 
 func main() {
 	if len(os.Args) != 2 {
@@ -30,7 +30,7 @@ func main() {
 }
 
 func appendRow(table []byte, shape string, l *zones.Lattice) []byte {
-	trials := min(max(20_000_000/l.Nodes()/1000*1000, 1000), 5000)
+	trials := min(20_000_000/l.Nodes()/1000*1000, 5000)
 	var tolerances [advice.HighestOrder + 1]float64
 	for _, c := range advice.Choices(l) {
 		column := c.Order - 1
