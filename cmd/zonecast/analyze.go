@@ -145,7 +145,7 @@ func findingOf(names zones.Names, faults analysis.Faults, o analysis.Outcome) fi
 	f.mark(chart.Mark{Symbol: 's', Colour: chart.Blue, Meaning: "starved"}, o.Starved...)
 	f.mark(chart.Mark{Symbol: 'F', Colour: chart.Yellow, Meaning: "fooled"}, o.Fooled...)
 	f.mark(chart.Mark{Symbol: 'B', Colour: chart.Red, Meaning: "Byzantine"}, faults.Byzantine...)
-	f.mark(chart.Mark{Symbol: 'x', Colour: chart.Plain, Meaning: "dead"}, faults.Dead...)
+	f.mark(chart.Mark{Symbol: 'x', Colour: chart.Magenta, Meaning: "dead"}, faults.Dead...)
 	return f
 }
 
