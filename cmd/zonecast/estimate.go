@@ -68,6 +68,9 @@ func estimate(c *cli.Context) error {
 	if c.IsSet("faults") == c.IsSet("target") && (c.IsSet("faults") || !c.IsSet("dead")) {
 		return usagef("give either --faults, such as --faults 4, or --target, such as --target 0.99")
 	}
+	if analysis.Method(c.String("method")) == analysis.Explorer && givesGraph(c) { // before a long read
+		return usagef("the explorer method needs a torus or grid: choose another method")
+	}
 	heals, err := healsOf(c)
 	if err != nil {
 		return err
