@@ -83,7 +83,7 @@ func (l Limits) budget(view zones.View, heals bool) budget {
 	b := budget{perSource: 8*lanes + straySize*detours}
 	b.guaranteed.slots, b.guaranteed.bytes = l.Guaranteed()
 	b.slot = int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + rounding
-	b.perSource += blockSize * b.slot
+	b.perSource += blockSize*b.slot + set
 	if lanes > 0 {
 		b.slot += claimsForTickets*(int(unsafe.Sizeof(claim{}))+set+rounding) + (mostBorders(view)+strayStep)*straySize
 	}

@@ -29,7 +29,7 @@
 // state for one value. The rest extends them:
 //
 //   - to streams: receive.go, send.go and floor.go;
-//   - to bounded memory: budget.go, credit.go, grant.go, stray.go and pace.go;
+//   - to bounded memory: budget.go, credit.go, grant.go, stray.go, taint.go and pace.go;
 //   - to dead nodes: healing.go, detours.go and want.go.
 //
 // All of it sees neighbours and zones as indices and bits, never as geometry.

@@ -52,6 +52,7 @@ func (st *stream) authorise(s *slot, seq uint64, c *claim, lanes laneSet) {
 func (n *Node) exit(st *stream) {
 	for c := st.authorised(); c != nil && n.afford(st); c = st.authorised() {
 		n.reportRivals(st, c)
+		n.taintRivals(st, c)
 		n.earn(st, len(c.value()))
 		n.accept(st, c.value())
 	}

@@ -1,10 +1,12 @@
 package protocol_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/zonecast/zonecast/wire"
+	"github.com/zonecast/zonecast/zones"
 )
 
 func (s *subject) wantHealed(at time.Duration, links ...int) {
@@ -137,6 +139,28 @@ func TestJunkOnEveryLaneIsKeptApartAndOnlyDefersLaterSlots(t *testing.T) {
 	s.hear(west, wire.Record{Kind: wire.Again, Source: far, Seq: 2})
 	if resent := len(s.sends(west, wire.Auth)); resent != passed[1] {
 		t.Errorf("sent %d again, want %d", resent, passed[1])
+	}
+}
+
+func TestJunkTakesNoRoomOnALaneThatHasLiedBefore(t *testing.T) {
+	s := newHealer(t, small)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	s.hear(north, s.junk(north, far, 1)...)
+	s.hear(south, value(far, 1, "m"))
+	s.hear(east, value(far, 1, "m"))
+	for source, tainted := range map[zones.Node]bool{far: true, 1: false} {
+		_, next := s.log.Range(source)
+		s.hear(north, s.junk(north, source, next+1)...)
+		passed := s.sends(west, wire.Auth)
+		if slices.ContainsFunc(passed, func(r wire.Record) bool { return r.Ticket.IsAny() }) != tainted {
+			t.Errorf("source %d: passed on %+v", source, passed)
+		}
+	}
+	s.hear(south, value(far, 2, "m"))
+	s.hear(east, value(far, 2, "m"))
+	if again := s.sends(north, wire.Again); len(again) > 0 {
+		t.Errorf("asked again for %+v", again)
 	}
 }
 

@@ -12,8 +12,8 @@ import (
 //
 // Even so, detours are too many to allow that in every slot. Only the first
 // slots of a window take strays on detours. Later ones drop them, and ask for
-// them again when their turn comes. So a liar can slow a healed border down,
-// but never block it, and cannot touch a border that is whole.
+// them again when their turn comes. So junk never blocks a healed border, and
+// cannot touch one that is whole. taint.go keeps it from slowing one for long.
 
 const (
 	// claimsForTickets is enough for the truth and one lie.
@@ -72,34 +72,47 @@ func (n *Node) deepSlots(st *stream, p *peer) span {
 	return st.from(st.next, window{slots: 1 + lent/lentPerDeepSlot})
 }
 
-// diffStray is DIFF for a ticket that gets no claim.
+// diffStray is DIFF for a ticket that finds no claim free.
 func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, said *heard) {
-	l, p, s := &n.links[q], &st.peers[q], st.slot(seq)
-	lanes := said.joined
-	if l.features&wire.Detours != 0 && !n.deepSlots(st, p).holds(seq) {
-		lanes = n.scratch
-		clear(lanes)
-		for i, shared := range l.shared {
-			lanes[i] = said.named[i] & shared
+	p, s, lanes := &st.peers[q], st.slot(seq), said.joined
+	var c *claim
+	if n.links[q].features&wire.Detours != 0 && !n.deepSlots(st, p).holds(seq) {
+		n.makeRoom(st, s, seq, said.joined)
+		if c = s.claim(ticket, claimsForTickets); c == nil {
+			lanes = n.deferDetours(st, q, seq, said.named)
 		}
-		if !slices.Equal(lanes, said.named) {
-			p.deferred.cover(span{seq, seq + 1})
-			st.account.deferredUntil = n.now + lately
-		}
-		n.detours.addJoined(lanes)
 	}
-	c := s.takeAside(ticket, &n.stray)
+	if c == nil {
+		c = s.takeAside(ticket, &n.stray)
+		defer s.putAside(c)
+	}
 	st.authorise(s, seq, c, lanes)
 	s.noteKnown(q, c, said.named)
-	s.putAside(c)
+}
+
+// deferDetours returns the borders among some lanes, and notes whether the rest
+// must be asked for again.
+func (n *Node) deferDetours(st *stream, q int, seq uint64, named laneSet) (borders laneSet) {
+	borders, anyValue := n.scratch, st.slot(seq).anyValue()
+	clear(borders)
+	copy(borders, n.links[q].shared)
+	for i := range named {
+		if named[i]&^borders[i]&^anyValue[i] != 0 {
+			st.peers[q].deferred.cover(span{seq, seq + 1})
+			st.account.deferredUntil = n.now + lately
+		}
+		borders[i] &= named[i]
+	}
+	return n.detours.addJoined(borders)
 }
 
 // askAgain is for the slots that dropped strays, and now have room for them.
 func (n *Node) askAgain(st *stream, p *peer) {
-	end := min(p.deferred.to, n.deepSlots(st, p).to)
+	end := min(p.deferred.to, max(n.deepSlots(st, p).to, p.retryBelow))
 	for p.deferred.from = max(p.deferred.from, st.next); p.deferred.from < end && !n.writer.Full(); p.deferred.from++ {
 		n.sendControl(wire.Record{Kind: wire.Again, Source: st.source, Seq: p.deferred.from})
 	}
+	p.retryBelow = 0
 }
 
 func (st *stream) hearAgain(q int, seq uint64) {

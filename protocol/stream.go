@@ -15,6 +15,7 @@ type stream struct {
 	blocks []*block // a ring of slots from next on; nil where nothing is known
 	peers  []peer   // one for each link
 
+	tainted     laneSet
 	figures     []uint64 // for each lane, the highest floor heard on it
 	floorsMoved bool
 

@@ -252,7 +252,7 @@ var crowd = byzantine.New("crowd", func(view zones.View, limits protocol.Limits)
 // is merely silent.
 func TestJunkBesideAHealedBorderSlowsNoServedNode(t *testing.T) {
 	t.Parallel()
-	eachTrial(t, 2, func(tr *trial) {
+	eachTrial(t, 4, func(tr *trial) {
 		tr.Topology, tr.source, tr.Sources, tr.liars = torus(7, 3), 0, []zones.Node{0}, nil
 		tr.walker = tr.anyNode()
 		tr.Dead = tr.nearby(2 + tr.random.IntN(3))
