@@ -151,6 +151,7 @@ func TestJunkTakesNoRoomOnALaneThatHasLiedBefore(t *testing.T) {
 	s.hear(east, value(far, 1, "m"))
 	for source, tainted := range map[zones.Node]bool{far: true, 1: false} {
 		_, next := s.log.Range(source)
+		s.hear(west, have(source, next, 1))
 		s.hear(north, s.junk(north, source, next+1)...)
 		passed := s.sends(west, wire.Auth)
 		if slices.ContainsFunc(passed, func(r wire.Record) bool { return r.Ticket.IsAny() }) != tainted {
