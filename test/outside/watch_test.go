@@ -18,7 +18,8 @@ func temperature(i int) string {
 }
 
 func TestWatchShowsTheFooledAndStarvedBesideThePrediction(t *testing.T) {
-	m := rig.Up(t, "--size", "11", "--byzantine", "4,7=forge", "--byzantine", "5,8=forge", "--byzantine", "9,2=silent", "--byzantine", "9,4=silent")
+	// On a busy machine a link may lapse and be healed round, which changes the sets.
+	m := rig.Up(t, "--size", "11", "--heal", "1h", "--byzantine", "4,7=forge", "--byzantine", "5,8=forge", "--byzantine", "9,2=silent", "--byzantine", "9,4=silent")
 	var readings strings.Builder
 	for i := range 90 {
 		fmt.Fprintln(&readings, temperature(i))
@@ -137,7 +138,7 @@ func TestWatchPlotsEachSensorAndComparesTwoNodes(t *testing.T) {
 
 // This is also the scene of docs/figures/watch.png.
 func TestWatchDrawsSuspectsFromEvidenceAlone(t *testing.T) {
-	m := rig.Up(t, "--size", "8", "--byzantine", "5,5=forge", "--byzantine", "6,6=forge")
+	m := rig.Up(t, "--size", "8", "--heal", "1h", "--byzantine", "5,5=forge", "--byzantine", "6,6=forge")
 	for i := range 3 {
 		m.Do("pub", "--node", "2,2", "--name", "temp", "--unit", "Cel", temperature(i))
 	}

@@ -37,7 +37,7 @@ func explainDOT(err error) error {
 	if place := regexp.MustCompile(`line=(\d+)|^(\d+):\d+`).FindStringSubmatch(err.Error()); place != nil {
 		return fmt.Errorf("line %s is not valid DOT: `dot -Tcanon` says why", place[1]+place[2])
 	}
-	return fmt.Errorf("it is not valid DOT: %.120q", err)
+	return fmt.Errorf("it is not valid DOT: %.120q", err.Error())
 }
 
 const dotSpace = " \t\n"
@@ -91,18 +91,20 @@ func dotTokenLength(s string) int {
 	switch {
 	case s[0] == '"':
 		for i := 1; i < len(s); i++ {
-			if s[i] == '\\' {
+			switch s[i] {
+			case '\\':
 				i++
-			} else if s[i] == '"' {
+			case '"':
 				return i + 1
 			}
 		}
 		return len(s)
 	case s[0] == '<':
 		for i, depth := 0, 0; i < len(s); i++ {
-			if s[i] == '<' {
+			switch s[i] {
+			case '<':
 				depth++
-			} else if s[i] == '>' {
+			case '>':
 				if depth--; depth == 0 {
 					return i + 1
 				}

@@ -15,7 +15,7 @@ import (
 )
 
 // An Attribute is something to say of each node, for another tool to show. One
-// named "color", as #rrggbb, colours the node.
+// with the name that Graphviz has for a colour, as #rrggbb, colours the node.
 type Attribute struct {
 	Name string
 	Kind Kind
