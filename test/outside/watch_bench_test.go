@@ -50,7 +50,7 @@ func BenchmarkWatchLive(b *testing.B) {
 // the 32x32 map is fed made-up waves end to end, and new states ten times a second.
 func BenchmarkWatchDrawing(b *testing.B) {
 	page := openWatch(b, rig.Init(b, "--size", "32").Dir, "")
-	page.await("#observed", "1024 down")
+	page.await("#observed", "1023 down")
 	evaluate[bool](page, `(async () => {
 		const [{MeshMap}, {WavePlayer}, {showLegend}] = await Promise.all(["map", "wave", "legend"].map(name => import("./" + name + ".js")));
 		const plan = await (await fetch("plan")).json(), part = selector => document.querySelector("#observed " + selector);

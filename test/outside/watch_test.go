@@ -44,7 +44,7 @@ func TestWatchShowsTheFooledAndStarvedBesideThePrediction(t *testing.T) {
 func TestWatchKeepsValuesAsTextAndOutlastsItsNodes(t *testing.T) {
 	m := rig.Init(t, "--size", "3")
 	page := openWatch(t, m.Dir, "#source=1,1&node=2,2")
-	page.await("body", "No node is running", "9 down", "Not running.")
+	page.await("body", "No node is running", "1 source, down 1,1", "8 down", "Not running.")
 	m.Start()
 	const markup = `<script>window.ran=1</script><img src=x onerror="window.ran=1">`
 	m.Do("pub", "--node", "1,1", markup+"\x1b\u202e")

@@ -110,6 +110,7 @@ function showFrame(frame, source) {
 function headline({ latest, trusted, observed: states }, source) {
   if (trusted) return latest ? `${source} #${latest.seq}` : `no value from ${source} yet`;
   const why = { D: "is down", B: "is Byzantine", x: "is evicted" }[states[numbers.get(source)]] ?? "cannot be asked";
+  if (!/[cbisF]/.test(states)) return `${source} ${why}`; // no node can say what it holds
   return `${source} ${why}; most nodes hold ${latest ? `#${latest.seq}` : "nothing of it"}`;
 }
 
