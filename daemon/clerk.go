@@ -6,8 +6,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/evidence"
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 )
 
 // A clerk takes the witness's evidence to the disk and the log, and keeps the

@@ -24,7 +24,7 @@ var floors = [][]string{
 	{"internal/sys", "zones"},
 	{"internal/input", "wire"},
 	{"zones/analysis", "protocol", "client"},
-	{"internal/guarantee", "internal/evidence", "byzantine"},
+	{"internal/judge", "byzantine"},
 	{"protocol/sim", "internal/folder"},
 	{"daemon"},
 	{"internal/mesh", "internal/sensor"},

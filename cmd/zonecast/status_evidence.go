@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 )
 
 func notesOnEvidence(s client.Status) (notes []string) {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/evidence"
 	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/inquiry"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/guarantee"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"

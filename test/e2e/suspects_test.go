@@ -14,7 +14,7 @@ import (
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon"
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/rig"
 	"github.com/zonecast/zonecast/protocol"

@@ -8,7 +8,7 @@ import (
 	"net/http"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 )
 
 // A Witness is a node as `suspects` and `evict` see it.

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/sys/rawio"
 )
 

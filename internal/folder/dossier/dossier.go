@@ -10,8 +10,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/zonecast/zonecast/internal/evidence"
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/internal/sys/format"
 )

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/mesh/inquiry"
 )
 

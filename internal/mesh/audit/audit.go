@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/guarantee"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/zones"

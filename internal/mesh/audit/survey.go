@@ -8,8 +8,8 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
-	"github.com/zonecast/zonecast/internal/guarantee"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )

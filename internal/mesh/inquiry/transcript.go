@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )

@@ -1,8 +1,8 @@
 package measure
 
 import (
-	"github.com/zonecast/zonecast/internal/guarantee"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/lab/experiment/design"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"

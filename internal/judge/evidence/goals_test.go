@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zonecast/zonecast/internal/evidence"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/protocol/sim"
 	"github.com/zonecast/zonecast/zones"
 )

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/protocol/sim"
 	"github.com/zonecast/zonecast/wire"

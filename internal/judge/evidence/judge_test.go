@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/internal/evidence"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/zones"
 )
 
