@@ -51,7 +51,7 @@ type Shaping struct {
 
 // Run runs a node until ctx ends. Its folder is as `zonecast init` writes it.
 // It is [Load], [Start] and [Node.Wait] in one.
-func Run(ctx context.Context, dir string, options Options) error {
+func Run(ctx context.Context, dir string, options Options) (err error) {
 	folder := config.Folder(cmp.Or(dir, "."))
 	loaded, err := folder.Load()
 	if err != nil {
