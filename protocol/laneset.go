@@ -70,7 +70,8 @@ func (s linkSet) has(q int) bool { return s&(1<<q) != 0 }
 
 func (s linkSet) all() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; s != 0 && yield(bits.TrailingZeros64(uint64(s))); s &= s - 1 {
+		for s != 0 && yield(bits.TrailingZeros64(uint64(s))) {
+			s &= s - 1
 		}
 	}
 }

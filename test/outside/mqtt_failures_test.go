@@ -112,7 +112,7 @@ func TestMQTTRefusesAnotherBridgesClientID(t *testing.T) {
 func socksProxy(t *testing.T, port string) (address string, calls *atomic.Int32) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	rig.Check(t, err)
-	t.Cleanup(func() { listener.Close() })
+	t.Cleanup(func() { _ = listener.Close() })
 	calls = new(atomic.Int32)
 	serve := func(caller net.Conn) {
 		defer caller.Close()
