@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 	"time"
 
@@ -21,8 +20,13 @@ const (
 )
 
 func commands() []*cli.Command {
-	return slices.Concat(meshCommands(), valueCommands(), studyCommands(), checkCommands(),
-		[]*cli.Command{versionCommand(), completionCommand()})
+	return []*cli.Command{
+		demoCommand(), initCommand(), upCommand(), downCommand(), statusCommand(), nodeCommand(), keyCommand(), epochCommand(), healCommand(), resumeCommand(),
+		pubCommand(), subCommand(), latestCommand(), readingsCommand(), mqttCommand(),
+		analyzeCommand(), estimateCommand(), figuresCommand(), simulateCommand(), experimentCommand(),
+		auditCommand(), watchCommand(), suspectsCommand(), evictCommand(), readmitCommand(),
+		versionCommand(), completionCommand(),
+	}
 }
 
 func main() { os.Exit(run(os.Args)) }

@@ -2,12 +2,8 @@
 package dossier
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -21,10 +17,8 @@ func pathIn(folder config.Folder) string { return filepath.Join(string(folder), 
 // Read returns nothing if the folder has no evidence from the node's epoch.
 func Read(folder config.Folder, node config.Node) ([]evidence.Account, error) {
 	path := pathIn(folder)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err := cmp.Or(err, format.CheckJSON(path, data, evidence.Version)); err != nil {
+	data, found, err := format.ReadJSON(path, evidence.Version)
+	if !found {
 		return nil, err
 	}
 	var t evidence.Testimony

@@ -3,12 +3,8 @@
 package evicted
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -29,10 +25,8 @@ func pathIn(folder config.Folder) string { return filepath.Join(string(folder), 
 // Read returns the names of the neighbours that are refused.
 func Read(folder config.Folder) ([]string, error) {
 	path := pathIn(folder)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err := cmp.Or(err, format.CheckJSON(path, data, formatVersion)); err != nil {
+	data, found, err := format.ReadJSON(path, formatVersion)
+	if !found {
 		return nil, err
 	}
 	var f file

@@ -3,12 +3,8 @@
 package label
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -37,10 +33,8 @@ func Write(folder config.Folder, epoch uint64) error {
 // Has reports whether the folder's node has run as Byzantine in an epoch.
 func Has(folder config.Folder, epoch uint64) (bool, error) {
 	path := pathIn(folder)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return false, nil
-	} else if err := cmp.Or(err, format.CheckJSON(path, data, formatVersion)); err != nil {
+	data, found, err := format.ReadJSON(path, formatVersion)
+	if !found {
 		return false, err
 	}
 	var f file

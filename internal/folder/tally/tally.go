@@ -6,12 +6,8 @@
 package tally
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -48,10 +44,8 @@ func pathIn(folder config.Folder) string { return filepath.Join(string(folder), 
 // Read returns an empty tally if the folder has none for the mesh's epoch.
 func Read(folder config.Folder, mesh config.Mesh) (Tally, error) {
 	path := pathIn(folder)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return Tally{}, nil
-	} else if err := cmp.Or(err, format.CheckJSON(path, data, formatVersion)); err != nil {
+	data, found, err := format.ReadJSON(path, formatVersion)
+	if !found {
 		return Tally{}, err
 	}
 	var f file

@@ -169,10 +169,8 @@ func (f *Folder) keep(run design.Run, result *measure.Result) error {
 // read returns a record with no Result if the run has not finished.
 func (f *Folder) read(run design.Run) (r record, err error) {
 	path := f.path(recordName(run))
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return r, nil
-	} else if err := cmp.Or(err, format.CheckJSON(path, data, folderVersion)); err != nil {
+	data, found, err := format.ReadJSON(path, folderVersion)
+	if !found {
 		return r, err
 	}
 	if json.Unmarshal(data, &r) != nil || r.Result == nil || len(r.Nodes) != run.Topology().Nodes() || len(r.Faults) != len(run.Faults) ||

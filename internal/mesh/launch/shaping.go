@@ -1,11 +1,8 @@
 package launch
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -32,10 +29,8 @@ func shapingPath(m mesh.Member) string { return filepath.Join(string(m.Folder), 
 // Shaping returns the shape that Up last gave a member's links.
 func Shaping(m mesh.Member) (shape.Link, error) {
 	path := shapingPath(m)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return shape.Link{}, nil
-	} else if err := cmp.Or(err, format.CheckJSON(path, data, shapingVersion)); err != nil {
+	data, found, err := format.ReadJSON(path, shapingVersion)
+	if !found {
 		return shape.Link{}, err
 	}
 	var f shapingFile

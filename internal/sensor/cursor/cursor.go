@@ -3,10 +3,7 @@ package cursor
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/sys/durable"
@@ -25,13 +22,8 @@ type file struct {
 
 // Read returns nil if there is no file.
 func Read(path string) (*client.Cursor, error) {
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	if err := format.CheckJSON(path, data, version); err != nil {
+	data, found, err := format.ReadJSON(path, version)
+	if !found {
 		return nil, err
 	}
 	var saved file

@@ -3,7 +3,10 @@ package format
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 )
 
 // Check refuses a version above the newest that this release knows.
@@ -20,4 +23,15 @@ func CheckJSON(path string, data []byte, newest int) error {
 	var head struct{ Version int }
 	_ = json.Unmarshal(data, &head) // for the file's own reader to report
 	return Check(path, head.Version, newest)
+}
+
+// ReadJSON reads a file that may be absent, and applies [CheckJSON]. It is not
+// found if it is absent or there is an error.
+func ReadJSON(path string, newest int) (data []byte, found bool, err error) {
+	if data, err = os.ReadFile(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, false, nil
+	} else if err == nil {
+		err = CheckJSON(path, data, newest)
+	}
+	return data, err == nil, err
 }
