@@ -20,16 +20,21 @@ const (
 // since it was last asked, though no byte could be read.
 func stirring(socket net.Conn) func() bool {
 	var last unix.TCPInfo
+	asked, fastest := time.Now(), uint64(0)
 	return func() bool {
-		before := last
-		last = tcpInfo(socket)
-		return stirred(&before, &last)
+		before, seconds := last, max(time.Since(asked).Seconds(), 1)
+		last, asked = tcpInfo(socket), time.Now()
+		// The kernel's own figure takes one short burst for the speed of the link.
+		acked := last.Bytes_acked - min(before.Bytes_acked, last.Bytes_acked)
+		fastest = max(fastest, uint64(float64(acked)/seconds))
+		return stirred(&before, &last, fastest)
 	}
 }
 
 // stirred allows for three things on a slow link. None holds on a fast one whose
 // far end has frozen or gone: its kernel then acknowledges at once, or never.
-func stirred(before, now *unix.TCPInfo) bool {
+// The rate is the most bytes a second that the link has kept up.
+func stirred(before, now *unix.TCPInfo, rate uint64) bool {
 	// Bytes have come, but wait behind a packet that was lost.
 	if now.Data_segs_in > before.Data_segs_in {
 		return true
@@ -40,9 +45,8 @@ func stirred(before, now *unix.TCPInfo) bool {
 		return true
 	}
 	// No answer is due yet, if both directions share one queue, as on a radio.
-	// The kernel overrates a link that lets a short burst through.
 	underWay := sent(now) - min(now.Bytes_acked, sent(now))
-	queue := time.Duration(underWay/max(now.Delivery_rate/4, slowestRate)) * time.Second
+	queue := time.Duration(underWay/max(rate/2, slowestRate)) * time.Second
 	return time.Duration(now.Last_ack_recv)*time.Millisecond < min(queue, longestQueue)
 }
 
