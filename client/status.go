@@ -24,10 +24,19 @@ type Status struct {
 	// Heal is the node's setting, such as "5s" or "off". It is empty from a
 	// release that cannot heal.
 	Heal string `json:"heal,omitempty"`
-	// Healed names the neighbours that the node has healed round now, and
-	// EverHealed all that it has healed round in this epoch.
+	// HealLone is how long a border that is cut in one place waits to heal. It
+	// is empty if Heal is off, and from a release that heals every border at once.
+	HealLone string `json:"heal_lone,omitempty"`
+	// Healed names the neighbours whose links count as down now, and EverHealed
+	// all whose links have done so in this epoch.
 	Healed     []string `json:"healed"`
 	EverHealed []string `json:"ever_healed,omitempty"`
+	// Widened is how many of the node's borders go round such a link now.
+	// WidenedZones names their zones, by neighbour, and EverWidened all that
+	// have in this epoch.
+	Widened      int                 `json:"widened"`
+	WidenedZones map[string][]string `json:"widened_zones,omitempty"`
+	EverWidened  map[string][]string `json:"ever_widened,omitempty"`
 
 	Mesh       string      `json:"mesh,omitempty"`
 	Epoch      uint64      `json:"epoch,omitempty"`
