@@ -4,6 +4,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -39,65 +40,71 @@ func slotAllowance(view zones.View) int {
 	return slotSize + (sets+len(view.Neighbours))*set + 2*rounding + mostBorders(view)*(claimSize+set+rounding)
 }
 
-func mostBorders(view zones.View) (most int) {
-	for _, neighbour := range view.Neighbours {
-		shared := 0
-		for _, zone := range view.MyCtr {
-			if zone.OnBorder(neighbour) {
-				shared++
-			}
-		}
-		most = max(most, shared)
+// most is the highest of a count over a node's links.
+func most(view zones.View, count func(q int) int) (most int) {
+	for q := range view.Neighbours {
+		most = max(most, count(q))
 	}
 	return most
 }
 
-func mostDetours(view zones.View) (most int) {
-	var onLink [zones.MaxNeighbours]int
-	for _, detour := range view.Detours() {
-		for q := range linkSet(detour.Links).all() {
-			onLink[q]++
-			most = max(most, onLink[q])
+func count[T any](list []T, counts func(T) bool) (n int) {
+	for _, each := range list {
+		if counts(each) {
+			n++
 		}
 	}
-	return most
+	return n
+}
+
+func mostBorders(view zones.View) int {
+	return most(view, func(q int) int {
+		return count(view.MyCtr, func(z zones.Zone) bool { return z.OnBorder(view.Neighbours[q]) })
+	})
 }
 
 // A budget is what one neighbour's windows may cost, in bytes.
 type budget struct {
 	guaranteed window
 	slot       int // filled in the worst way
-	lentSlot   int // with its part of a deep slot
-	perSource  int // whatever the window: figures, a deep slot and a part-used block
+	deep       int // what strays on detours add to that
+	perSource  int // whatever the window: figures, one deep slot and a part-used block
 	pool       int
 }
 
+// budget allows for any links being down, when joins can give a neighbour's wants
+// and tickets every lane that the node has.
 func (l Limits) budget(view zones.View, heals bool) budget {
-	detours := 0
+	var detours []zones.Detour
 	if heals && view.Detours != nil {
-		detours = mostDetours(view)
+		detours = view.Detours()
 	}
-	const straySize = int(unsafe.Sizeof(stray{}))
-	lanes := len(view.MyCtr) + detours
+	onLink := most(view, func(q int) int { return count(detours, func(d zones.Detour) bool { return linkSet(d.Links).has(q) }) })
+	joinable := most(view, func(q int) int {
+		return count(detours, func(d zones.Detour) bool { return d.Border >= 0 && view.MyCtr[d.Border].OnBorder(view.Neighbours[q]) })
+	})
+	room := func(tickets, lanes int) int {
+		return (tickets*int(unsafe.Sizeof(wire.Ticket{})) + lanes*int(unsafe.Sizeof(stray(0)))) * 9 / 8
+	}
+	lanes, borders := len(view.MyCtr)+len(detours), mostBorders(view)
 	set := 8 * wordsFor(lanes)
-	b := budget{perSource: 8*lanes + straySize*detours}
-	b.guaranteed.slots, b.guaranteed.bytes = l.Guaranteed()
+	b := budget{guaranteed: l.guaranteed(), deep: room(onLink, len(detours))}
 	b.slot = int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + rounding
-	b.perSource += blockSize*b.slot + set
+	b.perSource = 8*lanes + b.deep + blockSize*b.slot + len(view.Neighbours)*(set+int(unsafe.Sizeof(peer{})))
 	if lanes > 0 {
-		b.slot += claimsForTickets*(int(unsafe.Sizeof(claim{}))+set+rounding) + (mostBorders(view)+strayStep)*straySize
+		b.slot += claimsForTickets*(int(unsafe.Sizeof(claim{}))+set) + int(unsafe.Sizeof(strays{})) + room(borders, borders+joinable)
 	}
-	b.lentSlot = b.slot + straySize*detours/lentPerDeepSlot
 
-	// The pool is what the fixed windows allow and the guaranteed ones leave.
-	fixed := l.Window*slotAllowance(view) + l.WindowBytes
-	b.pool = view.Nodes * max(fixed-b.perSource-b.guaranteed.slots*b.slot-b.guaranteed.bytes, fixed/8)
+	// The pool is what the fixed windows may take, or were sized to, and the
+	// guaranteed ones leave.
+	fixed := max(l.Window*b.slot, l.Window*slotAllowance(view)-b.perSource) + l.WindowBytes
+	b.pool = view.Nodes * max(fixed-b.guaranteed.slots*b.slot-b.guaranteed.bytes, fixed/8)
 	return b
 }
 
 // cost is what a window takes from the pool.
 func (b *budget) cost(w window) int {
-	return (w.slots-b.guaranteed.slots)*b.lentSlot + w.bytes - b.guaranteed.bytes
+	return (w.slots-b.guaranteed.slots)*b.slot + w.bytes - b.guaranteed.bytes + (w.deep-b.guaranteed.deep)*b.deep
 }
 
 // within scales a window down until it costs no more than most.
@@ -106,15 +113,18 @@ func (b *budget) within(w window, most int) window {
 		return w
 	}
 	part, g := float64(most)/float64(b.cost(w)), b.guaranteed
-	return window{g.slots + int(part*float64(w.slots-g.slots)), g.bytes + int(part*float64(w.bytes-g.bytes))}
+	scaled := func(least, wanted int) int { return least + int(part*float64(wanted-least)) }
+	return window{scaled(g.slots, w.slots), scaled(g.bytes, w.bytes), scaled(g.deep, w.deep)}
 }
 
 // Pinned is the most memory that one neighbour can make a node hold, by
 // filling every window that it can get, in every source's name at once.
 func (l Limits) Pinned(view zones.View) int64 {
-	b, sources := l.budget(view, true), int64(view.Nodes)
-	all := func(w window) int64 { return sources * int64(b.perSource+w.slots*b.slot+w.bytes) }
-	return max(all(window{l.Window, l.WindowBytes}), all(b.guaranteed)+int64(b.pool))
+	b, reports := l.budget(view, true), 0
+	for _, zone := range view.MyCtr {
+		reports += 2 * len(zone.Border) * (int(unsafe.Sizeof(cut{})) + len(view.Neighbours))
+	}
+	return int64(view.Nodes)*int64(b.perSource+b.guaranteed.slots*b.slot+b.guaranteed.bytes) + int64(b.pool+reports+4*maxTracked)
 }
 
 // Carries is how many values a second each of some busy sources can publish, as
@@ -129,7 +139,7 @@ func (l Limits) Carries(view zones.View, busySources, valueSize int, linkDelay t
 	const linkBytes, overhead = 400 << 10, 80
 	b, rate := l.budget(view, true), float64(l.Rate)
 	slots := min(int(2*rate*lately.Seconds()), l.largestWindow().slots)
-	need := window{slots, slots * valueSize}.atLeast(b.guaranteed)
+	need := window{slots: slots, bytes: slots * valueSize}.atLeast(b.guaranteed)
 	w := b.within(need, int(float64(b.pool)/slack/slack)/max(busySources, 1))
 	if linkDelay <= 0 {
 		return rate

@@ -9,10 +9,16 @@ const MaxPatience = 20 * time.Second
 
 // Tick implements [Endpoint].
 func (n *Node) Tick(now time.Duration) {
+	passed := now - n.now
 	n.now = now
 	n.retryHeldBack()
-	n.checkDownLinks()
-	n.updateDetours()
+	if h := &n.healing; h.waiting() != 0 {
+		n.timeLinks(passed)
+		h.timed = h.waiting()
+	}
+	if at, due := n.review.next(); due && now >= at {
+		n.reviewBorders()
+	}
 }
 
 // Wake implements [Endpoint]. With every link up, and no source over its rate,
@@ -23,14 +29,17 @@ func (n *Node) Wake() (at time.Duration, due bool) {
 			at, due = then, true
 		}
 	}
-	if n.pace.retrying() {
+	if at, due = n.review.next(); n.pace.retrying() {
 		wake(n.pace.retry)
 	}
-	for q := range n.healing.waiting.all() {
-		wake(n.healsAt(q))
-	}
-	if n.detours.stale {
-		wake(n.detours.nextUpdate)
+	for q := range n.healing.waiting().all() {
+		for _, left := range n.healing.waits(q) {
+			if !n.healing.timed.has(q) {
+				wake(n.now)
+			} else if left > 0 {
+				wake(n.now + left)
+			}
+		}
 	}
 	return at, due
 }

@@ -20,18 +20,18 @@ const (
 	// burst is how much faster a window grows when it fills at once, as each
 	// step of growth takes a round trip.
 	burst = 8
-	// reviewPause bounds how often the pool is shared out afresh.
-	reviewPause = 250 * time.Millisecond
+	// sharePause bounds how often the pool is shared out afresh.
+	sharePause = 250 * time.Millisecond
 	// A window changes only by more than this factor, to save records.
 	slack = 1.25
 )
 
 type credit struct {
 	budget
-	lent       int
-	borrowers  []*stream
-	share      int // the most that one of them may have
-	nextReview time.Duration
+	lent      int
+	borrowers []*stream
+	share     int // the most that one of them may have
+	nextShare time.Duration
 }
 
 // An account is one source's use of the pool.
@@ -40,37 +40,39 @@ type account struct {
 	recent           load   // fades with time
 	fresh            window // accepted since then
 	asOf, freshSince time.Duration
-	deferredUntil    time.Duration
 
 	borrows bool
 }
 
-// A load is a number of values, and their bytes.
-type load struct{ values, bytes float64 }
-
-func newAccount(guaranteed window) account { return account{window: guaranteed} }
+// A load is a number of values, their bytes, and those whose slots were crowded.
+type load struct{ values, bytes, deep float64 }
 
 // load takes the fresh values to have come evenly.
 func (a *account) load(now time.Duration) load {
 	age := float64(max(now-a.asOf, 1)) / float64(lately)
 	old, fresh := math.Exp(-age), -math.Expm1(-age)/age
-	return load{old*a.recent.values + fresh*float64(a.fresh.slots), old*a.recent.bytes + fresh*float64(a.fresh.bytes)}
+	faded := func(recent float64, since int) float64 { return old*recent + fresh*float64(since) }
+	return load{faded(a.recent.values, a.fresh.slots), faded(a.recent.bytes, a.fresh.bytes), faded(a.recent.deep, a.fresh.deep)}
 }
 
-// earn counts an accepted value, and looks at the window after each half of it.
+// earn counts the value about to be accepted, and looks at the window after each half of it.
 func (n *Node) earn(st *stream, size int) {
 	a := &st.account
 	st.activeUntil = n.now + lately
 	if a.fresh.slots++; a.fresh.slots == 1 {
 		a.freshSince = n.now
 	}
-	if a.fresh.bytes += size; 2*a.fresh.slots < a.window.slots && 2*a.fresh.bytes < a.window.bytes {
+	if st.slot(st.next).crowded {
+		a.fresh.deep++
+	}
+	if a.fresh.bytes += size; 2*a.fresh.slots < a.window.slots && 2*a.fresh.bytes < a.window.bytes && 2*a.fresh.deep < a.window.deep {
 		return
 	}
 	if a.recent = a.load(n.now); n.now == a.freshSince {
 		// Half a window came at once, so however slow the source, its batches
 		// are cut short.
-		a.recent = load{max(a.recent.values, burst*float64(a.fresh.slots)), max(a.recent.bytes, burst*float64(a.fresh.bytes))}
+		atLeast := func(recent float64, fresh int) float64 { return max(recent, burst*float64(fresh)) }
+		a.recent = load{atLeast(a.recent.values, a.fresh.slots), atLeast(a.recent.bytes, a.fresh.bytes), atLeast(a.recent.deep, a.fresh.deep)}
 	}
 	a.fresh, a.asOf = window{}, n.now
 	n.borrow(st)
@@ -78,15 +80,12 @@ func (n *Node) earn(st *stream, size int) {
 
 func (n *Node) need(st *stream) window {
 	recent := st.account.load(n.now)
-	need := window{int(2 * recent.values), int(2 * recent.bytes)}
-	if n.now < st.account.deferredUntil {
-		need.slots += n.guaranteed.slots // only lent slots make room for strays
-	}
-	return need.atMost(n.limits.largestWindow()).atLeast(n.guaranteed)
+	return window{int(2 * recent.values), int(2 * recent.bytes), int(2 * recent.deep)}.atMost(n.limits.largestWindow()).atLeast(n.guaranteed)
 }
 
 func (w window) outgrows(old window) bool {
-	return float64(w.slots) > slack*float64(old.slots) || float64(w.bytes) > slack*float64(old.bytes)
+	over := func(now, before int) bool { return float64(now) > slack*float64(before) }
+	return over(w.slots, old.slots) || over(w.bytes, old.bytes) || over(w.deep, old.deep)
 }
 
 func (n *Node) borrow(st *stream) {
@@ -101,9 +100,9 @@ func (n *Node) borrow(st *stream) {
 	if !a.borrows {
 		a.borrows, c.borrowers = true, append(c.borrowers, st)
 	}
-	if c.cost(need) > min(c.share, c.available(a)) && n.now >= c.nextReview {
-		c.nextReview = n.now + reviewPause
-		n.review()
+	if c.cost(need) > min(c.share, c.available(a)) && n.now >= c.nextShare {
+		c.nextShare = n.now + sharePause
+		n.shareOut()
 	}
 	if w := c.within(need.atLeast(a.window), min(c.share, c.available(a))); w.outgrows(a.window) {
 		n.setWindow(st, w)
@@ -112,9 +111,9 @@ func (n *Node) borrow(st *stream) {
 
 func (c *credit) available(a *account) int { return c.pool - c.lent + c.cost(a.window) }
 
-// review finds the fair share, and takes back what is well above it or unused.
+// shareOut finds the fair share, and takes back what is well above it or unused.
 // It shares out only so much that each borrower can keep its slack.
-func (n *Node) review() {
+func (n *Node) shareOut() {
 	c := &n.credit
 	costs := make([]int, len(c.borrowers))
 	for i, st := range c.borrowers {
@@ -142,6 +141,11 @@ func fairShare(needs []int, total int) int {
 
 func (n *Node) setWindow(st *stream, w window) {
 	n.credit.lent += n.credit.cost(w) - n.credit.cost(st.account.window)
+	for seq, s := range st.slots(span{st.next + uint64(w.deep), st.next + uint64(st.account.window.deep)}) {
+		if s.crowded {
+			n.leaveStrays(st, seq, s)
+		}
+	}
 	st.account.window = w
 	n.touch(st)
 }

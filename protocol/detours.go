@@ -1,37 +1,40 @@
 package protocol
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/zonecast/zonecast/zones"
 )
 
 // A border is one node wide, so dead nodes cut it. A detour is a lane for one
-// zone on one face of the mesh. A node that has healed round a link joins the
-// lanes that the link carried: what one of them authorises, all do. The border
-// so becomes the walk round the core in the mesh that is still alive.
+// zone on one face of the mesh. A node joins the detours of a link that counts as
+// down: what one of them authorises, all do. Where healing.go joins the border to
+// them too, it becomes the walk round the core in the mesh that is still alive.
 //
 // Each detour keeps its own state, and only a node's own down links join any.
 // A neighbour can ask for a lane, as want.go describes, but cannot join two.
 // docs/healing.md says why that is safe.
 
-type detours struct {
-	all []detour // nil until one is needed
-	// ring leads from each lane to another that is joined with it, and so
-	// back to itself. joined holds the lanes that are not alone.
-	ring   []int
-	joined laneSet
+// keepDetours is how long they outlast their use, so that a neighbour cannot have
+// them laid and dropped all day.
+const keepDetours = time.Minute
 
-	stale      bool // what neighbours want has changed
-	nextUpdate time.Duration
+type detours struct {
+	all    []detour      // nil until one is needed
+	joined laneSet       // the lanes that are not alone
+	with   [][]int       // by lane, those that are joined with it, itself included
+	dropAt time.Duration // or 0, while any is in use
 }
 
 type detour struct {
 	zones.Detour
-	lane     int            // or noLane. Once given, it is kept.
-	leader   int            // the same for detours that are joined
-	onBorder bool           // of a leader: they are joined with the zone's border
-	ends     [2]*linkDetour // the node's links on the face
+	lane    int           // or noLane, until it is wanted
+	zone    []detour      // all those of its zone
+	ends    []*linkDetour // the node's links on the face
+	joins   linkSet       // the down links over which it is joined with others
+	widened bool          // the border is among those
 }
 
 const noLane = -1
@@ -41,90 +44,80 @@ func (n *Node) loadDetours() {
 	if d.all != nil {
 		return
 	}
-	listed := n.view.Detours()
+	listed, first := n.view.Detours(), 0
 	d.all = make([]detour, len(listed))
 	for i, each := range listed {
-		d.all[i] = detour{Detour: each, lane: noLane, leader: i}
+		d.all[i].Detour, d.all[i].lane = each, noLane
 		for q := range linkSet(each.Links).all() {
-			n.links[q].detours = append(n.links[q].detours, linkDetour{detour: i})
+			end := &linkDetour{detour: &d.all[i]}
+			end.ends, n.links[q].detours = append(end.ends, end), append(n.links[q].detours, end)
 		}
-	}
-	for _, l := range n.links {
-		for i, ld := range l.detours {
-			ends := &d.all[ld.detour].ends
-			ends[0], ends[1] = &l.detours[i], ends[0]
-		}
-	}
-}
-
-// joinLanes follows a change in the links that are healed round. What has
-// already crossed a join stays when it is undone.
-func (n *Node) joinLanes() {
-	n.loadDetours()
-	all := n.detours.all
-	for from, to := 0, 0; from < len(all); from = to {
-		for ; to < len(all) && all[to].Zone == all[from].Zone; to++ {
-			all[to].leader, all[to].onBorder = to, false
-		}
-		n.joinZone(all[from:to])
-	}
-	n.chooseDetours(true)
-}
-
-func (n *Node) joinZone(zone []detour) {
-	const none = -1
-	join := func(leader, other int) int {
-		for i := range zone {
-			if leader != none && zone[i].leader == other {
-				zone[i].leader = leader
+		if i+1 == len(listed) || listed[i+1].Zone != each.Zone {
+			for zone := d.all[first : i+1]; first <= i; first++ {
+				d.all[first].zone = zone
 			}
 		}
-		if leader == none {
-			return other
-		}
-		return leader
-	}
-	var borderLinks linkSet
-	for q := range n.healing.now.all() {
-		if border := zone[0].Border; border >= 0 && n.links[q].shared.has(border) {
-			borderLinks.add(q)
-		}
-	}
-	joinOver := func(links linkSet) int {
-		leader := none
-		for i := range zone {
-			if linkSet(zone[i].Links)&links != 0 {
-				leader = join(leader, zone[i].leader)
-			}
-		}
-		return leader
-	}
-	for q := range (n.healing.now &^ borderLinks).all() {
-		joinOver(1 << q)
-	}
-	// The border is one lane, so all that is joined with it is joined together.
-	if leader := joinOver(borderLinks); leader != none {
-		n.detours.all[leader].onBorder = true
 	}
 }
 
-// layLanes brings all that depends on the lanes and their joins up to date.
+// join works out what a detour is joined with, and reports whether that changed.
+// The border is one lane, so the links that it walks round are joined too.
+func (n *Node) join(d *detour) (changed bool) {
+	var round linkSet
+	for q := range n.healing.down.all() {
+		if d.Border >= 0 && n.links[q].widened.has(d.Border) {
+			round.add(q)
+		}
+	}
+	joins := linkSet(d.Links) & n.healing.down
+	for before := linkSet(0); joins != before; {
+		if before = joins; joins&round != 0 {
+			joins |= round
+		}
+		for _, other := range d.zone {
+			if linkSet(other.Links)&joins != 0 {
+				joins |= linkSet(other.Links) & n.healing.down
+			}
+		}
+	}
+	changed = joins != d.joins || joins&round != 0 != d.widened
+	d.joins, d.widened = joins, joins&round != 0
+	return changed
+}
+
+// joined yields a detour and those that are joined with it.
+func (d *detour) joined(yield func(*detour) bool) {
+	for i := range d.zone {
+		if other := &d.zone[i]; (other == d || other.joins&d.joins != 0) && !yield(other) {
+			return
+		}
+	}
+}
+
+// layLanes brings all that depends on the lanes and their joins up to date. What
+// has already crossed a join stays when it is undone.
 func (n *Node) layLanes() {
-	d := &n.detours
-	d.ring, d.joined = d.ring[:0], n.noLanes()
-	for lane := range n.lanes {
-		d.ring = append(d.ring, lane)
-	}
-	for _, each := range d.all {
-		leader := d.all[each.leader]
-		with := leader.lane
-		if leader.onBorder {
-			with = leader.Border
+	d, before := &n.detours, n.detours.with
+	d.with, d.joined = make([][]int, n.lanes), n.noLanes()
+	for i := range d.all {
+		if each := &d.all[i]; each.lane != noLane && each.joins != 0 && d.with[each.lane] == nil {
+			var lanes []int
+			if each.widened {
+				lanes = append(lanes, each.Border)
+			}
+			for other := range each.joined {
+				lanes = append(lanes, other.lane)
+			}
+			for _, lane := range lanes {
+				d.with[lane] = lanes
+				d.joined.add(lane)
+			}
 		}
-		if each.lane != noLane && each.lane != with {
-			d.ring[each.lane], d.ring[with] = d.ring[with], each.lane
-			d.joined.add(each.lane)
-			d.joined.add(with)
+	}
+	fresh := n.noLanes()
+	for lane := range d.joined.all() {
+		if lane >= len(before) || !slices.Equal(d.with[lane], before[lane]) {
+			fresh.add(lane)
 		}
 	}
 	n.sizeSets()
@@ -132,8 +125,8 @@ func (n *Node) layLanes() {
 		n.layLink(&n.links[q])
 	}
 	for _, st := range n.inOrder {
-		n.widenSlots(st)
-		n.applyAgain(st)
+		n.resizeSlots(st)
+		n.applyAgain(st, fresh)
 	}
 }
 
@@ -141,7 +134,7 @@ func (n *Node) layLanes() {
 func (d *detours) addJoined(set laneSet) laneSet {
 	for i, joined := range d.joined {
 		for bit := range (laneSet{set[i] & joined}).all() {
-			for start, lane := 64*i+bit, d.ring[64*i+bit]; lane != start; lane = d.ring[lane] {
+			for _, lane := range d.with[64*i+bit] {
 				set.add(lane)
 			}
 		}
@@ -149,37 +142,33 @@ func (d *detours) addJoined(set laneSet) laneSet {
 	return set
 }
 
-// applyAgain lets what came before a join or a new lane count for it, since
-// values are sent once, and floors only when they rise.
-func (n *Node) applyAgain(st *stream) {
+// applyAgain lets what came before a new lane, or before some lanes were joined,
+// count for them, since values are sent once, and floors only when they rise.
+func (n *Node) applyAgain(st *stream, fresh laneSet) {
 	if st.source == n.view.Self {
 		return
 	}
-	lanes := n.noLanes()
-	withJoined := func(set laneSet) laneSet {
-		copy(lanes, set)
-		return n.detours.addJoined(lanes)
-	}
-	for s := range st.slots() {
+	joinedWith := func(set laneSet) laneSet { return n.detours.addJoined(n.scratch.both(set, fresh)) }
+	for _, s := range st.slots(st.open()) {
 		for c := &s.first; c != nil; c = c.other {
-			s.authorise(c, withJoined(c.lanes))
+			s.authorise(c, joinedWith(c.lanes))
 			for q := range c.from.all() {
 				s.authorise(c, n.links[q].carried)
 			}
 		}
-		for _, ticket := range s.ticketsAsideOn(n.detours.joined) {
-			c := s.takeAside(&ticket, &n.stray)
-			s.authorise(c, withJoined(c.lanes))
-			s.putAside(c)
+		for lane := range fresh.all() {
+			if s.strays == nil {
+				break
+			} else if at, found := s.strays.find(lane); found {
+				s.authoriseStray(s.strays.lanes[at].ticket(), n.detours.addJoined(n.scratch.only(lane)))
+			}
 		}
-		s.authorise(nil, withJoined(s.anyValue())) // last, as the others may add to it
+		s.authorise(nil, joinedWith(s.anyValue())) // last, as the others may add to it
 		st.changed = st.open()
 	}
-	for lane := range n.detours.joined.all() {
+	for lane := range fresh.all() {
 		if lane < len(st.figures) && st.figures[lane] > st.floor {
-			clear(lanes)
-			lanes.add(lane)
-			n.raiseFigures(st, st.figures[lane], n.detours.addJoined(lanes))
+			n.raiseFigures(st, st.figures[lane], n.detours.addJoined(n.scratch.only(lane)))
 		}
 	}
 	for q := range st.peers {
@@ -187,4 +176,46 @@ func (n *Node) applyAgain(st *stream) {
 	}
 	n.touch(st)
 	n.advance(st)
+}
+
+func (n *Node) timeDetours(used bool) {
+	d := &n.detours
+	if d.dropAt > 0 && n.now >= d.dropAt && !used {
+		d.dropAt = 0
+		n.dropDetours()
+	}
+	if used || d.all == nil {
+		d.dropAt = 0
+	} else {
+		d.dropAt = cmp.Or(d.dropAt, n.now+keepDetours)
+		n.review.by(d.dropAt)
+	}
+}
+
+// dropDetours leaves nothing of an outage behind. What was heard on them can be
+// asked for again, except for a figure, which therefore keeps them.
+func (n *Node) dropDetours() {
+	borders := len(n.view.MyCtr)
+	for _, st := range n.inOrder {
+		if len(st.figures) > borders && slices.Max(st.figures[borders:]) > st.floor {
+			return
+		}
+	}
+	for q := range n.links {
+		n.links[q].detours = nil
+	}
+	if n.detours = (detours{}); n.lanes == borders {
+		return
+	}
+	for _, st := range n.inOrder {
+		for seq, s := range st.slots(st.open()) {
+			n.leaveStrays(st, seq, s)
+		}
+		st.figures = slices.Clone(st.figures[:min(len(st.figures), borders)])
+		for q := range st.peers {
+			st.peers[q].owedFigures = st.peers[q].owedFigures.resized(borders)
+		}
+	}
+	n.lanes = borders
+	n.layLanes()
 }

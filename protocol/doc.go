@@ -29,8 +29,9 @@
 // state for one value. The rest extends them:
 //
 //   - to streams: receive.go, send.go and floor.go;
-//   - to bounded memory: budget.go, credit.go, grant.go, stray.go, taint.go and pace.go;
-//   - to dead nodes: healing.go, detours.go and want.go.
+//   - to bounded memory: budget.go, credit.go, grant.go, stray.go and pace.go;
+//   - to a bounded cost for each neighbour: repeat.go and review.go;
+//   - to dead nodes: healing.go, cuts.go, detours.go and want.go.
 //
 // All of it sees neighbours and zones as indices and bits, never as geometry.
 package protocol

@@ -17,7 +17,7 @@ func (n *Node) raiseFloor(st *stream, floor uint64) {
 	if floor <= st.floor {
 		return
 	}
-	for seq := st.next; seq < min(floor, st.open().to); seq++ {
+	for seq := range st.slots(span{st.next, floor}) {
 		n.freeSlot(st, seq)
 	}
 	st.floor, st.next = floor, max(st.next, floor)
@@ -30,8 +30,7 @@ func (n *Node) raiseFloor(st *stream, floor uint64) {
 func (n *Node) hearFloor(st *stream, q int, floor uint64) {
 	if p := &st.peers[q]; floor > p.floor {
 		p.floor = floor
-		n.raiseFigures(st, floor, n.links[q].carried)
-		n.advance(st)
+		n.floorHeard(st, q)
 	}
 }
 
@@ -42,6 +41,28 @@ func (n *Node) hearFigure(st *stream, q int, figure uint64, said *heard) {
 			owed.remove(lane)
 		}
 	}
+	n.floorHeard(st, q)
+}
+
+// floorHeard acts at once on a frame's first floor of a source. Any others wait
+// for its end, as a few bytes would otherwise cost a pass over all the lanes.
+func (n *Node) floorHeard(st *stream, q int) {
+	if !st.floorInFrame {
+		st.floorInFrame, n.floors = true, append(n.floors, st)
+		n.applyFloor(st, q)
+	}
+}
+
+func (n *Node) endFrame(q int) {
+	for _, st := range n.floors {
+		st.floorInFrame = false
+		n.applyFloor(st, q)
+	}
+	n.floors = n.floors[:0]
+}
+
+func (n *Node) applyFloor(st *stream, q int) {
+	n.raiseFigures(st, st.peers[q].floor, n.links[q].carried)
 	n.advance(st)
 }
 
@@ -52,22 +73,25 @@ func (n *Node) raiseFigures(st *stream, figure uint64, lanes laneSet) {
 	if len(st.figures) < n.lanes {
 		st.figures = append(make([]uint64, 0, n.lanes), st.figures...)[:n.lanes]
 	}
-	for lane := range lanes.all() {
-		if figure > st.figures[lane] {
-			st.figures[lane] = figure
-			for q := range st.peers {
-				n.oweFigure(&st.peers[q], lane)
+	for i, word := range lanes {
+		var risen uint64
+		for bit := range (laneSet{word}).all() {
+			if figure > st.figures[64*i+bit] {
+				st.figures[64*i+bit], risen = figure, risen|1<<bit
 			}
+		}
+		for q := 0; risen != 0 && q < len(st.peers); q++ {
+			n.owedFigures(&st.peers[q])[i] |= risen
 		}
 	}
 	st.floorsMoved = true
 }
 
-func (n *Node) oweFigure(p *peer, lane int) {
-	if lane/64 >= len(p.owedFigures) {
-		p.owedFigures = p.owedFigures.widened(wordsFor(n.lanes))
+func (n *Node) owedFigures(p *peer) laneSet {
+	if len(p.owedFigures) < len(n.scratch) {
+		p.owedFigures = p.owedFigures.resized(n.lanes)
 	}
-	p.owedFigures.add(lane)
+	return p.owedFigures
 }
 
 // advance takes a stream as far as its floors and its waiting values allow.

@@ -16,11 +16,12 @@ func (n *Node) Init(value []byte) (seq uint64) {
 // accepted it, it also stands for q's authorisation on every lane of the link.
 func (n *Node) enter(st *stream, q int, seq uint64, value []byte) {
 	s := n.openSlot(st, seq)
-	c := s.claimFor(value)
-	if !s.heard.has(q) {
-		s.wait(q, c, value)
-		st.peers[q].held += len(value)
+	if s.heard.has(q) {
+		return
 	}
+	c := s.claimFor(value)
+	s.wait(q, c, value)
+	st.peers[q].held += len(value)
 	st.authorise(s, seq, c, n.links[q].carried)
 }
 
@@ -30,8 +31,8 @@ func (n *Node) diff(st *stream, q int, seq uint64, ticket *wire.Ticket, said *he
 	s := n.openSlot(st, seq)
 	var c *claim // nil stands for any value
 	if !ticket.IsAny() {
-		if c = s.claim(ticket, claimsForTickets); c == nil {
-			n.diffStray(st, q, seq, ticket, said)
+		if c = s.claim(ticket, false); c == nil {
+			n.diffStray(st, q, seq, ticket, said.named)
 			return
 		}
 		c.backers.add(q)
@@ -52,7 +53,6 @@ func (st *stream) authorise(s *slot, seq uint64, c *claim, lanes laneSet) {
 func (n *Node) exit(st *stream) {
 	for c := st.authorised(); c != nil && n.afford(st); c = st.authorised() {
 		n.reportRivals(st, c)
-		n.taintRivals(st, c)
 		n.earn(st, len(c.value()))
 		n.accept(st, c.value())
 	}

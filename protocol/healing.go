@@ -1,10 +1,14 @@
 package protocol
 
-import "time"
+import (
+	"cmp"
+	"time"
 
-// Healing says when a link counts as down. Borders then walk round it, as
-// detours.go describes. Only the node's own view of its links decides that:
-// what a neighbour says or withholds never does.
+	"github.com/zonecast/zonecast/zones"
+)
+
+// Healing says when a link counts as down, which only the node's own view of it
+// decides. A border then walks round it if it is cut in a second place too.
 type Healing struct {
 	// After is the wait for a link that was up and is lost. Zero turns
 	// healing off.
@@ -12,98 +16,135 @@ type Healing struct {
 	// FirstWait is the wait for a link that has not been up since New. It
 	// should be long, as nodes start at different times.
 	FirstWait time.Duration
-	// Before has bit i set if the node healed round link i before it
-	// restarted. Such a link gets the shorter wait.
+	// Lone is the wait before every border walks round a link that counts as
+	// down, even one that is cut nowhere else. Zero stands for 30 minutes.
+	Lone time.Duration
+	// Before has bit i set if link i counted as down when the node last stopped.
+	// Such a link gets the shorter wait, and has had Waited[i] of Lone already.
 	Before uint64
+	Waited [zones.MaxNeighbours]time.Duration
 }
 
 type healing struct {
-	Healing
-	up, wasUp linkSet
-	waiting   linkSet // down, and not yet healed round
-	untimed   linkSet // those whose wait starts at the next Tick
-	since     []time.Duration
-	evicted   linkSet
-	now, ever linkSet
+	Healing            // Before and Waited are kept up to date
+	up, wasUp, evicted linkSet
+	// A link's wait starts at a Tick, and runs while some other link is up.
+	timed   linkSet
+	missing []time.Duration
+	// What the waits have come to. Each set holds the next.
+	reported, down, lone linkSet
+
+	ever      linkSet
+	widenings int
 }
 
 // Heal turns healing on. Call it once, before any link opens. It does nothing
 // for a node whose view has no detours.
 func (n *Node) Heal(h Healing) {
 	if n.healing.ever = linkSet(h.Before); h.After > 0 && n.view.Detours != nil {
-		n.healing.Healing, n.healing.since = h, make([]time.Duration, len(n.links))
+		h.FirstWait, h.Lone = max(h.FirstWait, h.After), cmp.Or(h.Lone, 30*time.Minute)
+		n.healing.Healing, n.healing.missing = h, make([]time.Duration, len(n.links))
 	}
 }
 
-// Healed has a bit for each link that the node has healed round: those that
-// are so now, and those that ever were. Which lies can reach the node depends
-// on the second, so store it before showing what the node has accepted.
-func (n *Node) Healed() (now, ever uint64) { return uint64(n.healing.now), uint64(n.healing.ever) }
+// Healing returns what to give [Node.Heal] after a restart.
+func (n *Node) Healing() Healing { return n.healing.Healing }
+
+// Healed has a bit for each link that counts as down now, and for each that ever
+// has. Which lies can reach the node depends on the second, and on what it has
+// ever [Node.Widened], so store both before showing what it has accepted.
+func (n *Node) Healed() (now, ever uint64) { return uint64(n.healing.down), uint64(n.healing.ever) }
+
+// Widened names the zones whose borders walk round a link now, and those that
+// have since New.
+func (n *Node) Widened(q int) (now, ever []string) {
+	return n.zoneNames(n.links[q].widened), n.zoneNames(n.links[q].everWidened)
+}
+
+// Widenings counts the times since New that a border has begun to walk round a link.
+func (n *Node) Widenings() int { return n.healing.widenings }
 
 // Evict is for a closed link that the caller will keep closed. It drops what
-// the neighbour has offered, and heals round it at once. Open undoes that.
+// the neighbour has offered, and every border walks round it at once. Open undoes that.
 func (n *Node) Evict(q int) {
 	n.forget(q)
-	if h := &n.healing; h.on() {
-		h.evicted.add(q)
-		n.setHealed(h.now | h.evicted)
-	}
+	n.healing.evicted.add(q)
+	n.timeLinks(0)
 }
 
 func (h *healing) on() bool { return h.After > 0 }
 
 func (n *Node) linkUp(q int) {
 	h := &n.healing
-	if h.on() && h.up == 0 {
-		h.waiting = 1<<len(n.links) - 1
-		h.untimed = h.waiting
-	}
 	h.up.add(q)
 	h.wasUp.add(q)
-	h.waiting.remove(q)
 	h.evicted.remove(q)
-	n.setHealed(h.now &^ (1 << q))
+	h.Before, h.Waited[q] = h.Before&^(1<<q), 0
+	n.timeLinks(0)
 }
 
-func (n *Node) linkDown(q int) {
-	h := &n.healing
-	if h.up.remove(q); h.up == 0 {
-		// It is this node that is absent. Its waits start with its first link.
-		h.waiting = 0
-		n.setHealed(h.evicted)
-	} else if h.on() {
-		h.waiting.add(q)
-		h.untimed.add(q)
+// waits returns how long a missing link has yet to wait to be reported, to count
+// as down, and for every border to walk round it.
+func (h *healing) waits(q int) [3]time.Duration {
+	if h.evicted.has(q) {
+		return [3]time.Duration{}
 	}
-}
-
-func (n *Node) healsAt(q int) time.Duration {
-	switch h := &n.healing; {
-	case h.untimed.has(q):
-		return n.now
-	case (h.wasUp | h.ever).has(q):
-		return h.since[q] + h.After
-	default:
-		return h.since[q] + max(h.FirstWait, h.After)
+	down := h.FirstWait - h.missing[q]
+	if (h.wasUp | linkSet(h.Before)).has(q) {
+		down = h.After - h.missing[q]
 	}
+	return [3]time.Duration{h.After - h.missing[q], down, max(down, h.Lone-h.Waited[q])}
 }
 
-func (n *Node) checkDownLinks() {
+// timeLinks follows a change in the links, or the passing of time. A node with no
+// link takes itself to be the one that is absent, and waits afresh from its first.
+func (n *Node) timeLinks(passed time.Duration) {
 	h := &n.healing
-	for q := range h.waiting.all() {
-		if h.untimed.has(q) {
-			h.untimed.remove(q)
-			h.since[q] = n.now
-		} else if n.now >= n.healsAt(q) {
-			n.setHealed(h.now | 1<<q)
+	var ended [3]linkSet
+	for q := range h.missing {
+		if h.up.has(q) || h.up == 0 {
+			h.timed.remove(q)
+			h.missing[q] = 0
+		} else if h.timed.has(q) {
+			h.missing[q], h.Waited[q] = h.missing[q]+passed, h.Waited[q]+passed
+		}
+		for i, left := range h.waits(q) {
+			if left <= 0 {
+				ended[i].add(q)
+			}
 		}
 	}
+	if ended != [3]linkSet{h.reported, h.down, h.lone} {
+		h.reported, h.down, h.lone = ended[0], ended[1], ended[2]
+		h.ever, h.Before = h.ever|h.down, h.Before|uint64(h.down)
+		n.reviewBorders()
+	}
 }
 
-func (n *Node) setHealed(links linkSet) {
+// waiting is the links whose waits run.
+func (h *healing) waiting() linkSet {
+	if h.up == 0 {
+		return 0
+	}
+	return (1<<len(h.missing) - 1) &^ h.up &^ h.lone
+}
+
+// widenBorders is the rule for joining a border to its detours. One that has
+// joined stays so until the link returns, whatever becomes of the second cut.
+func (n *Node) widenBorders() {
 	h := &n.healing
-	if h.waiting &^= links; links != h.now {
-		h.now, h.ever = links, h.ever|links
-		n.joinLanes()
+	for q := range n.links {
+		l := &n.links[q]
+		if !h.down.has(q) {
+			clear(l.widened)
+			continue
+		}
+		for _, ld := range l.detours {
+			if z := ld.Border; z >= 0 && l.shared.has(z) && !l.widened.has(z) && (h.lone.has(q) || !ld.Whole || n.cutElsewhere(z, l.neighbour)) {
+				l.widened.add(z)
+				l.everWidened.add(z)
+				h.widenings++
+			}
+		}
 	}
 }

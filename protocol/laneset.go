@@ -11,8 +11,8 @@ import (
 // the borders of myCtr, in its order. A node that heals adds one for each
 // detour that it comes to need.
 //
-// A laneSet is a set of them. Except for guards, which hold only borders, all
-// of a node's are equally long.
+// A laneSet is a set of them. All of a node's are equally long, but for some that
+// hold only borders.
 type laneSet []uint64
 
 func wordsFor(lanes int) int { return (lanes + 63) / 64 }
@@ -29,15 +29,52 @@ func (n *Node) bordersWhere(holds func(zones.Zone) bool) laneSet {
 	return set
 }
 
+func (n *Node) zoneNames(borders laneSet) (names []string) {
+	for z := range borders.all() {
+		names = append(names, n.view.MyCtr[z].Name)
+	}
+	return names
+}
+
 func (s laneSet) add(lane int)      { s[lane/64] |= 1 << (lane % 64) }
 func (s laneSet) remove(lane int)   { s[lane/64] &^= 1 << (lane % 64) }
 func (s laneSet) has(lane int) bool { return lane/64 < len(s) && s[lane/64]&(1<<(lane%64)) != 0 }
 
-// widened returns a copy of s that is some words long.
-func (s laneSet) widened(words int) laneSet {
-	wide := make(laneSet, words)
-	copy(wide, s)
-	return wide
+// resized returns a copy of s for so many lanes, without any beyond them.
+func (s laneSet) resized(lanes int) laneSet { return make(laneSet, wordsFor(lanes)).take(s, lanes) }
+
+// take, only and both set s, and return it.
+func (s laneSet) take(from laneSet, lanes int) laneSet {
+	if copy(s, from); lanes%64 != 0 {
+		s[lanes/64] &= 1<<(lanes%64) - 1
+	}
+	return s
+}
+
+func (s laneSet) only(lane int) laneSet {
+	clear(s)
+	s.add(lane)
+	return s
+}
+
+func (s laneSet) both(a, b laneSet) laneSet {
+	for i := range s {
+		s[i] = a[i] & b[i]
+	}
+	return s
+}
+
+func (s laneSet) addAll(others laneSet) {
+	for i := range others {
+		s[i] |= others[i]
+	}
+}
+
+func (s laneSet) countWithout(others laneSet) (count int) {
+	for i := range s {
+		count += bits.OnesCount64(s[i] &^ others[i])
+	}
+	return count
 }
 
 func (s laneSet) empty() bool {

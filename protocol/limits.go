@@ -59,12 +59,17 @@ func (l Limits) Guaranteed() (slots, bytes int) {
 	return max((l.Window+1)/2, 2), max(l.WindowBytes/2, 2*l.MaxValue)
 }
 
+func (l Limits) guaranteed() window {
+	slots, bytes := l.Guaranteed()
+	return window{slots, bytes, 1}
+}
+
 // mostSlots bounds any window, fixed or granted.
 const mostSlots = 4096
 
 func (l Limits) largestWindow() window {
 	slots := min(l.History/2, mostSlots)
-	return window{slots, slots * l.MaxValue}
+	return window{slots, slots * l.MaxValue, slots}
 }
 
 // WithDefaults fills in the limits that are zero, as `zonecast init` would for

@@ -10,30 +10,37 @@ import (
 // A link is the conversation with one neighbour.
 type link struct {
 	neighbour zones.Node
+	inCore    laneSet // the zones that have it in their core
 	shared    laneSet // the borders that hold both ends
 	borders   []int   // those, as the wire numbers them
-	detours   []linkDetour
+	detours   []*linkDetour
 	carried   laneSet // what a value over this link authorises
 	wanted    laneSet // what the neighbour is to be sent
-	numbering
+	laneBits
+	widened, everWidened laneSet // the borders that walk round the link
 
 	open       bool
 	greeted    wire.Features // for the next conversation
 	features   wire.Features // those that both ends have, and whether it is Wiped
 	heardReady bool
 	saidReady  bool
-	wantsDue   bool
+	reviewed   bool      // there may be new wants or reports for it
 	unnamed    int       // streams at the head of due that Ready must wait for
 	due        []*stream // those that may have something to say, each once
 
-	lent    int  // the cost of the windows granted, above those guaranteed
-	short   bool // a grant waits for another's return
-	tracked int  // the length of all its rings of sizes
+	lent     int  // the cost of the windows granted, above those guaranteed
+	short    bool // a grant waits for another's return
+	tracked  int  // the length of all its rings of sizes
+	wentBack bool // it has had Credit and then not, and is lent nothing more
+
+	allowance int64 // bytes, for repeats
+	overdrawn bool
 }
 
 func (n *Node) newLink(neighbour zones.Node) link {
 	l := link{neighbour: neighbour, shared: n.bordersWhere(func(z zones.Zone) bool { return z.OnBorder(neighbour) })}
-	l.borders, l.wanted = slices.Collect(l.shared.all()), slices.Clone(l.shared)
+	l.inCore = n.bordersWhere(func(z zones.Zone) bool { return z.InCore(neighbour) })
+	l.borders, l.wanted, l.widened, l.everWidened = slices.Collect(l.shared.all()), slices.Clone(l.shared), n.noLanes(), n.noLanes()
 	n.layLink(&l)
 	return l
 }
@@ -42,10 +49,10 @@ func (n *Node) newLink(neighbour zones.Node) link {
 func (n *Node) layLink(l *link) {
 	lanes := slices.Clone(l.borders)
 	for _, ld := range l.detours {
-		lanes = append(lanes, n.detours.all[ld.detour].lane)
+		lanes = append(lanes, ld.lane)
 	}
-	l.numbering = newNumbering(lanes, n.lanes)
-	l.wanted, l.carried = l.wanted.widened(wordsFor(n.lanes)), n.noLanes()
+	l.laneBits = newLaneBits(lanes, n.lanes)
+	l.shared, l.wanted, l.carried = l.shared.resized(n.lanes), l.wanted.resized(n.lanes), n.noLanes()
 	for _, lane := range lanes {
 		if lane != noLane {
 			l.carried.add(lane)
@@ -57,7 +64,7 @@ func (n *Node) layLink(l *link) {
 // Features returns what the node's hello should name. Call [Node.Heal] first.
 func (n *Node) Features() wire.Features {
 	if n.healing.on() {
-		return wire.Credit | wire.Detours
+		return wire.Credit | wire.Detours | wire.Cuts
 	}
 	return wire.Credit
 }
@@ -67,6 +74,9 @@ func (n *Node) Features() wire.Features {
 func (n *Node) Greet(q int, theirs wire.Features) {
 	if theirs&wire.Credit == 0 {
 		theirs &^= wire.Detours
+	}
+	if theirs&wire.Detours == 0 {
+		theirs &^= wire.Cuts
 	}
 	n.links[q].greeted = theirs & (n.Features() | wire.Wiped)
 }
@@ -79,8 +89,15 @@ func (n *Node) Agreed(q int) wire.Features { return n.links[q].features & n.Feat
 // one case.
 func (n *Node) Open(q int) {
 	l := &n.links[q]
+	if l.features&^l.greeted&wire.Credit != 0 && !l.wentBack {
+		// What it left in lent slots must not come on top of its fixed windows.
+		l.wentBack = true
+		for _, st := range n.credit.borrowers {
+			n.setWindow(st, n.guaranteed)
+		}
+	}
 	l.features, l.greeted = l.greeted, 0
-	l.open, l.heardReady, l.saidReady, l.wantsDue = true, false, false, true
+	l.open, l.heardReady, l.saidReady = true, false, false
 	n.forget(q)
 	n.noteReturn()
 	n.linkUp(q)
@@ -89,25 +106,48 @@ func (n *Node) Open(q int) {
 func (n *Node) forget(q int) {
 	l := &n.links[q]
 	l.due, l.unnamed = nil, len(n.inOrder)
-	l.lent, l.short, l.tracked = 0, false, 0
-	l.wanted = l.shared.widened(len(l.wanted))
+	l.lent, l.short, l.tracked, l.allowance, l.overdrawn = 0, false, 0, 0, false
+	copy(l.wanted, l.shared)
 	l.forgetLast()
-	n.forgetWants(l)
+	n.forgetTalk(q)
 	for _, st := range n.inOrder {
 		st.dropOffers(q)
-		st.forgetKnown(q)
 		st.peers[q] = newPeer(st.peers[q].guards, n.firstWindow(l))
 		n.dropBeyondWindows(st)
-		n.oweAll(st, q)
+		for _, s := range st.slots(st.open()) {
+			s.repeated.remove(q)
+			clear(s.known(q))
+		}
+		for lane := range st.figures {
+			n.owedFigures(&st.peers[q]).add(lane)
+		}
 	}
+	n.oweAll(q)
+}
+
+// forgetTalk ends a link's wants and reports, which hold only while it is open.
+func (n *Node) forgetTalk(q int) {
+	for _, ld := range n.links[q].detours {
+		ld.theirs, ld.told = want{}, want{}
+	}
+	for _, cuts := range n.cuts {
+		for _, c := range cuts {
+			c.heard[q], c.told[q] = 0, 0
+		}
+	}
+	n.review.due = n.healing.on()
 }
 
 // Close implements [Endpoint].
 func (n *Node) Close(q int) {
 	if l := &n.links[q]; l.open {
 		l.open = false
-		n.forgetWants(l)
-		n.linkDown(q)
+		n.forgetTalk(q)
+		for _, st := range n.credit.borrowers { // so that it keeps no lent slot in being
+			st.peers[q].granted, st.peers[q].told = n.firstWindow(l), n.firstWindow(l)
+		}
+		n.healing.up.remove(q)
+		n.timeLinks(0)
 	}
 }
 

@@ -64,7 +64,9 @@ type Node struct {
 	pace     pace
 	credit   credit
 	healing  healing
+	cuts     [][]cut // by border; nil while there is none
 	detours  detours
+	review   review
 	observer func(Incident)
 	sent     Counts
 	skipped  Skips
@@ -72,21 +74,21 @@ type Node struct {
 	// These are kept only to be used again.
 	spare           []*block
 	scratch, unsent laneSet
-	stray           claim
+	floors          []*stream // those with floorInFrame
 	writer          wire.Writer
 }
 
 // Counts says how much a node has sent.
 type Counts struct {
 	Values, Auths, Haves, Floors, Frames, Bytes uint64
-	// Controls is the records about windows and detours.
+	// Controls is the records about windows, cuts and detours.
 	Controls uint64
 }
 
 // New returns a node that carries on from what its log holds.
 func New(view zones.View, limits Limits, log Log) *Node {
 	n := &Node{view: view, limits: limits, log: log, lanes: len(view.MyCtr), streams: map[zones.Node]*stream{}, pace: newPace(limits)}
-	n.guaranteed.slots, n.guaranteed.bytes = limits.Guaranteed()
+	n.guaranteed = limits.guaranteed()
 	n.sizeSets()
 	for _, neighbour := range view.Neighbours {
 		n.links = append(n.links, n.newLink(neighbour))
@@ -100,7 +102,7 @@ func New(view zones.View, limits Limits, log Log) *Node {
 // sizeSets follows a change in the number of lanes.
 func (n *Node) sizeSets() {
 	if len(n.scratch) != wordsFor(n.lanes) {
-		n.scratch, n.unsent, n.stray.lanes, n.spare = n.noLanes(), n.noLanes(), n.noLanes(), nil
+		n.scratch, n.unsent, n.spare = n.noLanes(), n.noLanes(), nil
 	}
 }
 

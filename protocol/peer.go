@@ -20,16 +20,15 @@ type peer struct {
 	returnDue bool
 
 	// Its use of our window.
-	granted    window
-	told       window // smaller than granted until it has returned the rest
-	held       int    // bytes waiting in slots
-	freed      int    // bytes that have left them since it last learnt our next
-	deferred   span   // the slots that may have dropped its authorisations
-	retryBelow uint64 // those below this may have room now, though they are not deep
+	granted window
+	told    window // smaller than granted until it has returned the rest
+	held    int    // bytes waiting in slots
+	freed   int    // bytes that have left them since it last learnt our next
+	left    span   // the slots whose strays it must be asked for
 
 	due         bool
-	owed        span // the slots that may hold authorisations that it lacks
-	owedFigures laneSet
+	owed        span    // the slots that may hold authorisations that it lacks
+	owedFigures laneSet // it stays owed while the lane is not wanted
 }
 
 func newPeer(guards laneSet, first window) peer {

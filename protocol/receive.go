@@ -8,6 +8,8 @@ import (
 
 // Receive implements [Endpoint].
 func (n *Node) Receive(q int, body []byte) error {
+	defer n.endFrame(q)
+	n.links[q].allowance += int64(len(body))
 	records := wire.NewReader(body)
 	for records.Next() {
 		if err := n.handle(q, &records.Record); err != nil {
@@ -18,7 +20,7 @@ func (n *Node) Receive(q int, body []byte) error {
 }
 
 // needs is the feature without which a kind of record is malformed.
-var needs = [...]wire.Features{wire.Grant: wire.Credit, wire.Return: wire.Credit, wire.Again: wire.Credit, wire.Want: wire.Detours}
+var needs = [...]wire.Features{wire.Grant: wire.Credit, wire.Return: wire.Credit, wire.Again: wire.Credit, wire.Want: wire.Detours, wire.Cut: wire.Cuts}
 
 func (n *Node) handle(q int, r *wire.Record) error {
 	switch {
@@ -29,6 +31,8 @@ func (n *Node) handle(q int, r *wire.Record) error {
 		return nil
 	case r.Kind == wire.Want:
 		return n.hearWant(q, r)
+	case r.Kind == wire.Cut:
+		return n.hearCut(q, r)
 	case int(r.Source) >= n.view.Nodes:
 		return fmt.Errorf("%w: source %d is not in the mesh", wire.ErrMalformed, r.Source)
 	case r.Kind == wire.Value && len(r.Value) > n.limits.MaxValue:
@@ -39,7 +43,7 @@ func (n *Node) handle(q int, r *wire.Record) error {
 	n.touch(st)
 	switch p := &st.peers[q]; {
 	case r.Kind == wire.Grant:
-		p.hearGrant(window{r.Slots, r.Bytes})
+		p.hearGrant(window{slots: r.Slots, bytes: r.Bytes})
 	case r.Kind == wire.Have:
 		if p.reach(r.Seq); st.source != n.view.Self {
 			n.hearFloor(st, q, r.Floor)
@@ -56,7 +60,7 @@ func (n *Node) handle(q int, r *wire.Record) error {
 	case r.Kind == wire.Return:
 		n.hearReturn(st, q)
 	case r.Kind == wire.Again:
-		st.hearAgain(q, r.Seq)
+		n.repeatSlots(st, q, span{r.Seq, r.Seq + 1})
 	}
 	return nil
 }
@@ -69,7 +73,7 @@ func (n *Node) hearValue(st *stream, q int, seq uint64, value []byte) {
 		if p.freed += len(value); fresh {
 			n.compareLate(st, q, seq, value)
 		}
-	case !st.from(st.next, p.granted).holds(seq) || p.held+len(value) > p.granted.bytes:
+	case !p.granted.from(st.next).holds(seq) || p.held+len(value) > p.granted.bytes:
 		n.reportOverrun(st, q, seq)
 	default:
 		if n.enter(st, q, seq, value); seq == st.next {
@@ -81,7 +85,7 @@ func (n *Node) hearValue(st *stream, q int, seq uint64, value []byte) {
 func (n *Node) hearAuth(st *stream, q int, r *wire.Record) {
 	switch {
 	case r.Seq < st.next:
-	case !st.from(st.next, st.peers[q].granted).holds(r.Seq):
+	case !st.peers[q].granted.from(st.next).holds(r.Seq):
 		n.reportOverrun(st, q, r.Seq)
 	default:
 		if n.diff(st, q, r.Seq, &r.Ticket, n.fromWire(&n.links[q], r.Zones)); r.Seq == st.next {

@@ -1,6 +1,10 @@
 package protocol
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/zonecast/zonecast/wire"
+)
 
 // A stream's slots stand in a ring of blocks, which grows as its windows are
 // used. Records come in runs of seqs, and on a busy machine most of their cost
@@ -47,13 +51,12 @@ func (st *stream) slot(seq uint64) *slot {
 	return nil
 }
 
-func (st *stream) slots() iter.Seq[*slot] {
-	return func(yield func(*slot) bool) {
-		for _, b := range st.blocks {
-			for i := 0; b != nil && i < blockSize; i++ {
-				if b.slots[i].open && !yield(&b.slots[i]) {
-					return
-				}
+// slots yields those of a span of which something is known.
+func (st *stream) slots(of span) iter.Seq2[uint64, *slot] {
+	return func(yield func(uint64, *slot) bool) {
+		for seq := max(of.from, st.next); seq < min(of.to, st.open().to); seq++ {
+			if s := st.slot(seq); s != nil && !yield(seq, s) {
+				return
 			}
 		}
 	}
@@ -114,9 +117,9 @@ func (n *Node) freeSlot(st *stream, seq uint64) {
 func (n *Node) dropBeyondWindows(st *stream) {
 	end := st.next
 	for q := range st.peers {
-		end = max(end, st.from(st.next, st.peers[q].granted).to)
+		end = max(end, st.peers[q].granted.from(st.next).to)
 	}
-	for seq := end; seq < st.open().to; seq++ {
+	for seq := range st.slots(span{end, wire.MaxSeq}) {
 		n.freeSlot(st, seq)
 	}
 	if st.next < end && end < st.open().to {
@@ -124,15 +127,15 @@ func (n *Node) dropBeyondWindows(st *stream) {
 	}
 }
 
-// widenSlots makes room for more lanes.
-func (n *Node) widenSlots(st *stream) {
+// resizeSlots follows a change in the number of lanes.
+func (n *Node) resizeSlots(st *stream) {
 	for i, old := range st.blocks {
-		if old == nil || old.slots[0].words() == len(n.scratch) {
+		if old == nil || old.slots[0].words() == len(n.scratch) && n.lanes > len(n.view.MyCtr) {
 			continue
 		}
 		b := newBlock(len(n.links), len(n.scratch))
 		for j := range b.slots {
-			b.slots[j].takeOver(&old.slots[j])
+			b.slots[j].takeOver(&old.slots[j], n.lanes)
 		}
 		b.used, st.blocks[i] = old.used, b
 	}

@@ -1,6 +1,10 @@
 package protocol
 
-import "github.com/zonecast/zonecast/wire"
+import (
+	"cmp"
+
+	"github.com/zonecast/zonecast/wire"
+)
 
 // Send implements [Endpoint]. Sources take turns: one that fills the frame
 // goes to the back of the line.
@@ -8,8 +12,10 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	n.scheduleTouched()
 	l, w := &n.links[q], &n.writer
 	w.Begin(buf)
-	if l.open {
+	if l.open && l.heardReady && l.reviewed && l.features&wire.Detours != 0 {
+		n.sendCuts(q)
 		n.sendWants(l)
+		l.reviewed = w.Full()
 	}
 	served := 0
 	for ; l.open && !w.Full(); served++ {
@@ -26,6 +32,9 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	l.due = l.due[:copy(l.due, l.due[served:])]
 
 	frame := w.End()
+	if l.allowance += int64(len(frame) / 2); l.overdrawn {
+		return frame[:0], errRepeats
+	}
 	if len(frame) > 0 {
 		n.sent.Frames++
 		n.sent.Bytes += uint64(len(frame))
@@ -51,6 +60,8 @@ func (n *Node) sendStream(st *stream, q int) {
 	if l.heardReady {
 		prompt = n.sendGrant(st, q) || prompt
 		n.sendReturn(st, q)
+	}
+	if l.heardReady && l.features&wire.Detours != 0 {
 		n.askAgain(st, p)
 	}
 	// A source would ignore these in its own name.
@@ -69,7 +80,7 @@ func (n *Node) sendStream(st *stream, q int) {
 // that does not fit may have come from the disk, so its size is remembered.
 func (n *Node) sendValues(st *stream, q int) {
 	p := &st.peers[q]
-	end := min(st.next, st.from(p.next, p.allowed).to)
+	end := min(st.next, p.allowed.from(p.next).to)
 	for seq := max(p.unsent, st.floor); seq < end && !n.writer.Full(); seq++ {
 		if p.inFlight+p.blocked > p.allowed.bytes || !p.track(seq, &n.links[q], n.limits.Window) {
 			return
@@ -93,7 +104,7 @@ func (n *Node) sendValues(st *stream, q int) {
 // here, as it would then count on this node to keep that slot.
 func (n *Node) sendAuths(st *stream, q int) {
 	p := &st.peers[q]
-	end := min(p.owed.to, st.from(p.next, p.allowed).to, st.from(st.next, p.told).to)
+	end := min(p.owed.to, p.allowed.from(p.next).to, p.told.from(st.next).to)
 	for p.owed.from = max(p.owed.from, p.next, st.next); p.owed.from < end; p.owed.from++ {
 		if s := st.slot(p.owed.from); s != nil && !n.sendSlot(st, q, p.owed.from, s) {
 			return
@@ -127,10 +138,16 @@ func (n *Node) sendSlot(st *stream, q int, seq uint64, s *slot) (whole bool) {
 	if !fits(&anyTicket, s.anyValue()) {
 		return false
 	}
-	for i := range s.aside {
-		if a := &s.aside[i]; n.unsent.has(int(a.lane)) {
-			clear(n.stray.lanes)
-			if n.stray.lanes.add(int(a.lane)); !fits(&a.ticket, n.stray.lanes) {
+	for lane := range n.unsent.all() { // which are strays, each sent with the others of its ticket
+		if at, _ := s.strays.find(lane); n.unsent.has(lane) {
+			ticket := s.strays.lanes[at].ticket()
+			clear(n.scratch)
+			for _, a := range s.strays.lanes[at:] {
+				if a.ticket() == ticket {
+					n.scratch.add(a.lane())
+				}
+			}
+			if !fits(&s.strays.tickets[ticket], n.scratch) {
 				return false
 			}
 		}
@@ -155,17 +172,21 @@ func (n *Node) sendAuth(st *stream, q int, seq uint64, ticket *wire.Ticket, lane
 // one record for each distinct figure.
 func (n *Node) sendFigures(st *stream, q int) {
 	l, p := &n.links[q], &st.peers[q]
-	for !p.owedFigures.empty() && !n.writer.Full() {
+	if p.owedFigures.empty() {
+		return
+	}
+	for due := n.unsent.both(n.owedFigures(p), l.wanted); !due.empty() && !n.writer.Full(); {
 		var figure uint64
 		clear(n.scratch)
-		for lane := range p.owedFigures.all() {
-			if !l.wanted.has(lane) || st.figures[lane] <= max(st.floor, p.floor) {
-				p.owedFigures.remove(lane)
-			} else if figure == 0 || figure == st.figures[lane] {
-				figure = st.figures[lane]
-				p.owedFigures.remove(lane)
+		for lane := range due.all() {
+			if st.figures[lane] > max(st.floor, p.floor) {
+				if figure = cmp.Or(figure, st.figures[lane]); figure != st.figures[lane] {
+					continue
+				}
 				n.scratch.add(lane)
 			}
+			due.remove(lane)
+			p.owedFigures.remove(lane)
 		}
 		if figure != 0 {
 			n.writer.Floor(st.source, figure, l.toWire(n.scratch))

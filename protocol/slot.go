@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"bytes"
+	"cmp"
 
 	"github.com/zonecast/zonecast/wire"
 )
@@ -10,10 +11,13 @@ import (
 // value from each neighbour and Auth one for each lane, so a liar can neither
 // grow a slot without bound nor crowd the truth out of it.
 type slot struct {
-	open  bool
-	first claim   // of a list, which with no liar near has no other
-	heard linkSet // those whose value is waiting
-	aside []stray
+	open    bool
+	crowded bool  // it has been sent strays on detours
+	first   claim // of a list, which with no liar near has no other
+	// heard is the links whose value is waiting, and repeated those that have
+	// asked for the slot again.
+	heard, repeated linkSet
+	strays          *strays
 
 	// sets holds, back to back, the lanes that have authorised something,
 	// those that authorise any value, and for each link the lanes whose
@@ -56,32 +60,32 @@ func (s *slot) claimFor(value []byte) *claim {
 		}
 	}
 	ticket := wire.TicketFor(value)
-	return s.claim(&ticket, unlimited)
+	return s.claim(&ticket, true)
 }
 
-const unlimited = 1 << 30
-
-// claim finds the claim for a ticket, or makes it from one that is unused. It
-// returns nil rather than make the list longer than most.
-func (s *slot) claim(ticket *wire.Ticket, most int) *claim {
+// claim finds the claim for a ticket, or makes one. Unless that is for a value, it
+// returns nil once the slot has enough.
+func (s *slot) claim(ticket *wire.Ticket, forValue bool) *claim {
 	var free, last *claim
-	for c := &s.first; c != nil; c, last, most = c.other, c, most-1 {
+	claims := 0
+	for c := &s.first; c != nil; c, last, claims = c.other, c, claims+1 {
 		if c.unused() {
-			if free == nil {
-				free = c
-			}
+			free = cmp.Or(free, c)
 		} else if c.ticket == *ticket {
 			return c
 		}
 	}
+	if !forValue && (s.strays != nil || free == nil && claims >= claimsForTickets) {
+		return nil
+	}
 	if free == nil {
-		if most <= 0 {
-			return nil
-		}
 		free = &claim{lanes: make(laneSet, s.words())}
 		last.other = free
 	}
-	return s.takeAside(ticket, free)
+	if free.ticket, free.backers = *ticket, 0; s.strays != nil {
+		s.claimStrays(free)
+	}
+	return free
 }
 
 // wait adds neighbour q's value to Wait.
@@ -154,9 +158,11 @@ func (s *slot) cleared(c *claim, guards laneSet) bool {
 	return true
 }
 
-// dropOffer takes neighbour q's value out of Wait.
+// dropOffer takes neighbour q's value out of Wait, as q is to start again.
 func (s *slot) dropOffer(q int) {
-	s.heard.remove(q)
+	if s.heard.remove(q); s.strays != nil {
+		s.strays.named[q] = 0
+	}
 	for c := &s.first; c != nil; c = c.other {
 		if c.from.remove(q); c.from == 0 {
 			c.long = nil
@@ -164,17 +170,16 @@ func (s *slot) dropOffer(q int) {
 	}
 }
 
-// takeOver moves a slot into an empty one, whose sets may be longer.
-func (s *slot) takeOver(old *slot) {
-	lanes, sets := s.first.lanes, s.sets
+// takeOver moves a slot into an empty one, whose sets are for so many lanes.
+func (s *slot) takeOver(old *slot, lanes int) {
+	first, sets := s.first.lanes, s.sets
 	*s = *old
-	s.first.lanes, s.sets = lanes, sets
-	copy(lanes, old.first.lanes)
-	for i := 0; i*len(lanes) < len(sets); i++ {
-		copy(s.set(i), old.set(i))
+	s.first.lanes, s.sets = first.take(old.first.lanes, lanes), sets
+	for i := 0; i*len(first) < len(sets); i++ {
+		s.set(i).take(old.set(i), lanes)
 	}
-	for c := s.first.other; c != nil && len(c.lanes) < len(lanes); c = c.other {
-		c.lanes = c.lanes.widened(len(lanes))
+	for c := s.first.other; c != nil; c = c.other {
+		c.lanes = c.lanes.resized(lanes)
 	}
 }
 
@@ -182,7 +187,7 @@ func (s *slot) reset() {
 	c := &s.first
 	clear(c.lanes)
 	clear(s.sets)
-	if s.open, s.heard, c.from = false, 0, 0; s.aside != nil || c.long != nil || c.other != nil {
-		s.aside, c.long, c.other = nil, nil, nil
+	if s.open, s.crowded, s.heard, s.repeated, c.from = false, false, 0, 0, 0; s.strays != nil || c.long != nil || c.other != nil {
+		s.strays, c.long, c.other = nil, nil, nil
 	}
 }

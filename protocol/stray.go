@@ -6,118 +6,134 @@ import (
 	"github.com/zonecast/zonecast/wire"
 )
 
-// A liar can put another ticket on every lane, and each must be kept apart. A
-// claim for each would cost too much, so a slot makes claims only for values
-// and for its first few tickets, and puts the others aside, lane by lane.
+// A liar can put another ticket on every lane, and no node can tell which one is
+// true. So none may be merged, guessed at, or lost. A slot has claims for its
+// values and its first tickets, and keeps any other as a stray, lane by lane.
 //
-// Even so, detours are too many to allow that in every slot. Only the first
-// slots of a window take strays on detours. Later ones drop them, and ask for
-// them again when their turn comes. So junk never blocks a healed border, and
-// cannot touch one that is whole. taint.go keeps it from slowing one for long.
+// Detours are too many for every slot to do that for nothing. So strays on them
+// are kept in the deep slots at the head of a window: the first, and as many more
+// as the source has earned. Others stay with their sender until their slot is deep.
 
-const (
-	// claimsForTickets is enough for the truth and one lie.
-	claimsForTickets = 2
-	// lentPerDeepSlot is how many granted slots add one that takes any stray.
-	lentPerDeepSlot = 8
-	// strayStep is how a list of strays grows, as doubling would let a liar pin more.
-	strayStep = 8
-)
+// claimsForTickets is enough for the truth and one lie.
+const claimsForTickets = 2
 
-// A stray is one lane's authorisation for a ticket that has no claim.
-type stray struct {
-	ticket wire.Ticket
-	lane   uint16
+// strays are a slot's authorisations for tickets that have no claim.
+type strays struct {
+	tickets []wire.Ticket
+	lanes   []stray  // ascending. One whose lane has come to authorise any value is stale.
+	named   []uint16 // by link, how many lanes it has named
 }
 
-// takeAside makes c the claim for a ticket, with the lanes that it had aside.
-func (s *slot) takeAside(ticket *wire.Ticket, c *claim) *claim {
-	c.ticket, c.backers = *ticket, 0
-	if clear(c.lanes); len(s.aside) == 0 {
-		return c
+// A stray is a lane, and the index of its ticket.
+type stray uint32
+
+func strayOn(lane, ticket int) stray { return stray(lane<<16 | ticket) }
+func (a stray) lane() int            { return int(a >> 16) }
+func (a stray) ticket() int          { return int(a & 0xffff) }
+
+func (s *strays) find(lane int) (at int, found bool) {
+	at, _ = slices.BinarySearch(s.lanes, strayOn(lane, 0))
+	return at, at < len(s.lanes) && s.lanes[at].lane() == lane
+}
+
+// roomFor is [slices.Grow] in small steps. Doubling would let a liar pin twice as much.
+func roomFor[T any](list []T, more int) []T {
+	if len(list)+more <= cap(list) {
+		return list
 	}
-	s.aside = slices.DeleteFunc(s.aside, func(a stray) bool {
-		outdated := s.anyValue().has(int(a.lane))
-		if !outdated && a.ticket == *ticket {
-			c.lanes.add(int(a.lane))
-			return true
+	return append(make([]T, 0, len(list)+len(list)/16+more+2), list...)
+}
+
+// deepUntil is the first slot that is not deep for a neighbour.
+func (st *stream) deepUntil(p *peer) uint64 {
+	return st.next + uint64(min(p.granted.deep, st.account.window.deep))
+}
+
+// diffStray is DIFF for a ticket that has no claim.
+func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, named laneSet) {
+	l, p, s, kept := &n.links[q], &st.peers[q], st.slot(seq), n.scratch
+	for i, borders := range l.shared {
+		if kept[i] = named[i] &^ s.anyValue()[i]; kept[i]&^borders != 0 {
+			if s.crowded = true; seq >= st.deepUntil(p) {
+				p.left.cover(span{seq, seq + 1})
+				kept[i] &= borders
+			}
 		}
-		return outdated
+	}
+	if !kept.empty() && l.mayName(&n.straysOf(s).named[q], kept.countWithout(s.anyValue())) {
+		s.known(q).addAll(kept) // any that this makes authorise any value is taken out again
+		n.keepStray(st, seq, ticket, kept)
+	}
+}
+
+func (n *Node) straysOf(s *slot) *strays {
+	if s.strays == nil {
+		s.strays = &strays{named: make([]uint16, len(n.links))}
+	}
+	return s.strays
+}
+
+func (n *Node) keepStray(st *stream, seq uint64, ticket *wire.Ticket, lanes laneSet) {
+	s := st.slot(seq)
+	all := n.straysOf(s)
+	index, before := len(all.tickets), len(all.lanes)
+	all.tickets = append(roomFor(all.tickets, 1), *ticket)
+	if s.authoriseStray(index, n.detours.addJoined(lanes)); len(all.lanes) == before {
+		all.tickets = all.tickets[:index]
+	}
+	st.changed.cover(span{seq, seq + 1})
+}
+
+// authoriseStray is [slot.authorise] for one of the strays' tickets.
+func (s *slot) authoriseStray(ticket int, lanes laneSet) {
+	all, spoken, anyValue := s.strays, s.spoken(), s.anyValue()
+	all.lanes = roomFor(all.lanes, lanes.countWithout(spoken))
+	for lane := range lanes.all() {
+		switch at, found := all.find(lane); {
+		case !spoken.has(lane):
+			spoken.add(lane)
+			all.lanes = slices.Insert(all.lanes, at, strayOn(lane, ticket))
+		case !anyValue.has(lane) && (!found || all.tickets[all.lanes[at].ticket()] != all.tickets[ticket]):
+			s.allowAny(lane/64, 1<<(lane%64))
+		}
+	}
+}
+
+// claimStrays gives a new claim the lanes that have authorised its ticket.
+func (s *slot) claimStrays(c *claim) {
+	s.strays.lanes = slices.DeleteFunc(s.strays.lanes, func(a stray) bool {
+		its := s.strays.tickets[a.ticket()] == c.ticket
+		if its && !s.anyValue().has(a.lane()) {
+			c.lanes.add(a.lane())
+		}
+		return its
 	})
-	return c
 }
 
-// putAside undoes takeAside, for a claim that is not in the slot's list.
-func (s *slot) putAside(c *claim) {
-	for lane := range c.lanes.all() {
-		if len(s.aside) == cap(s.aside) {
-			s.aside = append(make([]stray, 0, len(s.aside)+strayStep), s.aside...)
-		}
-		s.aside = append(s.aside, stray{c.ticket, uint16(lane)})
+// leaveStrays forgets the strays on detours of a slot that is no longer deep.
+// Every neighbour will be asked for them in their turn.
+func (n *Node) leaveStrays(st *stream, seq uint64, s *slot) {
+	for q := range st.peers {
+		st.peers[q].left.cover(span{seq, seq + 1})
 	}
-}
-
-func (s *slot) ticketsAsideOn(lanes laneSet) (tickets []wire.Ticket) {
-	for _, a := range s.aside {
-		if lanes.has(int(a.lane)) {
-			tickets = append(tickets, a.ticket)
+	old := *n.straysOf(s)
+	s.strays, old.lanes = nil, slices.DeleteFunc(old.lanes, func(a stray) bool { return s.anyValue().has(a.lane()) })
+	for _, a := range old.lanes {
+		s.spoken().remove(a.lane())
+		for q := range st.peers {
+			s.known(q).remove(a.lane())
 		}
 	}
-	return tickets
-}
-
-// deepSlots returns those in which a neighbour's strays are kept on any lane.
-func (n *Node) deepSlots(st *stream, p *peer) span {
-	lent := max(p.told.slots-n.guaranteed.slots, 0)
-	return st.from(st.next, window{slots: 1 + lent/lentPerDeepSlot})
-}
-
-// diffStray is DIFF for a ticket that finds no claim free.
-func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, said *heard) {
-	p, s, lanes := &st.peers[q], st.slot(seq), said.joined
-	var c *claim
-	if n.links[q].features&wire.Detours != 0 && !n.deepSlots(st, p).holds(seq) {
-		n.makeRoom(st, s, seq, said.joined)
-		if c = s.claim(ticket, claimsForTickets); c == nil {
-			lanes = n.deferDetours(st, q, seq, said.named)
+	for _, a := range old.lanes {
+		if a.lane() < len(n.view.MyCtr) {
+			n.keepStray(st, seq, &old.tickets[a.ticket()], n.scratch.only(a.lane()))
 		}
 	}
-	if c == nil {
-		c = s.takeAside(ticket, &n.stray)
-		defer s.putAside(c)
-	}
-	st.authorise(s, seq, c, lanes)
-	s.noteKnown(q, c, said.named)
 }
 
-// deferDetours returns the borders among some lanes, and notes whether the rest
-// must be asked for again.
-func (n *Node) deferDetours(st *stream, q int, seq uint64, named laneSet) (borders laneSet) {
-	borders, anyValue := n.scratch, st.slot(seq).anyValue()
-	clear(borders)
-	copy(borders, n.links[q].shared)
-	for i := range named {
-		if named[i]&^borders[i]&^anyValue[i] != 0 {
-			st.peers[q].deferred.cover(span{seq, seq + 1})
-			st.account.deferredUntil = n.now + lately
-		}
-		borders[i] &= named[i]
-	}
-	return n.detours.addJoined(borders)
-}
-
-// askAgain is for the slots that dropped strays, and now have room for them.
 func (n *Node) askAgain(st *stream, p *peer) {
-	end := min(p.deferred.to, max(n.deepSlots(st, p).to, p.retryBelow))
-	for p.deferred.from = max(p.deferred.from, st.next); p.deferred.from < end && !n.writer.Full(); p.deferred.from++ {
-		n.sendControl(wire.Record{Kind: wire.Again, Source: st.source, Seq: p.deferred.from})
-	}
-	p.retryBelow = 0
-}
-
-func (st *stream) hearAgain(q int, seq uint64) {
-	if s := st.slot(seq); s != nil {
-		clear(s.known(q))
-		st.peers[q].owed.cover(span{seq, seq + 1})
+	end := min(p.left.to, st.deepUntil(p))
+	for p.left.from = max(p.left.from, st.next); p.left.from < end && !n.writer.Full(); p.left.from++ {
+		n.sendControl(wire.Record{Kind: wire.Again, Source: st.source, Seq: p.left.from})
 	}
 }

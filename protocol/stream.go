@@ -3,7 +3,6 @@ package protocol
 import (
 	"time"
 
-	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -15,9 +14,9 @@ type stream struct {
 	blocks []*block // a ring of slots from next on; nil where nothing is known
 	peers  []peer   // one for each link
 
-	tainted     laneSet
-	figures     []uint64 // for each lane, the highest floor heard on it
-	floorsMoved bool
+	figures      []uint64 // for each lane, the highest floor heard on it
+	floorsMoved  bool
+	floorInFrame bool // the frame in hand has had a floor of this source
 
 	touched bool
 	changed span // the slots with authorisations that the links have not seen
@@ -51,42 +50,30 @@ func (n *Node) stream(source zones.Node) *stream {
 }
 
 func (n *Node) newStream(source zones.Node) *stream {
-	st := &stream{source: source, peers: make([]peer, len(n.links)), account: newAccount(n.guaranteed)}
+	st := &stream{source: source, peers: make([]peer, len(n.links)), account: account{window: n.guaranteed}}
 	st.floor, st.next = n.log.Range(source)
+	outside := n.bordersWhere(func(z zones.Zone) bool { return !z.InCore(source) })
 	for q := range n.links {
 		l := &n.links[q]
-		guards := n.bordersWhere(func(z zones.Zone) bool { return z.InCore(l.neighbour) && !z.InCore(source) })
-		st.peers[q] = newPeer(guards, n.firstWindow(l))
+		st.peers[q] = newPeer(make(laneSet, len(outside)).both(l.inCore, outside), n.firstWindow(l))
 	}
 	n.streams[source], n.inOrder = st, append(n.inOrder, st)
 	return st
 }
 
-// from places a window. It stops short of MaxSeq, so that next can always be sent.
-func (*stream) from(next uint64, w window) span {
-	return span{next, min(next+uint64(w.slots), wire.MaxSeq)}
-}
-
 func (st *stream) dropOffers(q int) {
-	for s := range st.slots() {
+	for _, s := range st.slots(st.open()) {
 		s.dropOffer(q)
 	}
 	st.peers[q].held = 0
 }
 
-func (st *stream) forgetKnown(q int) {
-	for s := range st.slots() {
-		clear(s.known(q))
+// oweAll has every slot looked through for what neighbour q lacks.
+func (n *Node) oweAll(q int) {
+	for _, st := range n.inOrder {
+		st.peers[q].owed = st.open()
+		n.schedule(st, q)
 	}
-}
-
-// oweAll has every slot and figure looked through for what neighbour q lacks.
-func (n *Node) oweAll(st *stream, q int) {
-	st.peers[q].owed = st.open()
-	for lane := range st.figures {
-		n.oweFigure(&st.peers[q], lane)
-	}
-	n.schedule(st, q)
 }
 
 func (n *Node) touch(st *stream) {

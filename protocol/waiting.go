@@ -39,13 +39,9 @@ func (n *Node) Waiting(source zones.Node) []Waiter {
 	return waiters
 }
 
-func (n *Node) missing(s *slot, c *claim, guards laneSet) (names []string) {
-	clear(n.scratch)
+func (n *Node) missing(s *slot, c *claim, guards laneSet) []string {
 	for i := range guards {
 		n.scratch[i] = s.lacks(c, guards, i)
 	}
-	for z := range n.scratch.all() {
-		names = append(names, n.view.MyCtr[z].Name)
-	}
-	return names
+	return n.zoneNames(n.scratch[:len(guards)])
 }

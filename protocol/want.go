@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
@@ -19,9 +18,6 @@ import (
 // Wants save work and decide nothing: a false one makes a node keep state that
 // the rule already allows.
 
-// wantPause bounds how often a neighbour can make a node choose afresh.
-const wantPause = 10 * time.Millisecond
-
 // The zero want is for a detour that is not wanted.
 type want struct {
 	hops  uint8
@@ -30,74 +26,48 @@ type want struct {
 
 // A linkDetour is one of the detours that a link carries.
 type linkDetour struct {
-	detour             int
+	*detour
 	theirs, ours, told want
 }
 
 func (n *Node) hearWant(q int, r *wire.Record) error {
 	n.loadDetours()
 	l := &n.links[q]
-	if r.Lane >= len(l.detours) {
+	if n.review.due = true; r.Lane >= len(l.detours) {
 		return fmt.Errorf("%w: the link has no detour %d", wire.ErrMalformed, r.Lane)
 	}
-	l.detours[r.Lane].theirs, n.detours.stale = want{uint8(r.Hops), r.Source}, true
+	if l.detours[r.Lane].theirs = (want{}); r.Hops > 0 {
+		l.detours[r.Lane].theirs = want{uint8(r.Hops), r.Source}
+	}
 	return nil
-}
-
-func (n *Node) forgetWants(l *link) {
-	for i := range l.detours {
-		l.detours[i].theirs, l.detours[i].told = want{}, want{}
-		n.detours.stale = true
-	}
-}
-
-func (n *Node) updateDetours() {
-	if d := &n.detours; d.stale && n.now >= d.nextUpdate {
-		d.nextUpdate = n.now + wantPause
-		n.chooseDetours(false)
-	}
-}
-
-// A demand is the nearest want for some joined detours, and the nearest for any
-// other of them than that one's.
-type demand struct {
-	nearest, second uint8
-	detour          int
 }
 
 const unwanted = wire.MaxHops + 1
 
-func (n *Node) demands() []demand {
-	all := n.detours.all
-	demands := make([]demand, len(all))
-	for i := range all {
-		if !all[i].onBorder {
-			demands[i] = demand{nearest: unwanted, second: unwanted}
+// nearest is the fewest hops from the border at which a neighbour wants a detour.
+func (d *detour) nearest() uint8 {
+	hops := uint8(unwanted)
+	for _, end := range d.ends {
+		if end.theirs.hops != 0 {
+			hops = min(hops, end.theirs.hops)
 		}
 	}
-	for i := range all {
-		hops, d := uint8(unwanted), &demands[all[i].leader]
-		for _, end := range all[i].ends {
-			if end != nil && end.theirs.hops != 0 {
-				hops = min(hops, end.theirs.hops)
-			}
-		}
-		if d.second = min(d.second, max(hops, d.nearest)); hops < d.nearest {
-			d.nearest, d.detour = hops, i
-		}
-	}
-	return demands
+	return hops
 }
 
 // wantOf works out what to want of a neighbour on one detour.
-func (n *Node) wantOf(neighbour zones.Node, ld *linkDetour, d demand) want {
-	w := want{d.nearest, n.view.Self}
-	if d.detour == ld.detour {
-		w.hops = d.second
+func (n *Node) wantOf(neighbour zones.Node, ld *linkDetour) want {
+	w := want{unwanted, n.view.Self}
+	for other := range ld.joined {
+		if ld.widened {
+			w.hops = 0
+		} else if other != ld.detour {
+			w.hops = min(w.hops, other.nearest())
+		}
 	}
-	for _, end := range n.detours.all[ld.detour].ends {
+	for _, end := range ld.ends {
 		switch {
-		case end == nil || end == ld || end.theirs.hops == 0 || end.theirs.entry == neighbour:
+		case end == ld || end.theirs.hops == 0 || end.theirs.entry == neighbour:
 		case w.hops >= wire.MaxHops:
 			w = end.theirs
 		default:
@@ -110,63 +80,50 @@ func (n *Node) wantOf(neighbour zones.Node, ld *linkDetour, d demand) want {
 	return w
 }
 
-// chooseDetours gives a lane to each detour that is wanted, and works out what
-// to want of the neighbours in turn.
-func (n *Node) chooseDetours(rejoined bool) {
-	all, demands, lanes := n.detours.all, n.demands(), n.lanes
-	for i := range all {
-		// Detours that are joined have lanes all together, or not at all.
-		if leader := &demands[all[i].leader]; all[i].lane != noLane {
-			leader.nearest = min(leader.nearest, wire.MaxHops)
+// chooseDetours gives a lane to each detour that is wanted, and works out what to
+// want of the neighbours in turn. It reports whether the slots need going through.
+func (n *Node) chooseDetours() (changed bool) {
+	d := &n.detours
+	for i := range d.all {
+		changed = n.join(&d.all[i]) || changed
+	}
+	for i := range d.all {
+		if each := &d.all[i]; each.lane != noLane || each.widened || each.nearest() != unwanted {
+			for other := range each.joined { // which have lanes all together, or not at all
+				if other.lane == noLane {
+					other.lane, n.lanes, changed = n.lanes, n.lanes+1, true
+				}
+			}
 		}
 	}
-	for i := range all {
-		if all[i].lane == noLane && demands[all[i].leader].nearest <= wire.MaxHops {
-			all[i].lane = n.lanes
-			n.lanes++
-		}
-	}
-	if n.detours.stale = false; rejoined || n.lanes > lanes {
+	if changed = changed && n.lanes > len(n.view.MyCtr); changed {
 		n.layLanes()
 	}
+	used := n.healing.down != 0
 	for q := range n.links {
-		n.chooseForLink(q, demands)
-	}
-}
-
-func (n *Node) chooseForLink(q int, demands []demand) {
-	l, more := &n.links[q], false
-	for i := range l.detours {
-		ld := &l.detours[i]
-		each := &n.detours.all[ld.detour]
-		ld.ours = n.wantOf(l.neighbour, ld, demands[each.leader])
-		l.wantsDue = l.wantsDue || ld.ours != ld.told
-		if ld.theirs.hops != 0 {
-			more = more || !l.wanted.has(each.lane)
-			l.wanted.add(each.lane)
-		} else if each.lane != noLane {
-			l.wanted.remove(each.lane)
+		l, more := &n.links[q], false
+		for _, ld := range l.detours {
+			ld.ours = n.wantOf(l.neighbour, ld)
+			if used = used || ld.theirs.hops != 0; ld.theirs.hops != 0 {
+				more = more || !l.wanted.has(ld.lane)
+				l.wanted.add(ld.lane)
+			} else if ld.lane != noLane {
+				l.wanted.remove(ld.lane)
+			}
+		}
+		if changed = changed || more; more {
+			n.oweAll(q)
 		}
 	}
-	if more {
-		for _, st := range n.inOrder {
-			n.oweAll(st, q)
-		}
-	}
+	n.timeDetours(used)
+	return changed
 }
 
 func (n *Node) sendWants(l *link) {
-	if !l.wantsDue || !l.heardReady || l.features&wire.Detours == 0 {
-		return
-	}
-	for i := range l.detours {
-		if n.writer.Full() {
-			return
-		}
-		if ld := &l.detours[i]; ld.ours != ld.told {
+	for i, ld := range l.detours {
+		if ld.ours != ld.told && !n.writer.Full() {
 			ld.told = ld.ours
 			n.sendControl(wire.Record{Kind: wire.Want, Source: ld.ours.entry, Lane: i, Hops: int(ld.ours.hops)})
 		}
 	}
-	l.wantsDue = false
 }

@@ -12,6 +12,8 @@ const (
 	// Detours is authorisations that leave their border: [Want], and the bits
 	// of Zones after the borders'. It needs Credit.
 	Detours
+	// Cuts is reports of where a border is cut: [Cut]. It needs Detours.
+	Cuts
 )
 
 // These say something of the sender alone.

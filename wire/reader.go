@@ -72,7 +72,7 @@ func (r *Reader) address(kind Kind, zoneBytes uint64) {
 		rec.Source = r.source()
 	case Again:
 		rec.Source, rec.Seq = r.source(), r.seq()
-	case Want:
+	case Want, Cut:
 		rec.Source, rec.Lane, rec.Hops = r.source(), int(r.number(0, zones.MaxDetours-1)), int(r.number(0, MaxHops))
 	default:
 		r.fail("a record is of no known kind")

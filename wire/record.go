@@ -21,7 +21,7 @@ const (
 	MaxValue = 64 << 10
 	// MaxSeq bounds every seq and floor, so that they are exact in JSON.
 	MaxSeq = 1<<53 - 1
-	// MaxHops is how far a detour may lead from its border.
+	// MaxHops is how far a Want or a Cut may travel.
 	MaxHops = 127
 
 	version  = 1
@@ -47,6 +47,9 @@ const (
 
 	// This goes only to a neighbour whose hello has [Detours].
 	Want // Source (who first wanted it on this face), Lane, Hops (from a border, or 0)
+
+	// This goes only to a neighbour whose hello has [Cuts].
+	Cut // Source (the node that was lost), Lane (its border), Hops (from who lost it, or 0)
 )
 
 // follows, set in a record's tag, stands for the source and zones of the

@@ -86,8 +86,8 @@ func (w *Writer) Record(r *Record) {
 		w.numbers(Return, uint64(r.Source))
 	case Again:
 		w.numbers(Again, uint64(r.Source), r.Seq)
-	case Want:
-		w.numbers(Want, uint64(r.Source), uint64(r.Lane), uint64(r.Hops))
+	case Want, Cut:
+		w.numbers(r.Kind, uint64(r.Source), uint64(r.Lane), uint64(r.Hops))
 	}
 }
 

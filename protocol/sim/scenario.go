@@ -28,7 +28,7 @@ type Scenario struct {
 	// Released nodes behave as the first release did: they negotiate nothing
 	// on their links, and do not heal.
 	Released []zones.Node
-	// Dead nodes never run, and have been healed round from the start.
+	// Dead nodes never run, and every border walks round them from the start.
 	Dead      []zones.Node
 	Byzantine map[zones.Node]Adversary
 
@@ -80,6 +80,9 @@ type Healing struct {
 	// FirstWait is for a link that has not been up since the node started. If
 	// left out, it is five minutes.
 	FirstWait time.Duration
+	// Lone is for a border that is cut in one place only. If left out, it is 30
+	// minutes. An execution waits for it only if it is no longer than FirstWait.
+	Lone time.Duration
 }
 
 // A Delivery is a value that a node has accepted.
@@ -174,7 +177,7 @@ func (s Scenario) checkTimes() error {
 		return errors.New("publishing must start at 0 or later, and end within ten years")
 	case s.Bandwidth != 0 && s.Bandwidth < minBandwidth:
 		return fmt.Errorf("a link must carry at least %d bits a second", minBandwidth)
-	case min(s.Healing.After, s.Healing.FirstWait) < 0 || max(s.Healing.After, s.Healing.FirstWait) > maxTime:
+	case min(s.Healing.After, s.Healing.FirstWait, s.Healing.Lone) < 0 || max(s.Healing.After, s.Healing.FirstWait, s.Healing.Lone) > maxTime:
 		return errors.New("the waits before healing must be from 0 to ten years")
 	}
 	return nil

@@ -11,7 +11,9 @@ import (
 // Detours is a graph node's [zones.View.Detours] as text, which is all that a
 // node holds of them until a link goes down. It has a word for each zone, such
 // as "2:3,6": the zone's index in the node's own or "-", then each detour's
-// links in hexadecimal. The empty text means that they are not known.
+// links in hexadecimal. A "+" before the index marks a whole border; a release
+// that knows no such mark reads it as a sign. The empty text means that the
+// detours are not known.
 type Detours string
 
 const noDetours Detours = "none"
@@ -28,6 +30,8 @@ func EncodeDetours(detours []zones.Detour) Detours {
 			text = append(text, ',')
 		case d.Border < 0:
 			text = append(text, " -:"...)
+		case d.Whole:
+			text = fmt.Appendf(text, " +%d:", d.Border)
 		default:
 			text = fmt.Appendf(text, " %d:", d.Border)
 		}
@@ -72,7 +76,7 @@ func (d Detours) each(borders, links int, visit func(zones.Detour)) error {
 			if err != nil || !fits {
 				return fmt.Errorf("%.40q in detours does not fit this node: have `zonecast heal --set` write them again", word)
 			}
-			visit(zones.Detour{Zone: zone, Border: index, Links: mask})
+			visit(zones.Detour{Zone: zone, Border: index, Links: mask, Whole: border[0] == '+'})
 		}
 		zone++
 	}

@@ -7,9 +7,9 @@ import (
 	"github.com/zonecast/zonecast/wire"
 )
 
-// A numbering translates between a node's lanes and the bits of one link's
+// laneBits translates between a node's lanes and the bits of one link's
 // records. The last set in each direction is kept, as a run mostly repeats it.
-type numbering struct {
+type laneBits struct {
 	lanes []int    // for each bit, or noLane
 	bits  []uint16 // for each lane that the link carries
 
@@ -27,8 +27,8 @@ type heard struct {
 	joined laneSet // with those that this node has joined to them
 }
 
-func newNumbering(lanes []int, all int) numbering {
-	t := numbering{lanes: lanes, bits: make([]uint16, all)}
+func newLaneBits(lanes []int, all int) laneBits {
+	t := laneBits{lanes: lanes, bits: make([]uint16, all)}
 	for bit, lane := range lanes {
 		if lane != noLane {
 			t.bits[lane] = uint16(bit)
@@ -39,7 +39,7 @@ func newNumbering(lanes []int, all int) numbering {
 	return t
 }
 
-func (t *numbering) forgetLast() {
+func (t *laneBits) forgetLast() {
 	t.in.bits = t.in.bits[:0]
 	clear(t.in.named)
 	clear(t.in.joined)
@@ -68,7 +68,7 @@ func (n *Node) fromWire(l *link, bits []byte) *heard {
 	return &l.in
 }
 
-func (t *numbering) toWire(lanes laneSet) []byte {
+func (t *laneBits) toWire(lanes laneSet) []byte {
 	if !slices.Equal(lanes, t.out.lanes) {
 		copy(t.out.lanes, lanes)
 		t.out.bits = t.out.bits[:0]

@@ -1,0 +1,49 @@
+package protocol
+
+import (
+	"errors"
+
+	"github.com/zonecast/zonecast/wire"
+)
+
+// A node says each thing once in a conversation, unless the neighbour asks for it
+// again, which takes only a few bytes. A slot may be asked for once. Any further
+// repeat is paid for with the bytes that the neighbour has sent, and half of
+// those sent to it. So repeats can never be much more than the rest.
+
+// errRepeats ends a conversation. The next one says everything anyway, so a
+// correct neighbour loses nothing by it.
+var errRepeats = errors.New("it keeps repeating itself, or asking for what it has been sent")
+
+func (l *link) payForRepeat(bytes int) {
+	if bytes > 0 {
+		l.overdrawn, l.allowance = l.overdrawn || l.allowance < 0, l.allowance-int64(bytes)
+	}
+}
+
+// mayName counts the lanes that a neighbour names for a slot's strays, as each
+// takes a search. A correct one names a lane once, and again when it is asked.
+func (l *link) mayName(named *uint16, more int) bool {
+	const times = 3
+	if l.overdrawn = l.overdrawn || int(*named)+more > times*len(l.lanes); !l.overdrawn {
+		*named += uint16(more)
+	}
+	return !l.overdrawn
+}
+
+// repeatSlots has the authorisations of some slots sent to neighbour q again.
+func (n *Node) repeatSlots(st *stream, q int, slots span) {
+	l, records := &n.links[q], 0
+	for seq, s := range st.slots(slots) {
+		if s.repeated.has(q) {
+			records += claimsForTickets + 1
+			if s.strays != nil {
+				records += len(s.strays.tickets)
+			}
+		}
+		s.repeated.add(q)
+		clear(s.known(q))
+		st.peers[q].owed.cover(span{seq, seq + 1})
+	}
+	l.payForRepeat(records * (wire.MaxInline + len(l.lanes)/8))
+}
