@@ -19,9 +19,10 @@ const maxNamed = 8
 func healCommand() *cli.Command {
 	return &cli.Command{
 		Name: "heal", Category: running, Usage: "print whether borders go round dead nodes, or turn that on or off",
-		Description: examples("zonecast heal", "zonecast heal --set 5s && zonecast down && zonecast up", "zonecast heal --set off --node 3,4"),
+		Description: examples("zonecast heal", "zonecast heal --set 5s && zonecast restart", "zonecast heal --lone 2h", "zonecast heal --set off --node 3,4"),
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "set", Usage: "heal round a link that has been down for this `TIME`, or off; from each node's next start"},
+			&cli.StringFlag{Name: "set", Usage: "heal a border that has been cut in two places for this `TIME`, or off; from each node's next start"},
+			&cli.StringFlag{Name: "lone", Usage: "the longer `TIME` for a border that is cut in only one place", DefaultText: "as it is"},
 			dirFlag(), nodeFlag(), jsonFlag(),
 		},
 		Action: heal,
@@ -30,39 +31,64 @@ func healCommand() *cli.Command {
 
 func heal(c *cli.Context) error {
 	m, members, err := openMembers(c)
-	if err == nil && c.IsSet("set") {
-		err = setHealing(m, members, c.String("set"))
+	if err == nil && (c.IsSet("set") || c.IsSet("lone")) {
+		err = setHealing(c, m, members)
 	}
 	if err != nil {
 		return err
 	}
-	byNode, byWait := map[string]config.Wait{}, map[config.Wait][]string{}
+	heal, lone := map[string]config.Wait{}, map[string]config.Wait{}
 	for _, member := range members {
 		node, err := config.ReadNode(member.Folder.Settings())
 		if err != nil {
 			return err
 		}
-		byNode[member.Name], byWait[node.Heal] = node.Heal, append(byWait[node.Heal], member.Name)
+		if heal[member.Name] = node.Heal; node.Heal != config.Off {
+			lone[member.Name] = config.Wait(node.LoneWait())
+		}
 	}
 	if c.Bool("json") {
-		return printJSON(map[string]map[string]config.Wait{"heal": byNode})
+		return printJSON(map[string]map[string]config.Wait{"heal": heal, "heal_lone": lone})
 	}
-	for _, wait := range slices.Sorted(maps.Keys(byWait)) {
-		nodes := counted(len(byWait[wait]), "node")
-		if len(byWait[wait]) <= maxNamed {
-			nodes = strings.Join(byWait[wait], " ")
-		}
-		fmt.Printf("heal is %v at %s\n", wait, nodes)
-	}
+	printWaits("heal", members, heal)
+	printWaits("heal_lone", members, lone)
 	return nil
 }
 
-func setHealing(m *mesh.Mesh, members []mesh.Member, setting string) error {
-	wait, err := config.ParseWait(setting)
-	if err != nil {
-		return usagef("--set: %v", err)
+func printWaits(setting string, members []mesh.Member, byNode map[string]config.Wait) {
+	byWait := map[config.Wait][]string{}
+	for _, member := range members {
+		if wait, has := byNode[member.Name]; has {
+			byWait[wait] = append(byWait[wait], member.Name)
+		}
 	}
-	changed, err := launch.SetHealing(m, members, wait)
+	for _, wait := range slices.Sorted(maps.Keys(byWait)) {
+		fmt.Printf("%s is %v at %s\n", setting, wait, namedOrCounted(byWait[wait]))
+	}
+}
+
+func namedOrCounted(nodes []string) string {
+	if len(nodes) > maxNamed {
+		return counted(len(nodes), "node")
+	}
+	return strings.Join(nodes, " ")
+}
+
+func setHealing(c *cli.Context, m *mesh.Mesh, members []mesh.Member) error {
+	lone, err := longWaitOf(c, "lone", "set", config.DefaultHealLone)
+	if err != nil {
+		return err
+	}
+	change, wait := launch.Healing{Lone: lone}, config.Off
+	if c.IsSet("set") {
+		if wait, err = config.ParseWait(c.String("set")); err != nil {
+			return usagef("--set: %v", err)
+		} else if lone != 0 && config.Wait(lone) < wait {
+			return usagef("--lone is %v: it must be at least --set, which is %v", config.Wait(lone), wait)
+		}
+		change.Heal = &wait
+	}
+	changed, err := launch.SetHealing(m, members, change)
 	if err != nil {
 		return err
 	}
@@ -74,7 +100,7 @@ func setHealing(m *mesh.Mesh, members []mesh.Member, setting string) error {
 		return !runs
 	})
 	if len(running) > 0 {
-		warn(fmt.Sprintf("the old setting holds at %s until a restart, which may be one node at a time", counted(len(running), "running node")))
+		warn(fmt.Sprintf("the old setting holds at %s until you run `zonecast restart`", counted(len(running), "running node")))
 	}
 	return nil
 }

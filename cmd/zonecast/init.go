@@ -39,8 +39,9 @@ func initCommand() *cli.Command {
 
 func initFlags() []cli.Flag {
 	return slices.Concat(geometryFlags(), tuningFlags(), []cli.Flag{
-		&cli.StringFlag{Name: "heal", Value: config.DefaultHeal.String(), Usage: "let borders walk round a link that has been down for this `TIME`, or off"},
-		&cli.DurationFlag{Name: "heal-first", Usage: "the longer `TIME` for a link that has not been up since the node started", DefaultText: "5m"},
+		&cli.StringFlag{Name: "heal", Value: config.DefaultHeal.String(), Usage: "let a border that is cut twice walk round a link that has been down for this `TIME`, or off"},
+		&cli.StringFlag{Name: "heal-first", Usage: "the longer `TIME` for a link that has not been up since the node started", DefaultText: "5m"},
+		&cli.StringFlag{Name: "heal-lone", Usage: "the longer `TIME` for a border that is cut in only one place", DefaultText: "30m"},
 		&cli.StringFlag{Name: "hosts", Usage: "spread the nodes over the machines in `FILE`, as listed by you, a scheduler or Ansible"},
 		&cli.StringFlag{Name: "hosts-format", Usage: "read that file as `NAME`: " + strings.Join(hostfile.Formats(), ", "), DefaultText: "by its content"},
 		&cli.BoolFlag{Name: "scatter", Usage: "keep each host's nodes apart, not in a block"},
@@ -81,22 +82,39 @@ func specOf(c *cli.Context) (spec plan.Spec, err error) {
 	return spec, err
 }
 
-// healingOf reads --heal and --heal-first into a spec.
+// healingOf reads --heal, --heal-first and --heal-lone into a spec.
 func healingOf(c *cli.Context, spec *plan.Spec) error {
 	wait, err := config.DefaultHeal, error(nil)
 	if given := c.String("heal"); given != "on" {
 		wait, err = config.ParseWait(given)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return usagef("--heal: %v", err)
-	case c.IsSet("heal-first") && wait == config.Off:
-		return usagef("--heal-first has no effect with --heal off: leave one out")
-	case c.IsSet("heal-first") && c.Duration("heal-first") <= 0:
-		return usagef("--heal-first must be a time, such as 5m")
 	}
-	spec.Heal, spec.HealFirst, spec.NoHeal = time.Duration(wait), c.Duration("heal-first"), wait == config.Off
-	return nil
+	spec.Heal, spec.NoHeal = time.Duration(wait), wait == config.Off
+	if spec.HealFirst, err = longWaitOf(c, "heal-first", "heal", config.DefaultHealFirst); err != nil {
+		return err
+	}
+	spec.HealLone, err = longWaitOf(c, "heal-lone", "heal", config.DefaultHealLone)
+	return err
+}
+
+// longWaitOf reads a flag that is of use only if healFlag leaves healing on. It
+// returns zero if the flag is not given.
+func longWaitOf(c *cli.Context, name, healFlag string, example config.LongWait) (time.Duration, error) {
+	switch {
+	case !c.IsSet(name):
+		return 0, nil
+	case c.String(healFlag) == "off":
+		return 0, usagef("--%s has no effect with --%s off: leave one out", name, healFlag)
+	case c.String(name) == "off":
+		return 0, usagef("--%s cannot be off: give a long time, such as 24h, or --%s off", name, healFlag)
+	}
+	wait, err := config.ParseWait(c.String(name))
+	if err != nil {
+		return 0, usagef("--%s must be a time, such as %v", name, config.Wait(example))
+	}
+	return time.Duration(wait), nil
 }
 
 // initMesh writes the mesh. Advice on its zones takes time, so it is left out

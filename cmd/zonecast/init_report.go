@@ -33,11 +33,13 @@ type initReport struct {
 	Uncovered []string `json:"uncovered,omitempty"`
 	zoneAdvice
 
-	Heal      config.Wait `json:"heal"`
-	HealRate  float64     `json:"heal_rate,omitempty"`
-	HealPrice string      `json:"heal_price,omitempty"`
-	LinkDelay float64     `json:"link_delay_ms"`
-	Carries   []plan.Load `json:"carries"`
+	Heal         config.Wait `json:"heal"`
+	HealRate     float64     `json:"heal_rate,omitempty"`
+	HealLone     config.Wait `json:"heal_lone,omitempty"`
+	HealLoneRate float64     `json:"heal_lone_rate,omitempty"`
+	HealPrice    string      `json:"heal_price,omitempty"`
+	LinkDelay    float64     `json:"link_delay_ms"`
+	Carries      []plan.Load `json:"carries"`
 }
 
 type zoneAdvice struct {
@@ -58,7 +60,8 @@ func newInitReport(m *mesh.Mesh, spec plan.Spec, b *plan.Blueprint, delay time.D
 	r := initReport{
 		Dir: m.Dir, Mesh: p.ID, Nodes: len(m.Members), Links: spec.Links(), Hosts: b.HostFolders(), Order: p.Order,
 		History: p.History, MaxDisk: b.MaxDisk, MaxPinned: b.MaxPinned, Uncovered: spec.Uncovered(),
-		Heal: b.Heal, HealRate: roundedDown(b.HealingRate()), LinkDelay: float64(delay) / float64(time.Millisecond), Carries: b.Carries(delay),
+		Heal: b.Heal, HealRate: roundedDown(b.HealingRate(b.Heal)), HealLone: b.HealLone, HealLoneRate: roundedDown(b.HealingRate(b.HealLone)),
+		LinkDelay: float64(delay) / float64(time.Millisecond), Carries: b.Carries(delay),
 	}
 	if p.Shape != config.ShapeGraph {
 		r.Zones = p.Zones
@@ -74,6 +77,9 @@ func newInitReport(m *mesh.Mesh, spec plan.Spec, b *plan.Blueprint, delay time.D
 
 // roundedDown keeps a rate's fraction only where it matters.
 func roundedDown(rate float64) float64 {
+	if rate < 0.01 { // as with a heal_lone of days
+		return math.Floor(rate*1e6) / 1e6
+	}
 	if rate < 10 {
 		return math.Floor(rate*100) / 100
 	}
@@ -88,11 +94,13 @@ func (r initReport) print(layout plan.Layout, p config.Mesh) {
 		fmt.Println(weak)
 	}
 	if r.Heal != config.Off {
-		fmt.Printf("Borders heal round a link that is down for %v. The price: %s. --heal off avoids it.\n", r.Heal, r.HealPrice)
+		fmt.Printf("A border that is cut in two places heals after %v, and one that is cut in one place after %v.\n", r.Heal, r.HealLone)
+		fmt.Printf("The price: %s. --heal off avoids it.\n", r.HealPrice)
 	}
 	fmt.Printf("Each source may publish %d values a second, of up to %d bytes, and its last %d are kept.\n", p.Rate, p.MaxValue, p.History)
 	if r.Heal != config.Off {
 		fmt.Printf("That history outlasts noticing a death and healing round it at up to %s values a second.\n", rate(r.HealRate))
+		fmt.Printf("Where a dead node and a silent liar cut one border, it outlasts the wait of %v at up to %s.\n", r.HealLone, rate(r.HealLoneRate))
 	}
 	fmt.Printf("Over links of %v ms, if processors and bandwidth keep up, a source can send:\n", r.LinkDelay)
 	for _, load := range r.Carries {

@@ -62,11 +62,11 @@ func matchExisting(c *cli.Context) error {
 	if c.String("zones") == zonesBest {
 		delete(same, "zones") // the mesh holds what was chosen then
 	}
-	if c.IsSet("heal") {
+	if c.IsSet("heal") || c.IsSet("heal-lone") {
 		if err := matchHealing(c, m); err != nil {
 			return err
 		}
-		same["heal"] = true
+		same["heal"], same["heal-lone"] = true, true
 	}
 	for _, flag := range initFlags() {
 		name := flag.Names()[0]
@@ -112,7 +112,7 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 	return nil
 }
 
-// matchHealing refuses a --heal that the nodes would not follow.
+// matchHealing refuses a --heal or --heal-lone that the nodes would not follow.
 func matchHealing(c *cli.Context, m *mesh.Mesh) error {
 	var spec plan.Spec
 	if err := healingOf(c, &spec); err != nil || m.Parameters.Protocol == config.ProtocolFlood {
@@ -123,8 +123,15 @@ func matchHealing(c *cli.Context, m *mesh.Mesh) error {
 		if err != nil {
 			return err
 		}
-		if wanted := config.Wait(spec.Heal); node.Heal != wanted {
+		if wanted := config.Wait(spec.Heal); c.IsSet("heal") && node.Heal != wanted {
 			return usagef("%s already holds a mesh with another --heal: leave that flag out, or change it with `zonecast heal --set %v`", m.Dir, wanted)
+		}
+		switch wanted := config.Wait(spec.HealLone); {
+		case wanted == 0:
+		case !node.Heals():
+			return usagef("%s already holds a mesh that does not heal: leave --heal-lone out, or run `zonecast heal --set %v --lone %v`", m.Dir, min(config.DefaultHeal, wanted), wanted)
+		case node.LoneWait() != spec.HealLone:
+			return usagef("%s already holds a mesh with another --heal-lone: leave that flag out, or change it with `zonecast heal --lone %v`", m.Dir, wanted)
 		}
 	}
 	return nil

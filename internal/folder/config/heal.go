@@ -13,7 +13,8 @@ type Wait time.Duration
 // The waits of a new mesh.
 const (
 	DefaultHeal      = Wait(5 * time.Second)
-	DefaultHealFirst = FirstWait(5 * time.Minute)
+	DefaultHealFirst = LongWait(5 * time.Minute)
+	DefaultHealLone  = LongWait(30 * time.Minute)
 	// Off is the zero Wait: the node never heals.
 	Off Wait = 0
 
@@ -52,26 +53,45 @@ func (w *Wait) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
-// A FirstWait is a [Wait] whose zero stands for the default, so it cannot be off.
-type FirstWait Wait
+// A LongWait is a [Wait] whose zero stands for a default, so it cannot be off.
+type LongWait Wait
+
+// FirstWait is the name under which package daemon knows [LongWait].
+type FirstWait = LongWait
 
 // MarshalText implements [encoding.TextMarshaler].
-func (w FirstWait) MarshalText() ([]byte, error) { return Wait(w).MarshalText() }
+func (w LongWait) MarshalText() ([]byte, error) { return Wait(w).MarshalText() }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (w *FirstWait) UnmarshalText(text []byte) error {
-	if err := (*Wait)(w).UnmarshalText(text); err != nil || *w != 0 {
-		return err
+func (w *LongWait) UnmarshalText(text []byte) error {
+	if string(text) == "off" {
+		return errors.New(`this wait cannot be off: give a long time, such as "24h", or set heal = "off"`)
 	}
-	return errors.New(`heal_first cannot be off: give a long time, such as "24h", or set heal = "off"`)
+	if (*Wait)(w).UnmarshalText(text) != nil {
+		return fmt.Errorf(`%.40q is not a time of at least %v, such as "30m"`, text, minWait)
+	}
+	return nil
 }
 
 // Heals reports whether the node heals. Flooding has no borders to mend.
 func (n Node) Heals() bool { return n.Heal != Off && n.Mesh.Protocol == ProtocolZones }
 
 // FirstWait is heal_first, or its default, which is never shorter than heal.
-func (n Node) FirstWait() time.Duration {
-	return time.Duration(cmp.Or(n.HealFirst, max(DefaultHealFirst, FirstWait(n.Heal))))
+func (n Node) FirstWait() time.Duration { return n.waitOr(n.HealFirst, DefaultHealFirst) }
+
+// LoneWait is heal_lone, or its default, which is never shorter than heal.
+func (n Node) LoneWait() time.Duration { return n.waitOr(n.HealLone, DefaultHealLone) }
+
+func (n Node) waitOr(given, usual LongWait) time.Duration {
+	return time.Duration(cmp.Or(given, max(usual, LongWait(n.Heal))))
+}
+
+// SetLoneWait sets heal_lone, where zero stands for the default. It leaves the
+// default out of the file, which a release that lacks the setting can then read.
+func (n *Node) SetLoneWait(wait time.Duration) {
+	if n.HealLone = 0; wait != n.LoneWait() {
+		n.HealLone = LongWait(wait)
+	}
 }
 
 func (n Node) checkHealing() error {
@@ -80,6 +100,8 @@ func (n Node) checkHealing() error {
 		return fmt.Errorf(`heal is %v: give a time of at least %v, in quotes and with its unit, such as "5s"`, n.Heal, minWait)
 	case n.FirstWait() < time.Duration(n.Heal):
 		return fmt.Errorf("heal_first is %v: it must be at least heal, which is %v", Wait(n.HealFirst), n.Heal)
+	case n.LoneWait() < time.Duration(n.Heal):
+		return fmt.Errorf("heal_lone is %v: it must be at least heal, which is %v", Wait(n.HealLone), n.Heal)
 	case n.Mesh.Shape != ShapeGraph && n.Detours != "":
 		return errors.New("a torus or grid derives its detours: delete that setting")
 	}

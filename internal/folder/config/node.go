@@ -16,9 +16,11 @@ type Node struct {
 	API     string `toml:"api,omitempty"`
 	Metrics string `toml:"metrics,omitempty"`
 	// Heal is the wait for a link that was lost, and HealFirst for one that has
-	// not been up since the node started.
-	Heal      Wait      `toml:"heal,omitempty"`
-	HealFirst FirstWait `toml:"heal_first,omitempty"`
+	// not been up since the node started. HealLone is the wait of a border that
+	// is cut in only one place.
+	Heal      Wait     `toml:"heal,omitempty"`
+	HealFirst LongWait `toml:"heal_first,omitempty"`
+	HealLone  LongWait `toml:"heal_lone,omitempty"`
 	// Sources, Detours and Zones are given on a graph, where they cannot be derived.
 	Sources    []string    `toml:"sources,omitempty"`
 	Detours    Detours     `toml:"detours,omitempty"`
@@ -67,8 +69,11 @@ func (n Node) Encode() []byte {
 // file never takes it from a release that could read it.
 func (n Node) version() int {
 	multiaddrs := isMultiaddr(n.Listen) || slices.ContainsFunc(n.Neighbours, func(q Neighbour) bool { return isMultiaddr(q.Address) })
-	if multiaddrs || n.Heal != Off || n.HealFirst != 0 || n.Detours != "" {
+	switch {
+	case n.HealLone != 0:
 		return nodeVersion
+	case multiaddrs || n.Heal != Off || n.HealFirst != 0 || n.Detours != "":
+		return healingVersion
 	}
 	return formatVersion
 }

@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	formatVersion = 1
-	nodeVersion   = 2 // which added healing and multiaddrs to node.toml
-	maxFileSize   = 16 << 20
+	formatVersion  = 1
+	healingVersion = 2 // which added healing and multiaddrs to node.toml
+	nodeVersion    = 3 // which added heal_lone
+	maxFileSize    = 16 << 20
 )
 
 type file interface{ meshFile | nodeFile }
@@ -61,7 +62,7 @@ func explain(path string, err error, schema reflect.Type, lines []string) error 
 		if nearest := text.Nearest(name, settings(schema)); nearest != name {
 			return fmt.Errorf("%s line %d: unknown setting %q: did you mean %q?", path, line, name, nearest)
 		}
-		if name == "heal" || name == "heal_first" { // as when added at the end
+		if strings.HasPrefix(name, "heal") { // as when added at the end
 			return fmt.Errorf("%s line %d: %q is under the wrong heading: it belongs above [mesh] in node.toml", path, line, name)
 		}
 		return fmt.Errorf("%s line %d: %q is under the wrong heading: see docs/configuration.md", path, line, name)

@@ -1,21 +1,29 @@
 package launch
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
+	"time"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sys/durable"
 )
 
-// SetHealing writes heal into the settings of some members, which use it from
-// their next start. It returns those that changed, and changes none unless all
-// can be. It is safe to run again.
-func SetHealing(m *mesh.Mesh, members []mesh.Member, heal config.Wait) (changed []mesh.Member, err error) {
+// Healing is a change to a node's waits. A nil Heal, or a zero Lone, stays as it is.
+type Healing struct {
+	Heal *config.Wait
+	Lone time.Duration
+}
+
+// SetHealing writes a change into the settings of some members, which use it
+// from their next start. It returns those that changed, and changes none unless
+// all can be. It is safe to run again.
+func SetHealing(m *mesh.Mesh, members []mesh.Member, change Healing) (changed []mesh.Member, err error) {
 	var texts [][]byte
 	for _, member := range members {
-		text, err := withHealing(m, member, heal)
+		text, err := withHealing(m, member, change)
 		if err != nil {
 			return nil, fmt.Errorf("node %s: %w", member.Name, err)
 		} else if text != nil {
@@ -28,15 +36,24 @@ func SetHealing(m *mesh.Mesh, members []mesh.Member, heal config.Wait) (changed 
 }
 
 // withHealing returns a member's new node.toml, or nil if the old one will do.
-func withHealing(m *mesh.Mesh, member mesh.Member, heal config.Wait) ([]byte, error) {
+func withHealing(m *mesh.Mesh, member mesh.Member, change Healing) ([]byte, error) {
 	before, err := config.ReadNode(member.Folder.Settings())
 	if err != nil {
 		return nil, err
 	}
 	node := before
-	if node.Heal = heal; heal == config.Off {
-		node.HealFirst, node.Detours = 0, "" // so that the release before can read the file again
-	} else if node.Heals() && node.Mesh.Shape == config.ShapeGraph {
+	if change.Heal != nil {
+		node.Heal = *change.Heal
+	}
+	switch {
+	case node.Heal == config.Off && change.Lone != 0:
+		return nil, errors.New("heal is off there, so --lone would have no effect: add --set 5s")
+	case node.Heal == config.Off:
+		node.HealFirst, node.HealLone, node.Detours = 0, 0, "" // so that the first release can read the file again
+	case change.Lone != 0:
+		node.SetLoneWait(change.Lone)
+	}
+	if node.Heals() && node.Mesh.Shape == config.ShapeGraph {
 		if node.Detours, err = detoursOf(m, node); err != nil {
 			return nil, err
 		}

@@ -32,8 +32,8 @@ type Spec struct {
 	// A host's nodes count up from these ports. Without Port a free range is
 	// found, or with hosts 7400 is used. Without the others, those are off.
 	Port, APIPort, MetricsPort int
-	// Heal and HealFirst are the nodes' waits, where zero stands for the default.
-	Heal, HealFirst time.Duration
+	// Heal, HealFirst and HealLone are the nodes' waits, where zero stands for the default.
+	Heal, HealFirst, HealLone time.Duration
 	// NoHeal turns healing off.
 	NoHeal bool
 }
@@ -44,8 +44,8 @@ type Blueprint struct {
 	// MaxDisk is the most that a node's store takes, and MaxPinned the most
 	// memory that one hostile neighbour can make it hold.
 	MaxDisk, MaxPinned int64
-	// Heal is the nodes' wait, which is off if they flood.
-	Heal config.Wait
+	// Heal and HealLone are the waits that the nodes follow, which are off if they flood.
+	Heal, HealLone config.Wait
 	// HostList is what the hosts file said.
 	HostList hostfile.List
 
@@ -76,9 +76,13 @@ func Draw(spec Spec) (b *Blueprint, err error) {
 	b.MaxPinned = limits.Pinned(b.busiest)
 	if !spec.NoHeal && spec.Geometry.Protocol == config.ProtocolZones {
 		b.Heal = cmp.Or(config.Wait(spec.Heal), config.DefaultHeal)
+		b.HealLone = config.Wait(config.Node{Heal: b.Heal, HealLone: config.LongWait(spec.HealLone)}.LoneWait())
 	}
 	if spec.HealFirst != 0 && spec.HealFirst < time.Duration(b.Heal) {
 		return nil, fmt.Errorf("--heal-first is %v: it must be at least --heal, which is %v", spec.HealFirst, b.Heal)
+	}
+	if b.HealLone < b.Heal {
+		return nil, fmt.Errorf("--heal-lone is %v: it must be at least --heal, which is %v", b.HealLone, b.Heal)
 	}
 	if spec.PeersFile != "" {
 		if b.peers, err = readPeers(spec.PeersFile, spec.Topology); err != nil {

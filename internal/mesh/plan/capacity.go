@@ -1,6 +1,10 @@
 package plan
 
-import "time"
+import (
+	"time"
+
+	"github.com/zonecast/zonecast/internal/folder/config"
+)
 
 const (
 	// noticing is the longest that a node takes to see that a link is down.
@@ -10,14 +14,14 @@ const (
 )
 
 // HealingRate is the most values a second that a source can publish, and still
-// have them all kept while a dead node is noticed and healed round. It is 0 if
-// the mesh does not heal.
-func (b *Blueprint) HealingRate() float64 {
-	if b.Heal == 0 {
+// have them all kept while a dead node is noticed and healed round after a wait.
+// It is 0 if the wait is off.
+func (b *Blueprint) HealingRate(wait config.Wait) float64 {
+	if wait == config.Off {
 		return 0
 	}
 	limits := b.Parameters.Limits()
-	return float64(limits.History-limits.Stride()) / (noticing + time.Duration(b.Heal)).Seconds()
+	return float64(limits.History-limits.Stride()) / (noticing + time.Duration(wait)).Seconds()
 }
 
 // A Load is what the links' windows let each source publish, in values a second,

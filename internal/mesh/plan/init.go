@@ -112,7 +112,8 @@ func (w *builder) settings(node zones.Node, peers []string) config.Node {
 		API: s.at(s.host.Listen, w.spec.APIPort), Metrics: s.at(s.host.Listen, w.spec.MetricsPort),
 	}
 	if settings.Heal = w.Heal; settings.Heals() {
-		settings.HealFirst = config.FirstWait(w.spec.HealFirst)
+		settings.HealFirst = config.LongWait(w.spec.HealFirst)
+		settings.SetLoneWait(w.spec.HealLone)
 	}
 	for _, q := range t.Neighbours(node) {
 		far := w.assigned[q]

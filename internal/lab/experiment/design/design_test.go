@@ -71,6 +71,25 @@ func TestFormat1StillReads(t *testing.T) {
 	}
 }
 
+func TestNodesAreWrittenWithTheLoneWaitThatTheSimulatorGets(t *testing.T) {
+	for given, want := range map[time.Duration]time.Duration{0: 30 * time.Minute, time.Minute: time.Minute} {
+		spec, _ := twoSettings.Spec([]string{"--size=3"})
+		spec.HealLone = given
+		m, err := newMesh(spec)
+		if err != nil {
+			t.Fatal(err)
+		}
+		blueprint, _ := plan.Draw(m.Spec) // as newMesh has
+		written, err := blueprint.Build(t.TempDir())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if node, err := config.ReadNode(written.Members[0].Folder.Settings()); node.LoneWait() != want || m.HealLone != want {
+			t.Errorf("given %v, nodes wait %v and the simulator %v: %v", given, node.LoneWait(), m.HealLone, err)
+		}
+	}
+}
+
 func TestEveryMistakeHasItsLine(t *testing.T) {
 	kill := fault(`node = "2,2"`, `do = "kill"`)
 	for file, want := range map[string]string{

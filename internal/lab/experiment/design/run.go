@@ -42,8 +42,8 @@ type Mesh struct {
 	// Graph is a topology file, if the mesh is no lattice.
 	Graph  []byte
 	Limits protocol.Limits
-	// Heal is zero if the nodes do not heal.
-	Heal, HealFirst time.Duration
+	// The waits are zero if the nodes do not heal.
+	Heal, HealFirst, HealLone time.Duration
 }
 
 func newMesh(spec plan.Spec) (*Mesh, error) {
@@ -53,7 +53,8 @@ func newMesh(spec plan.Spec) (*Mesh, error) {
 	}
 	m := &Mesh{Spec: spec, Geometry: spec.Geometry, Limits: blueprint.Parameters.Limits(), Heal: time.Duration(blueprint.Heal)}
 	if m.Heal > 0 {
-		m.HealFirst = config.Node{Heal: blueprint.Heal, HealFirst: config.FirstWait(spec.HealFirst)}.FirstWait()
+		m.HealFirst = config.Node{Heal: blueprint.Heal, HealFirst: config.LongWait(spec.HealFirst)}.FirstWait()
+		m.HealLone = time.Duration(blueprint.HealLone)
 	}
 	if graph, ok := spec.Topology.(*zones.Graph); ok {
 		var file bytes.Buffer
