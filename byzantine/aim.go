@@ -14,14 +14,17 @@ func (l *liar) aimsAt(s *settings, q int) bool {
 
 func (l *liar) lucky(s *settings) bool { return s.chance == 1 || l.random.Float64() < s.chance }
 
+// aboutASource is false of the records whose Source is some other node.
+func aboutASource(r *wire.Record) bool { return r.Kind != wire.Want && r.Kind != wire.Cut }
+
 // covers reports whether a record to neighbour q is one that s is aimed at.
 func (l *liar) covers(s *settings, q int, r *wire.Record) bool {
-	return r.Kind != wire.Ready && l.aimsAt(s, q) && (len(s.victims) == 0 || r.Kind != wire.Want && slices.Contains(s.victims, r.Source))
+	return r.Kind != wire.Ready && l.aimsAt(s, q) && (len(s.victims) == 0 || aboutASource(r) && slices.Contains(s.victims, r.Source))
 }
 
 // impersonates is covers, but spares the liar's own name unless told otherwise.
 func (l *liar) impersonates(s *settings, q int, r *wire.Record) bool {
-	return r.Kind != wire.Want && l.covers(s, q, r) && (len(s.victims) > 0 || r.Source != l.view.Self)
+	return aboutASource(r) && l.covers(s, q, r) && (len(s.victims) > 0 || r.Source != l.view.Self)
 }
 
 // victims lists the sources in whose names s speaks.

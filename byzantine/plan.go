@@ -33,6 +33,7 @@ var strategies = []strategy{
 	{name: "skip", build: skip, lead: 1_000_000},
 	{name: "spam", build: spam, delay: 5 * time.Millisecond},
 	{name: "playdead", build: playDead, lead: 32, delay: 7 * time.Second},
+	{name: "falsecut", build: falseCut, lead: 32, delay: 200 * time.Millisecond},
 	{name: "stall", build: stall, whole: true},
 	{name: "garbage", build: garbage, whole: true, delay: 200 * time.Millisecond},
 	{name: "flap", build: flap, whole: true, delay: 200 * time.Millisecond},

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/zonecast/zonecast/daemon/internal/link"
@@ -104,7 +105,16 @@ func (n *node) checkPulses() {
 		if p.beat = true; p.reading {
 			p.missed++
 		}
-		if p.missed == maxMissed {
+	}
+	// A node that is cut off may notice on its links one beat apart. With a short
+	// heal it would take the first for cuts in its borders, so they all go together.
+	silence := maxMissed
+	if !slices.ContainsFunc(n.ports, func(p port) bool { return p.session != nil && p.missed < maxMissed-1 }) &&
+		slices.ContainsFunc(n.ports, func(p port) bool { return p.missed == maxMissed }) {
+		silence--
+	}
+	for q := range n.ports {
+		if n.ports[q].missed >= silence {
 			n.drop(q, errSilent)
 		}
 	}

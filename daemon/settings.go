@@ -33,7 +33,9 @@ type Settings struct {
 	// Heal is how long a link must be down before borders go round it: 5 s if
 	// zero, and never if [HealOff]. HealFirst is the wait for a link that has
 	// not been up since the node started: 5 minutes if zero.
-	Heal, HealFirst time.Duration
+	// HealLone is the wait for a border that is cut in one place only: 30
+	// minutes if zero.
+	Heal, HealFirst, HealLone time.Duration
 
 	// Dir is the folder in which the node keeps its values. If it is empty they
 	// are kept in memory, and a restart loses them.
@@ -93,7 +95,7 @@ func Load(dir string) (Settings, error) {
 	s := Settings{
 		Node: n.Name, Key: loaded.Key.Private, Listen: n.Listen, Dir: cmp.Or(dir, "."), Socket: true, file: n, origin: folder.Settings(),
 		Mesh: Mesh{ID: m.ID, Epoch: m.Epoch, Protocol: m.Protocol, Shape: m.Shape, Size: m.Size, Zones: m.Zones, Order: m.Order, Limits: m.Limits()},
-		Heal: cmp.Or(time.Duration(n.Heal), HealOff), HealFirst: time.Duration(n.HealFirst),
+		Heal: cmp.Or(time.Duration(n.Heal), HealOff), HealFirst: time.Duration(n.HealFirst), HealLone: time.Duration(n.HealLone),
 	}
 	for _, q := range loaded.Position.Neighbours {
 		id, _ := q.ID() // it has been checked
@@ -129,7 +131,8 @@ func (s Settings) setup() (made setup, err error) {
 func (s Settings) config() (config.Node, error) {
 	n := s.file
 	n.Name, n.Listen, n.Neighbours = s.Node, s.Listen, nil
-	n.Heal, n.HealFirst = max(cmp.Or(config.Wait(s.Heal), config.DefaultHeal), config.Off), config.FirstWait(s.HealFirst)
+	n.Heal, n.HealFirst = max(cmp.Or(config.Wait(s.Heal), config.DefaultHeal), config.Off), config.LongWait(s.HealFirst)
+	n.HealLone = config.LongWait(s.HealLone)
 	for _, q := range s.Neighbours {
 		n.Neighbours = append(n.Neighbours, config.Neighbour{Name: q.Node, Address: q.Address, Peer: q.Peer.String()})
 	}

@@ -15,8 +15,7 @@ func (n *node) Status(ctx context.Context) (s client.Status, err error) {
 			Mesh: n.settings.Mesh.ID, Epoch: n.settings.Mesh.Epoch, Limits: n.Limits(),
 			Totals: n.totals(), Refused: n.links.Strangers().Problem, Warnings: n.warnings(),
 		}
-		healed, _ := n.core.Healed()
-		s.Heal, s.Healed = n.settings.Heal.String(), n.neighboursIn(healed)
+		n.showHealing(&s)
 		n.tally.Show(&s)
 		for q := range n.ports {
 			if s.Neighbours = append(s.Neighbours, n.neighbour(q)); s.Neighbours[q].Up {

@@ -2,9 +2,6 @@ package daemon
 
 import (
 	"fmt"
-	"math/bits"
-	"slices"
-	"strings"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -24,13 +21,16 @@ type tallyKeeper struct {
 	folder config.Folder
 
 	// What the protocol last reported, and how much of that is on disk.
-	ever, everSaved uint64
-	skips           protocol.Skips
-	unsaved         bool
+	healing, healingSaved healingMark
+	widenings             int
+	down                  uint64
+	downAt                time.Time
+	skips                 protocol.Skips
+	unsaved               bool
 
 	// A write runs beside the loop, since a sync can take seconds on a busy disk.
-	written     chan error // nil unless one is under way
-	everWritten uint64
+	written        chan error // nil unless one is under way
+	healingWritten healingMark
 
 	tried   time.Time
 	err     error
@@ -45,18 +45,11 @@ func (n *node) openTally(folder config.Folder) (err error) {
 			return err
 		}
 	}
-	for q, neighbour := range n.view.Neighbours {
-		if slices.Contains(t.Healed, n.names.Name(neighbour)) {
-			t.ever |= 1 << q
-		}
-	}
-	if t.everSaved = t.ever; n.settings.Heals() {
-		n.core.Heal(protocol.Healing{After: time.Duration(n.settings.Heal), FirstWait: n.settings.FirstWait(), Before: t.ever})
-	}
+	n.startHealing()
 	return nil
 }
 
-// flushTally reports whether every link that was healed round is on record.
+// flushTally reports whether all healing is on record.
 // Until then, nothing that a wider border let through may be stored, sent or shown.
 func (n *node) flushTally() (recorded bool) {
 	t := &n.tally
@@ -65,21 +58,11 @@ func (n *node) flushTally() (recorded bool) {
 	if t.folder == "" {
 		return true
 	}
-	urgent := t.ever != t.everSaved && t.err == nil
+	urgent := t.healing != t.healingSaved && t.err == nil
 	if t.unsaved && t.written == nil && (urgent || time.Since(t.tried) >= tallyEvery) {
 		t.startWrite(n.settings.Mesh)
 	}
-	return t.ever == t.everSaved
-}
-
-func (n *node) noteHealing() {
-	t := &n.tally
-	_, ever := n.core.Healed()
-	if added := ever &^ t.ever; added != 0 {
-		log.Warnf("healing round %s, for the first time in this epoch", strings.Join(n.neighboursIn(added), " and "))
-		t.ever |= ever
-		t.Healed, t.unsaved = n.neighboursIn(t.ever), true
-	}
+	return t.healing == t.healingSaved
 }
 
 func (n *node) noteSkips() {
@@ -98,13 +81,13 @@ func (n *node) noteSkips() {
 
 func (t *tallyKeeper) startWrite(mesh config.Mesh) {
 	snapshot, written := t.Tally, make(chan error, 1)
-	t.written, t.everWritten, t.unsaved = written, t.ever, false
+	t.written, t.healingWritten, t.unsaved = written, t.healing, false
 	go func() { written <- snapshot.Write(t.folder, mesh) }()
 }
 
 func (t *tallyKeeper) finishWrite(err error) {
 	if t.written, t.err, t.tried = nil, err, time.Now(); err == nil {
-		t.everSaved = t.everWritten
+		t.healingSaved = t.healingWritten
 	} else {
 		t.unsaved = true
 	}
@@ -115,6 +98,7 @@ func (n *node) closeTally() error {
 	if t.written != nil {
 		t.finishWrite(<-t.written)
 	}
+	t.downAt = time.Time{}
 	n.noteHealing()
 	if n.noteSkips(); t.unsaved && t.folder != "" {
 		return t.Write(t.folder, n.settings.Mesh)
@@ -125,19 +109,10 @@ func (n *node) closeTally() error {
 func (t *tallyKeeper) warnings() []string {
 	warnings := t.Warnings(time.Now())
 	switch {
-	case t.err != nil && t.ever != t.everSaved:
+	case t.err != nil && t.healing != t.healingSaved:
 		return append(warnings, fmt.Sprintf("nothing is accepted or passed on until the node can record what it has healed round (%v): check its disk", t.err))
 	case t.err != nil:
 		return append(warnings, fmt.Sprintf("the count of skipped values cannot be written (%v): check the disk", t.err))
 	}
 	return warnings
-}
-
-// neighboursIn names the far ends of the links whose bits are set.
-func (n *node) neighboursIn(links uint64) []string {
-	names := []string{}
-	for ; links != 0; links &= links - 1 {
-		names = append(names, n.names.Name(n.view.Neighbours[bits.TrailingZeros64(links)]))
-	}
-	return names
 }

@@ -23,6 +23,7 @@ const keepDetours = time.Minute
 
 type detours struct {
 	all    []detour      // nil until one is needed
+	whole  laneSet       // the borders that one cut does not part
 	joined laneSet       // the lanes that are not alone
 	with   [][]int       // by lane, those that are joined with it, itself included
 	dropAt time.Duration // or 0, while any is in use
@@ -45,7 +46,12 @@ func (n *Node) loadDetours() {
 		return
 	}
 	listed, first := n.view.Detours(), 0
-	d.all = make([]detour, len(listed))
+	d.all, d.whole = make([]detour, len(listed)), n.noLanes()
+	for border := range n.view.MyCtr {
+		if n.view.Whole != nil && n.view.Whole(border) {
+			d.whole.add(border)
+		}
+	}
 	for i, each := range listed {
 		d.all[i].Detour, d.all[i].lane = each, noLane
 		for q := range linkSet(each.Links).all() {

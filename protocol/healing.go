@@ -140,7 +140,7 @@ func (n *Node) widenBorders() {
 			continue
 		}
 		for _, ld := range l.detours {
-			if z := ld.Border; z >= 0 && l.shared.has(z) && !l.widened.has(z) && (h.lone.has(q) || !ld.Whole || n.cutElsewhere(z, l.neighbour)) {
+			if z := ld.Border; z >= 0 && l.shared.has(z) && !l.widened.has(z) && (h.lone.has(q) || !n.detours.whole.has(z) || n.cutElsewhere(z, l.neighbour)) {
 				l.widened.add(z)
 				l.everWidened.add(z)
 				h.widenings++

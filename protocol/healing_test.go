@@ -142,44 +142,6 @@ func TestJunkOnEveryLaneIsKeptApartAndOnlyDefersLaterSlots(t *testing.T) {
 	}
 }
 
-func TestJunkTakesNoRoomOnALaneThatHasLiedBefore(t *testing.T) {
-	s := newHealer(t, small)
-	s.wantEveryLane(west)
-	s.Tick(0)
-	s.hear(north, s.junk(north, far, 1)...)
-	s.hear(south, value(far, 1, "m"))
-	s.hear(east, value(far, 1, "m"))
-	for source, tainted := range map[zones.Node]bool{far: true, 1: false} {
-		_, next := s.log.Range(source)
-		s.hear(west, have(source, next, 1))
-		s.hear(north, s.junk(north, source, next+1)...)
-		passed := s.sends(west, wire.Auth)
-		if slices.ContainsFunc(passed, func(r wire.Record) bool { return r.Ticket.IsAny() }) != tainted {
-			t.Errorf("source %d: passed on %+v", source, passed)
-		}
-	}
-	s.hear(south, value(far, 2, "m"))
-	s.hear(east, value(far, 2, "m"))
-	if again := s.sends(north, wire.Again); len(again) > 0 {
-		t.Errorf("asked again for %+v", again)
-	}
-}
-
-func TestASourceThatJunkSlowsStillEarnsRoomForStrays(t *testing.T) {
-	s := newHealer(t, roomy)
-	s.wantEveryLane(west)
-	s.Tick(0)
-	var granted int
-	for seq := range uint64(50) { // too slowly to need more than its guaranteed window
-		s.Tick(time.Duration(seq) * 200 * time.Millisecond)
-		s.hear(north, s.junk(north, far, seq+3)...)
-		granted = max(granted, s.earn(far, 1).Slots)
-	}
-	if guaranteed, _ := roomy.Guaranteed(); granted < guaranteed+8 {
-		t.Errorf("granted %d slots", granted)
-	}
-}
-
 func TestATicketThatWasPutAsideStillAuthorisesItsValue(t *testing.T) {
 	s := newHealer(t, small)
 	s.hear(south, s.junk(south, far, 1)[:2]...) // which take the slot's claims

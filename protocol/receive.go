@@ -43,7 +43,7 @@ func (n *Node) handle(q int, r *wire.Record) error {
 	n.touch(st)
 	switch p := &st.peers[q]; {
 	case r.Kind == wire.Grant:
-		p.hearGrant(window{slots: r.Slots, bytes: r.Bytes})
+		p.hearGrant(window{r.Slots, r.Bytes, 1})
 	case r.Kind == wire.Have:
 		if p.reach(r.Seq); st.source != n.view.Self {
 			n.hearFloor(st, q, r.Floor)

@@ -10,8 +10,6 @@ const (
 	Reach = 4
 	// MaxDetours is the most detours that one node may have.
 	MaxDetours = 16384
-	// maxWhole is the longest border that a report of a cut is sure to get round.
-	maxWhole = 127
 )
 
 // A Detour is one face of the mesh on which a zone's authorisation may travel
@@ -29,9 +27,6 @@ type Detour struct {
 	// Links has bit i set if the face holds the link to the node's i-th
 	// neighbour, and that neighbour is not in the core.
 	Links uint64
-	// Whole marks a border that stays in one piece without any one node or link.
-	// It is set only with Border. Any other border heals as soon as it is cut.
-	Whole bool
 }
 
 // Detours lists those of n: each face at n that is within [Reach] of a zone
@@ -54,13 +49,12 @@ func (l *Lattice) Detours(n Node) []Detour {
 				if own <= shape.Rings {
 					border, borders = borders, borders+1
 				}
-				whole := border >= 0 && l.whole(shape, top, left)
 				for _, f := range faces {
 					farthest := max(ring(f.corner), ring(corner{f.row + 1, f.column + 1}), ring(corner{f.row, f.column + 1}), ring(corner{f.row + 1, f.column}))
 					if farthest <= shape.Rings || farthest > Reach {
 						continue
 					}
-					detour := Detour{Zone: zone, Border: border, Whole: whole}
+					detour := Detour{Zone: zone, Border: border}
 					for _, side := range f.sides {
 						if ring(side.to) > 0 {
 							detour.Links |= 1 << side.link
@@ -73,13 +67,6 @@ func (l *Lattice) Detours(n Node) []Detour {
 		}
 	}
 	return detours
-}
-
-// whole reports whether the ring next to a core is closed. Any outer ring hangs
-// from that one by all its nodes, however an edge clips it.
-func (l *Lattice) whole(shape Shape, top, left int) bool {
-	closed := l.wraps || min(top, left) > 0 && top+shape.Rows < l.size.Rows && left+shape.Columns < l.size.Columns
-	return closed && shape.borderSize() <= maxWhole
 }
 
 // A face is a unit square, known by its top left node, with the two of its

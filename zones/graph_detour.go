@@ -25,27 +25,22 @@ func (g *Graph) Detours(n Node) []Detour {
 		}
 	}
 	slices.SortFunc(lanes, func(a, b lane) int { return cmp.Or(cmp.Compare(a.zone, b.zone), cmp.Compare(a.face, b.face)) })
-	detours, last, zone := make([]Detour, 0, len(lanes)), int32(-1), Detour{Zone: -1}
+	detours, last, group := make([]Detour, 0, len(lanes)), int32(-1), -1
 	for _, l := range lanes {
 		links := g.linksOutside(g.zones[l.zone], g.faces[l.face], n)
 		if links == 0 {
 			continue
 		}
 		if l.zone != last {
-			last, zone = l.zone, Detour{Zone: zone.Zone + 1, Border: -1}
-			if border, onBorder := slices.BinarySearch(g.myCtr[n], l.zone); onBorder {
-				zone.Border, zone.Whole = border, g.whole(g.zones[l.zone].Border)
-			}
+			last, group = l.zone, group+1
 		}
-		zone.Links = links
-		detours = append(detours, zone)
+		border, onBorder := slices.BinarySearch(g.myCtr[n], l.zone)
+		if !onBorder {
+			border = -1
+		}
+		detours = append(detours, Detour{Zone: group, Border: border, Links: links})
 	}
 	return detours
-}
-
-// whole is [Detour.Whole]. The one link of a border of two nodes parts it too.
-func (g *Graph) whole(border []Node) bool {
-	return len(border) > 2 && len(border) <= maxWhole && len(g.cutNodes(border)) == 0
 }
 
 // zonesInReach lists the zones that have a detour on a face, the nearest first.

@@ -68,6 +68,9 @@ type View struct {
 	// is a function as a node with every link up never needs them, and nil
 	// where the node cannot know them.
 	Detours func() []Detour
+	// Whole reports whether the border of MyCtr[border] stays in one piece without
+	// any one node or link. Any other heals as soon as it is cut, as all do if it is nil.
+	Whole func(border int) bool
 	// Route is ignored.
 	//
 	// Deprecated: every authorisation is now passed on at once.
@@ -79,6 +82,10 @@ func ViewOf(t Topology, n Node) View {
 	view := View{Self: n, Nodes: t.Nodes(), Neighbours: t.Neighbours(n), MyCtr: t.MyCtr(n)}
 	if faced, ok := t.(interface{ Detours(Node) []Detour }); ok {
 		view.Detours = func() []Detour { return faced.Detours(n) }
+	}
+	if judge, ok := t.(interface{ whole(Zone) bool }); ok {
+		myCtr := view.MyCtr
+		view.Whole = func(border int) bool { return len(myCtr[border].Border) <= maxWhole && judge.whole(myCtr[border]) }
 	}
 	return view
 }

@@ -48,6 +48,8 @@ type auditReport struct {
 	Living      int                 `json:"living"`
 	ServedShare float64             `json:"served_share"`
 	Healed      map[string][]string `json:"healed"`
+	Widened     []string            `json:"widened"`
+	EverWidened []string            `json:"ever_widened"`
 	Released    []string            `json:"released"`
 	Waiting     []string            `json:"waiting"`
 	HealOff     []string            `json:"heal_off"`
@@ -89,6 +91,7 @@ func auditReportOf(a *audit.Report, names zones.Names) auditReport {
 		Broken: []string{}, Fooled: map[string][]string{}, Behind: map[string][]string{},
 		Byzantine: nodeset.Names(names, a.Byzantine), Absent: nodeset.Names(names, a.Absent), Sources: len(a.Sources), Checked: a.Checked,
 		Dead: nodeset.Names(names, a.Absent), Living: len(a.Living), ServedShare: share(a.Served()), Healed: map[string][]string{},
+		Widened: nodeset.Names(names, a.Widened), EverWidened: nodeset.Names(names, a.EverWidened),
 		Released: nodeset.Names(names, a.Released), Waiting: nodeset.Names(names, a.Waiting), HealOff: nodeset.Names(names, a.HealOff),
 		Cut: [][]string{}, Gapped: nodeset.Names(names, a.Gapped), Skipped: a.Skipped, SkippedAway: a.SkippedAway,
 	}
@@ -133,9 +136,11 @@ func printAudit(m *mesh.Mesh, a *audit.Report, r auditReport) error {
 	printAny("Not running", r.Absent)
 	printAny("Links down between other nodes", cut)
 	printAny("Healed round", nodeset.Names(m.Names, nodeset.Of(slices.Collect(maps.Values(a.Healed))...)))
+	printAny("With borders that go round a link", r.Widened)
 	printAny("Still waiting to heal round a link", r.Waiting)
 	printAny("Beside a link that is down, with healing off", r.HealOff)
 	printAny("On a release that cannot heal or count gaps", r.Released)
+	printWear(len(r.EverWidened), m.Dir)
 	served, pairs := a.Served()
 	fmt.Printf("Served: %s of the living (%d of %s of a source and another correct node that runs).\n",
 		percentDown(served, pairs), served, counted(pairs, "pair"))

@@ -24,15 +24,16 @@ func estimateCommand() *cli.Command {
 	return &cli.Command{
 		Name: "estimate", Category: knowing, Usage: "estimate P, the chance that two correct nodes communicate reliably among random faults",
 		Description: examples("zonecast estimate --size 100 --faults 80", "zonecast estimate --size 32 --grid --target 0.99",
-			"zonecast estimate --size 32 --dead 102 --heal off"),
+			"zonecast estimate --size 32 --dead 102 --heal off", "zonecast estimate --dir mesh"),
 		Flags: slices.Concat(geometryFlags(), []cli.Flag{
 			&cli.IntFlag{Name: "faults", Usage: "the number `K` of Byzantine nodes", DefaultText: "none"},
 			&cli.IntFlag{Name: "dead", Usage: "the number `K` of dead nodes, besides those", DefaultText: "none"},
 			healsFlag(),
-			&cli.Float64Flag{Name: "target", Usage: "in place of --faults, find the most faults that keep P at this `PROBABILITY`, and the best zones unless you name some", DefaultText: "none"},
+			&cli.Float64Flag{Name: "target", Value: defaultTarget, Usage: "in place of --faults, find the most faults that keep P at this `PROBABILITY`, and the best zones unless you name some", DefaultText: "none, or 0.99 with --dir"},
 			&cli.IntFlag{Name: "trials", Usage: "the number `N` of random placements", DefaultText: fmt.Sprintf("%d, or %d with --target", defaultTrials, defaultTargetTrials)},
 			&cli.StringFlag{Name: "method", Value: string(analysis.Exact), Usage: "exact, the paper's theorems, or its baseline, explorer"},
 			&cli.StringFlag{Name: "placement", Value: string(analysis.Uniform), Usage: "uniform, or clustered in fours"},
+			&cli.StringFlag{Name: "dir", Usage: "take the mesh from this `FOLDER`, and say what its past outages have cost"},
 			seedFlag(),
 			jsonFlag(),
 		}),
@@ -65,7 +66,7 @@ func (r estimateReport) String() string {
 }
 
 func estimate(c *cli.Context) error {
-	if c.IsSet("faults") == c.IsSet("target") && (c.IsSet("faults") || !c.IsSet("dead")) {
+	if c.IsSet("faults") == c.IsSet("target") && (c.IsSet("faults") || !c.IsSet("dead") && !c.IsSet("dir")) {
 		return usagef("give either --faults, such as --faults 4, or --target, such as --target 0.99")
 	}
 	if analysis.Method(c.String("method")) == analysis.Explorer && givesGraph(c) { // before a long read
@@ -75,21 +76,25 @@ func estimate(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	layout, err := layoutOf(c)
-	if err != nil {
-		return err
-	}
 	e := analysis.Experiment{
-		Topology: layout.Topology, Method: analysis.Method(c.String("method")), Placement: analysis.Placement(c.String("placement")),
+		Method: analysis.Method(c.String("method")), Placement: analysis.Placement(c.String("placement")),
 		Trials: c.Int("trials"), Seed: c.Uint64("seed"), Dead: c.Int("dead"), Heal: heals,
 	}
 	run, trials := estimateAtFaults, defaultTrials
-	if c.IsSet("target") {
+	if c.IsSet("target") || c.IsSet("dir") && !c.IsSet("faults") {
 		run, trials = estimateForTarget, defaultTargetTrials
 	}
 	if !c.IsSet("trials") {
 		e.Trials = trials
 	}
+	if c.IsSet("dir") {
+		return estimateWear(c, e)
+	}
+	layout, err := layoutOf(c)
+	if err != nil {
+		return err
+	}
+	e.Topology = layout.Topology
 	return run(c, e)
 }
 

@@ -55,23 +55,28 @@ func status(c *cli.Context) error {
 		return printJSON(map[string][]nodeReport{"nodes": reports})
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NODE\tPID\tLINKS\tACCEPTED\tBYZANTINE\tSKIPPED\tHEALED")
+	fmt.Fprintln(table, "NODE\tPID\tLINKS\tACCEPTED\tBYZANTINE\tSKIPPED\tHEALED\tWIDENED")
 	for _, r := range reports {
 		pid := "down"
 		if r.Running {
 			pid = fmt.Sprint(r.PID)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%s\t%d\t%s\n", text.Escape(r.Node), pid, r.LinksUp, r.Links, r.Totals.Accepted,
-			text.Escape(cmp.Or(r.Byzantine, "-")), r.Skipped, text.Escape(cmp.Or(strings.Join(r.Healed, " "), "-")))
+		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%s\t%d\t%s\t%d\n", text.Escape(r.Node), pid, r.LinksUp, r.Links, r.Totals.Accepted,
+			text.Escape(cmp.Or(r.Byzantine, "-")), r.Skipped, text.Escape(cmp.Or(strings.Join(r.Healed, " "), "-")), r.Widened)
 	}
 	if err := table.Flush(); err != nil {
 		return err
 	}
+	worn := 0
 	for _, r := range reports {
 		for _, note := range append(notesOn(r.Status), notesOnSources(r.Sources, c.IsSet("source"))...) {
 			fmt.Printf("%s: %s\n", r.Node, text.Escape(note))
 		}
+		if len(r.EverWidened) > 0 || r.HealLone == "" && len(r.EverHealed) > 0 && mesh.Heals(r.Status) {
+			worn++
+		}
 	}
+	printWear(worn, m.Dir)
 	return nil
 }
 

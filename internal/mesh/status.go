@@ -52,11 +52,11 @@ func (m Member) StatusWithin(ctx context.Context, timeout time.Duration) client.
 	if ctx.Err() != nil {
 		err = fmt.Errorf("it has had %v", timeout)
 	}
-	return m.statusFromFolder(err)
+	return m.StatusFromFolder(err)
 }
 
-// statusFromFolder says what can be known of a member that has not answered.
-func (m Member) statusFromFolder(silence error) client.Status {
+// StatusFromFolder says what can be known of a member that has not answered.
+func (m Member) StatusFromFolder(silence error) client.Status {
 	holder, err := m.Holder()
 	status := client.Status{Node: m.Name, Running: holder.Held, PID: holder.PID}
 	warn := func(err error) {
@@ -71,7 +71,8 @@ func (m Member) statusFromFolder(silence error) client.Status {
 	if warn(err); err != nil {
 		return status
 	}
-	status.Links, status.Heal = len(node.Neighbours), node.Heal.String()
+	status.Links = len(node.Neighbours)
+	status.Heal, status.HealLone = node.ShownWaits()
 	kept, err := tally.Read(m.Folder, node.Mesh)
 	warn(err)
 	kept.Show(&status)

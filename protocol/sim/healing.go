@@ -1,15 +1,15 @@
 package sim
 
 import (
-	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/wire"
 )
 
 // startHealing does what the daemon does as it starts: it restores the links
-// that were healed round before, and the evictions.
+// that were down, and the evictions.
 func (w *world) startHealing(n *node) {
 	if !n.released {
-		n.core.Heal(protocol.Healing{After: w.Healing.After, FirstWait: w.Healing.FirstWait, Before: n.everHealed})
+		n.kept.After, n.kept.FirstWait, n.kept.Lone = w.Healing.After, w.Healing.FirstWait, w.Healing.Lone
+		n.core.Heal(n.kept)
 	}
 	for _, e := range n.ends {
 		if e.far.node.dead || e.far.node.evicted {
@@ -29,7 +29,7 @@ func (w *world) noteHealed(n *node) {
 	if now&^n.counted != 0 {
 		w.noteProgress()
 	}
-	n.healed, n.everHealed, n.counted = now, ever, n.counted|now
+	n.healed, n.everHealed, n.counted = now, n.everHealed|ever, n.counted|now
 }
 
 // greet stands for the hellos. With a released node at either end, they agree

@@ -30,9 +30,10 @@ type node struct {
 	turning  bool
 	wake     time.Duration
 
-	healed, everHealed uint64 // a bit for each link
-	counted            uint64 // those that have counted as progress
-	faults             int    // since the world had so many
+	kept               protocol.Healing // as the daemon keeps it over a restart
+	healed, everHealed uint64           // a bit for each link
+	counted            uint64           // those that have counted as progress
+	faults             int              // since the world had so many
 }
 
 func (n *node) running() bool { return n.core != nil && !n.paused }
@@ -97,6 +98,7 @@ func (w *world) crash(n *node) {
 	}
 	w.count(n)
 	w.noteHealed(n)
+	n.kept = n.core.Healing()
 	n.core, n.endpoint, n.paused, n.backlog, n.wake, n.healed = nil, nil, false, nil, 0, 0
 	n.log.loseUnsynced()
 	for _, e := range n.ends {

@@ -34,9 +34,12 @@ type Result struct {
 	Sources map[zones.Node]Outcome
 	// Absent nodes were dead, killed, paused or evicted at the end.
 	Absent []zones.Node
-	// Healed lists the neighbours that each correct node had healed round at the
-	// end, and EverHealed those that it had at any time.
+	// Healed lists the neighbours whose links counted as down at each correct node
+	// at the end, and EverHealed those whose links had at any time.
 	Healed, EverHealed map[zones.Node][]zones.Node
+	// Widened names the zones whose borders walked round those links, by node and
+	// by neighbour, and EverWidened those that ever had.
+	Widened, EverWidened map[zones.Node]map[zones.Node][]string
 	// NoEffect indexes the scenario's Faults that changed nothing, such as the
 	// killing of a node that was dead.
 	NoEffect []int
@@ -67,6 +70,11 @@ func (w *world) count(n *node) {
 	total.Frames += sent.Frames
 	total.Bytes += sent.Bytes
 	w.result.SkippedAway += n.core.Skipped().Away
+	for q, neighbour := range n.view.Neighbours {
+		if _, ever := n.core.Widened(q); len(ever) > 0 {
+			guarantee.Healing(w.result.EverWidened).Add(n.view.Self, neighbour, ever...)
+		}
+	}
 }
 
 func (n *node) absent() bool { return !n.running() || n.evicted }
@@ -74,6 +82,7 @@ func (n *node) absent() bool { return !n.running() || n.evicted }
 func (w *world) conclude() Result {
 	r := &w.result
 	r.Sources, r.Healed, r.EverHealed = map[zones.Node]Outcome{}, map[zones.Node][]zones.Node{}, map[zones.Node][]zones.Node{}
+	r.Widened = guarantee.Healing{}
 	for _, n := range w.nodes {
 		if w.count(n); n.absent() {
 			r.Absent = append(r.Absent, n.view.Self)
@@ -97,6 +106,9 @@ func (r *Result) noteLink(e *end) {
 	}
 	if e.healed() && !e.node.liar {
 		r.Healed[near] = append(r.Healed[near], far)
+		if now, _ := e.node.core.Widened(e.link); len(now) > 0 {
+			guarantee.Healing(r.Widened).Add(near, far, now...)
+		}
 	}
 	if e.node.everHealed>>e.link&1 != 0 && !e.node.liar {
 		r.EverHealed[near] = append(r.EverHealed[near], far)
@@ -121,9 +133,13 @@ func (w *world) outcome(of *node) Outcome {
 func (r Result) Violations(s Scenario) (violations []string) {
 	analyzer, released := analysis.New(s.Topology), nodeset.Of(s.Released)
 	faults := guarantee.Faults{
-		Byzantine: s.liars(), Absent: r.Absent, NeverRan: s.Dead, Cut: r.cut, Healed: r.Healed, EverHealed: r.EverHealed,
+		Byzantine: s.liars(), Absent: r.Absent, NeverRan: s.Dead, Cut: r.cut,
+		Now: guarantee.HealingOf(r.Healed, r.Widened), Ever: guarantee.HealingOf(r.EverHealed, r.EverWidened),
 		Heals: func(n zones.Node) bool { return s.Healing.After > 0 && !nodeset.Has(released, n) },
 	}
+	// Nodes are held to the rule, and not only to what they did.
+	awaitsLone := s.complete().awaitsLone()
+	faults.Now.AddAll(faults.Settled(s.Topology, func(_, _ zones.Node) bool { return awaitsLone }).On(faults.Now))
 	for _, source := range slices.Sorted(maps.Keys(r.Sources)) {
 		seen := r.Sources[source]
 		for _, v := range guarantee.Find(source, faults.Promise(analyzer, source), seen.Fooled, seen.Behind) {

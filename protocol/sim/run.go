@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -32,6 +33,7 @@ func Run(ctx context.Context, s Scenario) (Result, error) {
 		return Result{}, err
 	}
 	w := &world{Scenario: s.complete(), random: rand.New(rand.NewPCG(s.Seed, 0)), idle: map[[2]zones.Node]*tally{}}
+	w.result.EverWidened = guarantee.Healing{}
 	w.build()
 	w.planLoad()
 	w.planFaults()
@@ -69,7 +71,7 @@ func (w *world) awaitMore() bool {
 			switch {
 			case e.open && !n.liar && !e.far.node.liar:
 				await(e.arrival, limit)
-			case !e.open && e.blocked() && !n.liar && !e.healed():
+			case !e.open && e.blocked() && !n.liar && (!e.healed() || w.awaitsLone()):
 				await(n.wake, limit+w.Healing.FirstWait)
 			case !e.open && !e.blocked(): // a liar may be playing dead
 				await(n.wake, limit)
@@ -80,6 +82,10 @@ func (w *world) awaitMore() bool {
 		}
 	}
 	return w.awaited > before
+}
+
+func (s Scenario) awaitsLone() bool {
+	return s.Healing.Lone > 0 && s.Healing.Lone <= s.Healing.FirstWait
 }
 
 // expect schedules something that the execution must wait for.

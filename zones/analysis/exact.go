@@ -15,7 +15,8 @@ type Outcome struct {
 	// Starved nodes get nothing if the Byzantine nodes stay silent.
 	Starved []zones.Node
 	// Unserved nodes are the fooled, the starved, and those that depend on
-	// them. Every other correct node gets every value, in order, and no lie.
+	// them; or all, if too few of its neighbours are sound for the source to
+	// keep publishing. Every other correct node gets every value, in order, and no lie.
 	Unserved []zones.Node
 }
 
@@ -73,7 +74,7 @@ func (a *Analyzer) outcome(source zones.Node, past, now conditions) Outcome {
 	a.spread.conditions = now
 	missed := a.unreached(source, faulty)
 	o := Outcome{Fooled: without(misled, faulty), Starved: without(missed, faulty)}
-	if len(o.Fooled)+len(o.Starved) > 0 {
+	if len(o.Fooled)+len(o.Starved) > 0 || now.holdsBack(source) {
 		o.Unserved = without(a.unserved(source, slices.Concat(missed, o.Fooled)), faulty)
 	}
 	return o
@@ -114,6 +115,9 @@ func (a *Analyzer) unreached(source zones.Node, silent []zones.Node) []zones.Nod
 // unserved grows some lost nodes into all that cannot be counted on. A node
 // that the truth might miss might also stop relaying authorisations for it.
 func (a *Analyzer) unserved(source zones.Node, lost []zones.Node) []zones.Node {
+	if a.spread.holdsBack(source) {
+		return a.correct([]zones.Node{source})
+	}
 	for {
 		lost = a.unreached(source, lost)
 		if !slices.ContainsFunc(lost, a.spread.listens) {

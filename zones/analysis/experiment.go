@@ -21,6 +21,9 @@ type Experiment struct {
 	// Heal is set, their neighbours have healed round them.
 	Dead int
 	Heal bool
+	// Past is what earlier outages have left: lies may have used its Healed links
+	// and Widened borders. Its other fields are ignored. It needs Heal, and no Dead.
+	Past Faults
 	// Progress, if set, is called after each trial, from several goroutines.
 	Progress func()
 }
@@ -34,6 +37,8 @@ func (e Experiment) Check(faults int) error {
 		return fmt.Errorf("cannot place %d dead nodes and keep two alive: choose 0 to %d", e.Dead, most+e.Dead)
 	case e.Dead > 0 && (e.Method == Theorems || e.Method == Explorer):
 		return fmt.Errorf("the %s method knows no dead nodes: choose the method %s", e.Method, Exact)
+	case e.Past.Healed != nil && (e.Dead > 0 || !e.Heal || e.Method == Theorems || e.Method == Explorer):
+		return fmt.Errorf("past outages need the method %s, healing, and no dead nodes", Exact)
 	case faults < 0 || faults > most:
 		return fmt.Errorf("cannot place %d faults and keep two correct nodes: choose 0 to %d", faults, most)
 	case e.Placement != "" && e.Placement != Uniform && e.Placement != Clustered:
@@ -51,12 +56,15 @@ func (e Experiment) mostFaults() int { return e.Topology.Nodes() - 2 - e.Dead }
 func (e Experiment) trial(a *Analyzer, number, faults int) verdict {
 	net := a.spread.whole
 	d := net.draw(e.Placement, faults, e.Dead, e.Seed, number)
-	f := Faults{Dead: d.dead}
+	f := Faults{Byzantine: d.byzantine, Dead: d.dead}
 	if e.Heal {
 		f.Heals = Everywhere
 	}
-	a.spread.conditions = net.under(f)
-	return a.judge(e.Method, d)
+	now := net.under(f)
+	if f.Healed, f.Widened = e.Past.Healed, e.Past.Widened; f.Healed != nil {
+		return a.judgeExactly(d, net.under(f), now)
+	}
+	return a.judge(e.Method, d, now)
 }
 
 func (e Experiment) analyzers() []*Analyzer {

@@ -22,6 +22,9 @@ type Faults struct {
 	// be that link up or down. If it is nil, p has done so round exactly its
 	// links that are cut or lead to the dead.
 	Healed func(p, q zones.Node) bool
+	// Widened reports whether the border of the zone of that name walks round such
+	// a link. If it is nil, every border does, as they do after heal_lone.
+	Widened func(p, q zones.Node, zone string) bool
 }
 
 // Everywhere is the [Faults.Heals] of a mesh in which every node heals.
@@ -39,10 +42,11 @@ type conditions struct {
 	liars, dead []zones.Node
 	heals       func(zones.Node) bool
 	healed      []uint64 // by node, a bit for each link; nil if there is none
+	widened     func(p, q zones.Node, zone string) bool
 }
 
 func (net *network) under(f Faults) conditions {
-	c := conditions{network: net.without(f.Cut), whole: net, dead: nodeset.Of(f.Dead), heals: f.Heals}
+	c := conditions{network: net.without(f.Cut), whole: net, dead: nodeset.Of(f.Dead), heals: f.Heals, widened: f.Widened}
 	c.liars = nodeset.Minus(nodeset.Of(f.Byzantine), c.dead)
 	switch {
 	case f.Heals == nil:
@@ -75,6 +79,21 @@ func (c *conditions) heal(p, q zones.Node) {
 		}
 		c.healed[p] |= 1 << i
 	}
+}
+
+// holdsBack reports whether a source can be kept from publishing. It keeps close to
+// its second most advanced neighbour, unless it has healed round all but one.
+func (c *conditions) holdsBack(source zones.Node) bool {
+	sure, awaited := 0, 0
+	for i, l := range c.linksOf(source) {
+		if l.to != source && !nodeset.Has(c.liars, l.to) && !nodeset.Has(c.dead, l.to) {
+			sure++
+		}
+		if c.healed == nil || c.healed[source]>>i&1 == 0 {
+			awaited++
+		}
+	}
+	return sure < min(awaited, 2)
 }
 
 // severed reports whether any link is cut. The short cuts that spare a walk

@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"flag"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -98,7 +99,7 @@ func randomFaults(rng *rand.Rand, t zones.Topology, liars int) (source zones.Nod
 }
 
 // unsettle cuts links, turns healing off at some nodes, or has nodes heal round
-// links at random, whether they are down or not.
+// links at random, whether they are down or not, and with only some borders.
 func unsettle(rng *rand.Rand, t zones.Topology, f Faults) Faults {
 	for range rng.IntN(2) * rng.IntN(8) {
 		p := zones.Node(rng.IntN(t.Nodes()))
@@ -112,6 +113,11 @@ func unsettle(rng *rand.Rand, t zones.Topology, f Faults) Faults {
 	}
 	if salt := rng.Uint64(); salt%3 == 0 {
 		f.Healed = func(p, q zones.Node) bool { return slices.Contains(f.Dead, q) == (coin(salt, p, q) > 0) }
+	}
+	if salt := rng.Uint64(); salt%2 == 0 {
+		f.Widened = func(p, q zones.Node, zone string) bool {
+			return coin(salt+uint64(crc32.ChecksumIEEE([]byte(zone))), p, q) > 1
+		}
 	}
 	return f
 }

@@ -93,7 +93,7 @@ func (l *listedZones) authorise(s *spread, q, p zones.Node) bool {
 func (l *listedZones) letsOut(s *spread, z int32, p zones.Node) bool {
 	zone := &l.zones[z]
 	return s.sourcedIn(zone.InCore) || s.authorised(p, zone.OnBorder) ||
-		s.authorisedByDetour(p, func(lanes []crossing, at stop, link int) []crossing { return l.lanesOn(lanes, s, z, at, link) })
+		s.authorisedByDetour(p, func() string { return zone.Name }, func(lanes []crossing, at stop, link int) []crossing { return l.lanesOn(lanes, s, z, at, link) })
 }
 
 func (l *listedZones) lanesOn(lanes []crossing, s *spread, z int32, at stop, link int) []crossing {

@@ -25,20 +25,29 @@ type verdict struct {
 	covered   int  // if so, the nodes in the reliable set
 }
 
-func (a *Analyzer) judge(method Method, d draw) verdict {
-	switch method {
+func (a *Analyzer) judge(method Method, d draw, now conditions) verdict {
+	switch a.spread.conditions = now; method {
 	case Theorems:
 		return a.judgeByTheorems(d)
 	case Explorer:
 		return verdict{reliable: explorerDelivers(a.topology.(*zones.Lattice), d.p, d.q, d.byzantine)}
 	}
-	return a.judgeExactly(d)
+	return a.judgeExactly(d, now, now)
 }
 
-func (a *Analyzer) judgeExactly(d draw) verdict {
-	misled := a.misled(d.p, d.byzantine)
-	unserved := a.unserved(d.p, misled)
-	v := verdict{reliable: !nodeset.Has(unserved, d.q) && !nodeset.Has(a.unserved(d.q, a.misled(d.q, d.byzantine)), d.p)}
+func (a *Analyzer) judgeExactly(d draw, past, now conditions) verdict {
+	harm := func(source zones.Node) (misled, unserved []zones.Node) {
+		a.spread.conditions = past
+		misled = a.misled(source, d.byzantine)
+		a.spread.conditions = now
+		return misled, a.unserved(source, misled)
+	}
+	misled, unserved := harm(d.p)
+	var v verdict
+	if !nodeset.Has(unserved, d.q) {
+		_, back := harm(d.q)
+		v.reliable = !nodeset.Has(back, d.p)
+	}
 	if fooled := len(misled) - len(d.byzantine); 2*fooled < a.topology.Nodes()-len(d.dead)-len(d.byzantine) {
 		v.contained, v.covered = true, a.topology.Nodes()-len(unserved)
 	}

@@ -59,11 +59,7 @@ func (m *naiveMesh) joins(f Faults) map[naiveLane][]naiveLane {
 	joined := map[naiveLane][]naiveLane{}
 	for ends, lanes := range m.onLink {
 		p, q := ends[0], ends[1]
-		healed := slices.Contains(f.Dead, q) || isCut(f, p, q)
-		if f.Healed != nil {
-			healed = f.Healed(p, q)
-		}
-		if f.Heals == nil || !f.Heals(p) || !healed {
+		if !hasHealed(f, p, q) {
 			continue
 		}
 		byZone := map[naiveLane][]naiveLane{}
@@ -77,13 +73,25 @@ func (m *naiveMesh) joins(f Faults) map[naiveLane][]naiveLane {
 			}
 			byZone[zone] = append(byZone[zone], l)
 		}
-		for _, group := range byZone {
+		for zone, group := range byZone {
+			if zone.border != "" && f.Widened != nil && !f.Widened(p, q, zone.border) {
+				group = slices.DeleteFunc(group, func(l naiveLane) bool { return l.border != "" })
+			}
 			for _, l := range group {
 				joined[l] = append(joined[l], group...)
 			}
 		}
 	}
 	return joined
+}
+
+func hasHealed(f Faults, p, q zones.Node) bool {
+	if f.Heals == nil || !f.Heals(p) {
+		return false
+	} else if f.Healed != nil {
+		return f.Healed(p, q)
+	}
+	return slices.Contains(f.Dead, q) || isCut(f, p, q)
 }
 
 func isCut(f Faults, p, q zones.Node) bool {
@@ -113,6 +121,15 @@ func (m *naiveMesh) outcome(source zones.Node, f Faults) Outcome {
 	lost := misled
 	for next := missed(lost); !maps.Equal(next, lost); next = missed(lost) {
 		lost = next
+	}
+	unsound, healed, neighbours := nodeSet{}, nodeSet{}, m.views[source].Neighbours
+	for _, q := range neighbours {
+		if unsound[q] = faulty[q] || isCut(f, source, q); hasHealed(f, source, q) {
+			healed[q] = true
+		}
+	}
+	if heldBack(neighbours, unsound, healed) {
+		lost = missed(setOf(neighbours...))
 	}
 	return Outcome{correct(misled), correct(missed(faulty)), correct(lost)}
 }

@@ -43,7 +43,19 @@ func naiveOutcome(t zones.Topology, source zones.Node, byzantine []zones.Node) O
 	for next := m.missed(lost); !maps.Equal(next, lost); next = m.missed(lost) {
 		lost = next
 	}
+	if heldBack(t.Neighbours(source), liars, nil) {
+		lost = m.missed(setOf(t.Neighbours(source)...))
+	}
 	return Outcome{correctIn(misled), correctIn(m.missed(liars)), correctIn(lost)}
+}
+
+// heldBack follows the source's rule: it needs two neighbours to keep up, or one if
+// it has healed round all the others.
+func heldBack(neighbours []zones.Node, unsound, healed nodeSet) bool {
+	if len(neighbours)-len(healed) < 2 {
+		return !slices.ContainsFunc(neighbours, func(q zones.Node) bool { return !unsound[q] })
+	}
+	return len(slices.DeleteFunc(slices.Clone(neighbours), func(q zones.Node) bool { return unsound[q] })) < 2
 }
 
 func (m naive) missed(silent nodeSet) nodeSet {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 
@@ -130,9 +131,17 @@ func (r *rectangles) letsOut(s *spread, core box, rings int, p zones.Node) bool 
 	whole := core.grown(rings)
 	return s.sourcedIn(func(n zones.Node) bool { return r.inside(core, n) }) ||
 		s.authorised(p, func(n zones.Node) bool { return r.inside(whole, n) && !r.inside(core, n) }) ||
-		s.authorisedByDetour(p, func(lanes []crossing, at stop, link int) []crossing {
+		s.authorisedByDetour(p, func() string { return r.name(core, rings) }, func(lanes []crossing, at stop, link int) []crossing {
 			return r.lanesOn(lanes, core, rings, at.node, s.whole.linksOf(at.node)[link].to)
 		})
+}
+
+// name is the zone's, as the lattice gives it.
+func (r *rectangles) name(core box, rings int) string {
+	if r.wraps {
+		core.top, core.left = (core.top+r.size.Rows)%r.size.Rows, (core.left+r.size.Columns)%r.size.Columns
+	}
+	return fmt.Sprintf("%v at %d,%d", zones.Shape{Rows: core.rows, Columns: core.columns, Rings: rings}, core.top+1, core.left+1)
 }
 
 // corners returns where the top left of a core must be to hold q but not its

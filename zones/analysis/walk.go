@@ -51,10 +51,11 @@ func (s *spread) authorised(p zones.Node, onBorder func(zones.Node) bool) bool {
 }
 
 // authorisedByDetour is authorised for a border that has healed. The path may
-// change lanes at a node that has healed round a link which carries both.
+// change lanes at a node that has healed round a link which carries both,
+// though to or from the border only if that walks round the link.
 // lanesOn appends the zone's lanes on one link of a stop's node. It may leave
 // out those to which the stop cannot change.
-func (s *spread) authorisedByDetour(p zones.Node, lanesOn func(lanes []crossing, at stop, link int) []crossing) bool {
+func (s *spread) authorisedByDetour(p zones.Node, zone func() string, lanesOn func(lanes []crossing, at stop, link int) []crossing) bool {
 	if s.healed == nil {
 		return false
 	}
@@ -71,7 +72,9 @@ func (s *spread) authorisedByDetour(p zones.Node, lanesOn func(lanes []crossing,
 			}
 			if s.healed[at.node]>>link&1 != 0 {
 				for _, joined := range w.lanes {
-					w.visitOnce(stop{at.node, joined.near})
+					if (at.lane == borderLane) == (joined.near == borderLane) || s.widened == nil || s.widened(at.node, s.whole.linksOf(at.node)[link].to, zone()) {
+						w.visitOnce(stop{at.node, joined.near})
+					}
 				}
 			}
 			switch {

@@ -19,7 +19,7 @@ type Detours string
 const noDetours Detours = "none"
 
 // EncodeDetours keeps the order of the detours, and which of them share a zone.
-func EncodeDetours(detours []zones.Detour) Detours {
+func EncodeDetours(detours []zones.Detour, whole func(border int) bool) Detours {
 	if len(detours) == 0 {
 		return noDetours
 	}
@@ -30,7 +30,7 @@ func EncodeDetours(detours []zones.Detour) Detours {
 			text = append(text, ',')
 		case d.Border < 0:
 			text = append(text, " -:"...)
-		case d.Whole:
+		case whole != nil && whole(d.Border):
 			text = fmt.Appendf(text, " +%d:", d.Border)
 		default:
 			text = fmt.Appendf(text, " %d:", d.Border)
@@ -59,6 +59,11 @@ func (d Detours) of(view zones.View) (func() []zones.Detour, error) {
 	}, nil
 }
 
+// whole is [zones.View.Whole]. A border that is not marked counts as cut already.
+func (d Detours) whole(border int) bool {
+	return strings.Contains(string(d), fmt.Sprintf("+%d:", border))
+}
+
 func (d Detours) each(borders, links int, visit func(zones.Detour)) error {
 	if d == noDetours {
 		return nil
@@ -76,7 +81,7 @@ func (d Detours) each(borders, links int, visit func(zones.Detour)) error {
 			if err != nil || !fits {
 				return fmt.Errorf("%.40q in detours does not fit this node: have `zonecast heal --set` write them again", word)
 			}
-			visit(zones.Detour{Zone: zone, Border: index, Links: mask, Whole: border[0] == '+'})
+			visit(zones.Detour{Zone: zone, Border: index, Links: mask})
 		}
 		zone++
 	}

@@ -29,7 +29,7 @@ func (n *Node) PlaceOn(graph zones.Topology) error {
 		n.Zones = append(n.Zones, Zone{z.Name, nodeset.Names(graph, z.Core), nodeset.Names(graph, z.Border)})
 	}
 	if view.Detours != nil {
-		n.Detours = EncodeDetours(view.Detours())
+		n.Detours = EncodeDetours(view.Detours(), view.Whole)
 	}
 	return nil
 }

@@ -56,9 +56,6 @@ func (w *Wait) UnmarshalText(text []byte) (err error) {
 // A LongWait is a [Wait] whose zero stands for a default, so it cannot be off.
 type LongWait Wait
 
-// FirstWait is the name under which package daemon knows [LongWait].
-type FirstWait = LongWait
-
 // MarshalText implements [encoding.TextMarshaler].
 func (w LongWait) MarshalText() ([]byte, error) { return Wait(w).MarshalText() }
 
@@ -84,6 +81,14 @@ func (n Node) LoneWait() time.Duration { return n.waitOr(n.HealLone, DefaultHeal
 
 func (n Node) waitOr(given, usual LongWait) time.Duration {
 	return time.Duration(cmp.Or(given, max(usual, LongWait(n.Heal))))
+}
+
+// ShownWaits is heal and heal_lone, as a status gives them.
+func (n Node) ShownWaits() (heal, lone string) {
+	if n.Heal == Off {
+		return Off.String(), ""
+	}
+	return n.Heal.String(), Wait(n.LoneWait()).String()
 }
 
 // SetLoneWait sets heal_lone, where zero stands for the default. It leaves the

@@ -21,7 +21,7 @@ func TestVersion2FilesOpenWhole(t *testing.T) {
 		t.Errorf("read %+v", node)
 	}
 	want := []zones.Detour{{Links: 6}, {Links: 4}, {Zone: 1, Border: -1, Links: 5}, {Zone: 2, Border: 2, Links: 3}}
-	if got := position.View.Detours(); !slices.Equal(got, want) || config.EncodeDetours(got) != node.Detours {
+	if got := position.View.Detours(); !slices.Equal(got, want) || config.EncodeDetours(got, position.View.Whole) != node.Detours {
 		t.Errorf("the detours are %v", got)
 	}
 	if id, err := node.Neighbours[1].ID(); err != nil || id.String() != "12D3KooWEDJhawNTohZwZG94p6uTckgXwvdWehwegkgS59qTyXVv" {

@@ -78,6 +78,7 @@ func (n Node) graphPosition() (Position, error) {
 		p.View.MyCtr = append(p.View.MyCtr, zone)
 	}
 	p.View.Detours, err = n.Detours.of(p.View)
+	p.View.Whole = n.Detours.whole
 	return p, err
 }
 

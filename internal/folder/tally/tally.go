@@ -1,5 +1,5 @@
 // Package tally keeps what a node must remember of its epoch besides its
-// values: the links that it has ever healed round, and what it has lost to gaps.
+// values: how it has healed, and what it has lost to gaps.
 //
 // The file is beside the store, not in it, as a border that was once widened
 // bears on the mesh's safety even after the node's data is wiped.
@@ -8,22 +8,29 @@ package tally
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/internal/sys/format"
 )
 
-const formatVersion = 1
+// Version 1 is from a release that widened every border of a link at once.
+const formatVersion = 2
 
 // A Tally is one node's, for one epoch.
 type Tally struct {
-	// Healed names the neighbours at the far ends of the links.
-	Healed []string `json:"healed,omitempty"`
+	// Healed names the neighbours whose links have ever counted as down, and
+	// Widened the zones whose borders have walked round each.
+	Healed  []string            `json:"healed,omitempty"`
+	Widened map[string][]string `json:"widened,omitempty"`
+	// Down has those that have not been up since, with how much of heal_lone each has had.
+	Down map[string]time.Duration `json:"down_ns,omitempty"`
 	// Away and Behind are the values skipped, by their cause.
 	Away   uint64 `json:"skipped_away"`
 	Behind uint64 `json:"skipped_behind"`
@@ -49,22 +56,32 @@ func Read(folder config.Folder, mesh config.Mesh) (Tally, error) {
 		return Tally{}, err
 	}
 	var f file
-	if err := json.Unmarshal(data, &f); err != nil || f.Version != formatVersion {
+	if err := json.Unmarshal(data, &f); err != nil || f.Version < 1 {
 		return Tally{}, fmt.Errorf("%s is damaged: restore it, or delete it and lose the record of what the node has healed round and skipped", path)
 	}
 	if f.Mesh != mesh.ID || f.Epoch != mesh.Epoch {
 		return Tally{}, nil
+	}
+	if f.Version == 1 && len(f.Healed) > 0 {
+		f.Widened, f.Down = map[string][]string{}, map[string]time.Duration{}
+		for _, neighbour := range f.Healed {
+			f.Widened[neighbour], f.Down[neighbour] = []string{guarantee.EveryZone}, 0
+		}
 	}
 	return f.Tally, nil
 }
 
 // Write returns once the tally is on disk.
 func (t Tally) Write(folder config.Folder, mesh config.Mesh) error {
-	data, _ := json.Marshal(file{formatVersion, mesh.ID, mesh.Epoch, t}) // strings and numbers cannot fail
+	version := formatVersion
+	if len(t.Healed) == 0 {
+		version = 1 // so that the release before can still read it
+	}
+	data, _ := json.Marshal(file{version, mesh.ID, mesh.Epoch, t}) // strings and numbers cannot fail
 	return durable.WriteFile(pathIn(folder), append(data, '\n'), 0o600)
 }
 
 // Show puts the tally in a node's status.
 func (t Tally) Show(s *client.Status) {
-	s.Skipped, s.SkippedAway, s.EverHealed = t.Away+t.Behind, t.Away, slices.Clone(t.Healed)
+	s.Skipped, s.SkippedAway, s.EverHealed, s.EverWidened = t.Away+t.Behind, t.Away, slices.Clone(t.Healed), maps.Clone(t.Widened)
 }

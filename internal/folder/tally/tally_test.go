@@ -30,17 +30,40 @@ func TestALossIsAWarningForTenMinutesAndNamesItsCause(t *testing.T) {
 	}
 }
 
-func TestVersion1OpensWholeAndIsWrittenAlike(t *testing.T) {
+func TestVersion1OpensWithEveryBorderWidened(t *testing.T) {
 	got, err := tally.Read("testdata/v1", mesh)
-	if want := (tally.Tally{Healed: []string{"2,4", "3,3"}, Away: 70, Behind: 5, AwayAt: noon, BehindAt: noon.Add(30 * time.Minute)}); err != nil || !reflect.DeepEqual(got, want) {
+	want := tally.Tally{
+		Healed: []string{"2,4", "3,3"}, Widened: map[string][]string{"2,4": {"*"}, "3,3": {"*"}}, Down: map[string]time.Duration{"2,4": 0, "3,3": 0},
+		Away: 70, Behind: 5, AwayAt: noon, BehindAt: noon.Add(30 * time.Minute),
+	}
+	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Fatalf("read %+v, %v", got, err)
 	}
-	dir := t.TempDir()
-	err = got.Write(config.Folder(dir), mesh)
-	written, _ := os.ReadFile(filepath.Join(dir, "tally.json"))
-	if fixture, _ := os.ReadFile("testdata/v1/tally.json"); err != nil || !bytes.Equal(written, fixture) {
-		t.Errorf("wrote %s, %v", written, err)
+}
+
+func TestVersion2OpensWholeAndIsWrittenAlike(t *testing.T) {
+	got, err := tally.Read("testdata/v2", mesh)
+	want := tally.Tally{
+		Healed: []string{"2,4", "3,3"}, Widened: map[string][]string{"3,3": {"1x1 at 2,3"}}, Down: map[string]time.Duration{"3,3": time.Minute}, Away: 70, AwayAt: noon,
 	}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Fatalf("read %+v, %v", got, err)
+	}
+	if fixture, _ := os.ReadFile("testdata/v2/tally.json"); !bytes.Equal(written(t, got), fixture) {
+		t.Errorf("wrote %s", written(t, got))
+	}
+	if never := written(t, tally.Tally{Away: 1}); !bytes.HasPrefix(never, []byte(`{"version":1,`)) {
+		t.Errorf("a node that has never healed writes %s", never)
+	}
+}
+
+func written(t *testing.T, kept tally.Tally) []byte {
+	dir := t.TempDir()
+	if err := kept.Write(config.Folder(dir), mesh); err != nil {
+		t.Fatal(err)
+	}
+	text, _ := os.ReadFile(filepath.Join(dir, "tally.json"))
+	return text
 }
 
 func TestAnotherEpochOrMeshStartsAfresh(t *testing.T) {
@@ -52,7 +75,7 @@ func TestAnotherEpochOrMeshStartsAfresh(t *testing.T) {
 }
 
 func TestADamagedOrNewerFileIsRefused(t *testing.T) {
-	for text, want := range map[string]string{"": "is damaged", "{}": "is damaged", `{"version":2}`: "is format 2"} {
+	for text, want := range map[string]string{"": "is damaged", "{}": "is damaged", `{"version":3}`: "is format 3"} {
 		dir := t.TempDir()
 		if err := os.WriteFile(filepath.Join(dir, "tally.json"), []byte(text), 0o600); err != nil {
 			t.Fatal(err)

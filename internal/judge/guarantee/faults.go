@@ -18,27 +18,32 @@ type Faults struct {
 	Cut [][2]zones.Node
 	// Heals reports whether a node has healing on. Nil stands for none.
 	Heals func(zones.Node) bool
-	// Healed lists the neighbours that each node has healed round now, and
-	// EverHealed those that it has at any time.
-	Healed, EverHealed map[zones.Node][]zones.Node
+	// Now is how the nodes have healed now, and Ever how they have at any time.
+	Now, Ever Healing
 }
 
 // Promise is the worst that the faults allow for a correct source.
 func (f Faults) Promise(a *analysis.Analyzer, source zones.Node) analysis.Outcome {
-	past := analysis.Faults{
-		Byzantine: f.Byzantine, Dead: f.NeverRan, Heals: f.Heals,
-		Healed: func(p, q zones.Node) bool { return slices.Contains(f.EverHealed[p], q) },
-	}
-	now := analysis.Faults{Byzantine: f.Byzantine, Dead: f.Absent, Cut: f.Cut, Heals: f.Heals, Healed: f.staysHealed}
-	promised := a.PredictAfter(source, past, now)
+	now := analysis.Faults{Byzantine: f.Byzantine, Dead: f.Absent, Cut: f.Cut, Heals: f.Heals, Healed: f.staysHealed, Widened: f.Now.widened}
+	promised := a.PredictAfter(source, f.Past(), now)
 	if len(f.Byzantine) > 0 && len(f.Absent) > len(f.NeverRan) {
-		promised.Fooled = a.Predict(source, past).Fooled // with those that were fooled, and have gone since
+		promised.Fooled = a.Predict(source, f.Past()).Fooled // with those that were fooled, and have gone since
 	}
 	return promised
 }
 
-// staysHealed does not count on the way round a liar that still runs, as it can
-// bring its link back whenever it likes.
+// Past is all that can have helped a lie.
+func (f Faults) Past() analysis.Faults {
+	return analysis.Faults{Byzantine: f.Byzantine, Dead: f.NeverRan, Heals: f.Heals, Healed: f.Ever.Has, Widened: f.Ever.widened}
+}
+
+// staysHealed does not count on the way round a liar that can bring its link back
+// whenever it likes.
 func (f Faults) staysHealed(p, q zones.Node) bool {
-	return slices.Contains(f.Healed[p], q) && (!slices.Contains(f.Byzantine, q) || slices.Contains(f.Absent, q))
+	return f.Now.Has(p, q) && (!slices.Contains(f.Byzantine, q) || f.down(p, q))
+}
+
+// down reports whether the link from a running node stays down.
+func (f Faults) down(p, q zones.Node) bool {
+	return slices.Contains(f.Absent, q) || slices.Contains(f.Cut, [2]zones.Node{p, q}) || slices.Contains(f.Cut, [2]zones.Node{q, p})
 }

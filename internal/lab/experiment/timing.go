@@ -36,6 +36,9 @@ func waitsOf(run design.Run) waits {
 		return w
 	}
 	healing := run.Mesh.Heal + time.Second
+	if run.AwaitsLone() {
+		healing = run.Mesh.HealLone + time.Second
+	}
 	if slices.ContainsFunc(run.Faults, func(f design.Fault) bool { return f.Do == design.Pause }) {
 		healing += noticePause
 	}

@@ -56,7 +56,7 @@ func (t *tracer) draw(p *poll, h *span) frame {
 	f := frame{
 		Epoch: p.epoch, Predicted: t.prediction.of(t.watcher.topology, t.source, p),
 		Links: t.watcher.scene.linkStates(p), Publishers: p.publishers, Notice: t.notice(p, h),
-		Healed: sortedKeys(p.healed), Trusted: h != nil,
+		Healed: p.healed(), Trusted: h != nil,
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -114,7 +114,7 @@ func (t *tracer) notice(p *poll, h *span) string {
 		return "No node is running: start them with zonecast up."
 	case p.isLiar(t.source):
 		return "This source is Byzantine: nothing is promised about its values, and there is no truth to check them against."
-	case nodeset.Has(p.absent, t.source):
+	case nodeset.Has(p.faults.Absent, t.source):
 		return "This source is down. The page shows the last value that most nodes hold, and predicts for when it is back."
 	case h == nil:
 		return "This source is in another folder or does not answer, so new values are not checked against it: a node may be fooled and not show it."

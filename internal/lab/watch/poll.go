@@ -2,13 +2,14 @@ package watch
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
-	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -32,16 +33,10 @@ type poll struct {
 	publishers []zones.Node
 	// links has the word of either end; if they differ, the link is down.
 	links map[link]bool
-	// absent members have been asked, and are not present.
-	absent []zones.Node
 	// evicted nodes are refused by some neighbour.
 	evicted []zones.Node
-	// heals holds the members that heal, and says so of those that do not.
-	heals map[zones.Node]bool
-	// healed and everHealed hold a node, then the neighbour that it has healed
-	// round now, or at any time in this epoch.
-	healed, everHealed map[arrow]bool
-	problem            string
+	faults  guarantee.Faults
+	problem string
 }
 
 // A link has its lower end first.
@@ -54,6 +49,7 @@ type arrow [2]zones.Node
 // round them a few at a time, so that a large, busy mesh shows as it answers.
 type poller struct {
 	mesh     *mesh.Mesh
+	topology zones.Topology
 	declared []zones.Node
 
 	mu       sync.Mutex
@@ -64,8 +60,8 @@ type poller struct {
 	due      time.Time
 }
 
-func newPoller(m *mesh.Mesh, declared []zones.Node) *poller {
-	return &poller{mesh: m, declared: declared, last: &poll{epoch: m.Parameters.Epoch}}
+func newPoller(m *mesh.Mesh, t zones.Topology, declared []zones.Node) *poller {
+	return &poller{mesh: m, topology: t, declared: declared, last: &poll{epoch: m.Parameters.Epoch}}
 }
 
 // current asks the next few members, unless it is resting between rounds.
@@ -90,26 +86,18 @@ func (c *poller) current(ctx context.Context) *poll {
 }
 
 func (c *poller) take(newRound bool) *poll {
+	s := c.mesh.Survey(c.topology, c.statuses)
 	p := &poll{
-		epoch: c.last.epoch, asked: len(c.statuses), liars: c.last.liars,
-		present: map[zones.Node]bool{}, links: map[link]bool{}, heals: map[zones.Node]bool{}, healed: map[arrow]bool{}, everHealed: map[arrow]bool{},
+		epoch: max(c.last.epoch, s.Epoch), asked: len(c.statuses), liars: c.last.liars, evicted: s.Evicted(),
+		present: map[zones.Node]bool{}, links: map[link]bool{},
 	}
-	for _, status := range c.statuses {
-		if status.Mesh == c.mesh.Parameters.ID {
-			p.epoch = max(p.epoch, status.Epoch)
-		} else if status.Mesh != "" {
+	for i, status := range c.statuses {
+		if node := c.mesh.Members[i].Node; s.Present(node) && s.Epoch == p.epoch {
+			p.add(c.mesh.Names, node, status)
+		} else if status.Mesh != "" && status.Mesh != s.Mesh {
 			p.problem = "The folder now holds another mesh: start zonecast watch again."
 		}
 	}
-	for i, status := range c.statuses {
-		if status.Mesh == c.mesh.Parameters.ID && status.Epoch == p.epoch {
-			p.add(c.mesh.Names, c.mesh.Members[i].Node, status)
-		} else {
-			p.absent = append(p.absent, c.mesh.Members[i].Node)
-		}
-		p.addHealing(c.mesh.Names, c.mesh.Members[i].Node, status)
-	}
-	p.evicted = nodeset.Of(p.evicted)
 	if newRound || p.epoch != c.last.epoch || c.last.problem != "" {
 		liars, err := c.mesh.Liars(p.epoch)
 		if err != nil {
@@ -117,6 +105,8 @@ func (c *poller) take(newRound bool) *poll {
 		}
 		p.liars = nodeset.Of(liars, c.declared)
 	}
+	p.faults = s.Faults(p.liars, nil)
+	p.liars = p.faults.Byzantine
 	return p
 }
 
@@ -129,24 +119,19 @@ func (p *poll) add(names zones.Names, node zones.Node, status client.Status) {
 		if other, err := names.Parse(neighbour.Node); err == nil {
 			l := link{min(node, other), max(node, other)}
 			up, heard := p.links[l]
-			if p.links[l] = neighbour.Up && (up || !heard); neighbour.Evicted {
-				p.evicted = append(p.evicted, other)
-			}
+			p.links[l] = neighbour.Up && (up || !heard)
 		}
 	}
 }
 
-// addHealing also takes what the folder of a stopped node says.
-func (p *poll) addHealing(names zones.Names, node zones.Node, status client.Status) {
-	p.heals[node] = status.Heal != "" && status.Heal != config.Off.String()
-	for _, name := range slices.Concat(status.Healed, status.EverHealed) {
-		if other, err := names.Parse(name); err == nil {
-			p.everHealed[arrow{node, other}] = true
-			if p.present[node] && slices.Contains(status.Healed, name) {
-				p.healed[arrow{node, other}] = true
-			}
+// healed lists each node with a neighbour whose link counts as down.
+func (p *poll) healed() (arrows []arrow) {
+	for _, node := range slices.Sorted(maps.Keys(p.faults.Now)) {
+		for _, neighbour := range slices.Sorted(maps.Keys(p.faults.Now[node])) {
+			arrows = append(arrows, arrow{node, neighbour})
 		}
 	}
+	return arrows
 }
 
 func (p *poll) isLiar(node zones.Node) bool { return nodeset.Has(p.liars, node) }

@@ -67,7 +67,7 @@ func New(m *mesh.Mesh, byzantine []zones.Node) (*Watcher, error) {
 	}
 	return &Watcher{
 		mesh: m, topology: topology, scene: sceneOf(m, topology, places), evidence: evidenceCache{inquiry: asker},
-		poller: newPoller(m, byzantine), tracers: map[zones.Node]*tracer{},
+		poller: newPoller(m, topology, byzantine), tracers: map[zones.Node]*tracer{},
 	}, nil
 }
 

@@ -42,8 +42,11 @@ type Report struct {
 	// Released nodes run a release that neither heals nor counts gaps. Waiting
 	// and HealOff nodes have a link down that they have not healed round.
 	Released, Waiting, HealOff []zones.Node
-	// Healed lists the neighbours that each living node has healed round.
+	// Healed lists the neighbours whose links count as down at each living node.
 	Healed map[zones.Node][]zones.Node
+	// Widened nodes have a border that walks round a link, and EverWidened ones
+	// have had in this epoch.
+	Widened, EverWidened []zones.Node
 	// Cut links are down although neither end is known to be.
 	Cut [][2]zones.Node
 	// Gapped nodes have lost values to gaps: Skipped in all, of any source,
@@ -103,7 +106,7 @@ func Run(ctx context.Context, m *mesh.Mesh, options Options) (*Report, error) {
 		return nil, err
 	}
 	a := &auditor{Mesh: m, options: options, topology: topology, analyzer: analysis.New(topology)}
-	before := a.survey(ctx, nil)
+	before := a.firstSurvey(ctx)
 	if err := a.sortMembers(before); err != nil {
 		return nil, err
 	}
@@ -168,7 +171,7 @@ func (a *auditor) predict(faults guarantee.Faults) {
 // nobody has healed round, may be about to come up.
 func hopeful(f guarantee.Faults) guarantee.Faults {
 	f.Cut = slices.DeleteFunc(f.Cut, func(ends [2]zones.Node) bool {
-		return !slices.Contains(f.Healed[ends[0]], ends[1]) && !slices.Contains(f.Healed[ends[1]], ends[0])
+		return !f.Now.Has(ends[0], ends[1]) && !f.Now.Has(ends[1], ends[0])
 	})
 	return f
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/judge/evidence"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -31,33 +31,24 @@ type Forecast struct {
 	Suspects []string `json:"suspects"`
 }
 
-// Forecast says what evicting some nodes would leave, given what a hearing has shown.
-// Nodes on other hosts are taken to run, and to heal as the folder's first does.
+// Forecast says what evicting some nodes would leave once the borders have healed,
+// given what a hearing has shown.
 func (q *Inquiry) Forecast(ctx context.Context, h evidence.Hearing, out []zones.Node) (Forecast, error) {
-	report, names := q.Judge(h), nodeset.Names(q.topology, out)
-	absent, _ := nodeset.Parse(q.topology, report.Evicted) // the judge has named them
-	heals := map[zones.Node]bool{}
-	for _, member := range q.mesh.Members {
-		if len(h.First) > 0 && h.First[member.Node] == nil && !q.linked(h, member.Node) {
-			absent = append(absent, member.Node)
-		}
-		settings, _ := config.ReadNode(member.Folder.Settings()) // one that cannot start does not heal
-		heals[member.Node] = settings.Heals()
-	}
-	faults := analysis.Faults{Dead: nodeset.Of(absent, out), Heals: func(p zones.Node) bool {
-		own, known := heals[p]
-		return own || !known && len(heals) > 0 && heals[q.mesh.Members[0].Node]
-	}}
+	report, names, survey := q.Judge(h), nodeset.Names(q.topology, out), q.survey(ctx, h)
+	faults := survey.Faults(nil, nil)
+	faults.Absent = nodeset.Of(slices.DeleteFunc(faults.Absent, func(n zones.Node) bool { return q.linked(h, n) }), survey.Evicted(), out)
+	// It is the eviction that is in question, not what any liar may do.
+	faults.Byzantine, faults.Now = nil, faults.Settled(q.topology, func(_, _ zones.Node) bool { return true })
 	var neighbours []zones.Node
 	for _, n := range out {
 		neighbours = nodeset.Union(neighbours, q.topology.Neighbours(n))
 	}
 	starved, cutOff, err := q.starve(ctx, faults)
 	f := Forecast{
-		Absent:  nodeset.Names(q.topology, nodeset.Minus(faults.Dead, out)),
+		Absent:  nodeset.Names(q.topology, nodeset.Minus(faults.Absent, out)),
 		Starved: nodeset.Names(q.topology, starved), CutOff: nodeset.Names(q.topology, cutOff),
-		NotHealing:  nodeset.Names(q.topology, slices.DeleteFunc(nodeset.Minus(neighbours, faults.Dead), faults.Heals)),
-		HoldingLies: nodeset.Names(q.topology, evidence.HoldingLies(q.topology, h, faults.Dead)), Suspects: []string{},
+		NotHealing:  nodeset.Names(q.topology, slices.DeleteFunc(nodeset.Minus(neighbours, faults.Absent), faults.Heals)),
+		HoldingLies: nodeset.Names(q.topology, evidence.HoldingLies(q.topology, h, faults.Absent)), Suspects: []string{},
 	}
 	f.NewEpoch = len(f.HoldingLies) > 0
 	for _, suspect := range report.Suspects {
@@ -76,10 +67,10 @@ func (q *Inquiry) linked(h evidence.Hearing, n zones.Node) bool {
 	})
 }
 
-func (q *Inquiry) starve(ctx context.Context, faults analysis.Faults) (starved, cutOff []zones.Node, err error) {
-	analyzer, living := analysis.New(q.topology), nodeset.Minus(nodeset.All(q.topology), faults.Dead)
+func (q *Inquiry) starve(ctx context.Context, faults guarantee.Faults) (starved, cutOff []zones.Node, err error) {
+	analyzer, living := analysis.New(q.topology), nodeset.Minus(nodeset.All(q.topology), faults.Absent)
 	for i := 0; i < len(living) && ctx.Err() == nil; i += 1 + (len(living)-1)/maxSources {
-		if missed := analyzer.Predict(living[i], faults).Starved; 2*len(missed) > len(living)-1 {
+		if missed := faults.Promise(analyzer, living[i]).Starved; 2*len(missed) > len(living)-1 {
 			cutOff = append(cutOff, living[i])
 		} else {
 			starved = nodeset.Union(starved, missed)

@@ -10,6 +10,7 @@ import (
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/judge/evidence"
 	"github.com/zonecast/zonecast/internal/mesh"
 )
 
@@ -28,6 +29,25 @@ func (q *Inquiry) call(ctx context.Context, member mesh.Member, request func(con
 		err = fmt.Errorf("it has not answered in %v", patience)
 	}
 	return err
+}
+
+// survey asks the members that have given testimony, and the folders of the rest.
+func (q *Inquiry) survey(ctx context.Context, h evidence.Hearing) mesh.Survey {
+	statuses := make([]client.Status, len(q.mesh.Members))
+	_ = mesh.Each(q.mesh.Members, func(i int, member mesh.Member) error { // which cannot fail
+		err := ErrNobody
+		if h.First[member.Node] != nil {
+			err = q.call(ctx, member, func(ctx context.Context, node *client.Client) (err error) {
+				statuses[i], err = node.Status(ctx)
+				return err
+			})
+		}
+		if err != nil {
+			statuses[i] = member.StatusFromFolder(err)
+		}
+		return nil
+	})
+	return q.mesh.Survey(q.topology, statuses)
 }
 
 func (q *Inquiry) remote(member mesh.Member) (*client.Client, error) {

@@ -121,7 +121,8 @@ func (w *builder) settings(node zones.Node, peers []string) config.Node {
 	}
 	if w.Parameters.Shape == config.ShapeGraph {
 		if settings.Heals() {
-			settings.Detours = config.EncodeDetours(zones.ViewOf(t, node).Detours())
+			view := zones.ViewOf(t, node)
+			settings.Detours = config.EncodeDetours(view.Detours(), view.Whole)
 		}
 		for source := range zones.Node(t.Nodes()) {
 			settings.Sources = append(settings.Sources, t.Name(source))

@@ -19,8 +19,8 @@ func LinkOf(p, q zones.Node) Link { return Link{min(p, q), max(p, q)} }
 type Ending struct {
 	// Byzantine nodes have lied at some time. Dead ones, which may have too,
 	// end up killed, paused or evicted.
-	Byzantine, Dead []zones.Node
-	Cut             map[Link]bool
+	Byzantine, Dead, Evicted []zones.Node
+	Cut                      map[Link]bool
 }
 
 // Counts reports whether a node is correct and living.
@@ -100,7 +100,7 @@ func (c *condition) apply(f Fault) {
 
 func (c *condition) ending() Ending {
 	nodes := func(set map[zones.Node]bool) []zones.Node { return slices.Sorted(maps.Keys(set)) }
-	return Ending{nodes(c.lies), nodeset.Of(nodes(c.killed), nodes(c.paused), nodes(c.evicted)), c.cut}
+	return Ending{nodes(c.lies), nodeset.Of(nodes(c.killed), nodes(c.paused), nodes(c.evicted)), nodes(c.evicted), c.cut}
 }
 
 // Usable reports whether a link can be up just after the fault at an index.

@@ -85,6 +85,10 @@ func (m *Mesh) Rebuild() (err error) {
 // Topology returns the run's network.
 func (r Run) Topology() zones.Topology { return r.Mesh.Spec.Topology }
 
+// AwaitsLone reports whether the run waits for heal_lone, which it does if that is
+// no longer than heal_first.
+func (r Run) AwaitsLone() bool { return r.Heals() && r.Mesh.HealLone <= r.Mesh.HealFirst }
+
 // Heals reports whether the nodes heal round dead links.
 func (r Run) Heals() bool { return r.Mesh.Heal > 0 }
 

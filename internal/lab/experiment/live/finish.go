@@ -58,6 +58,8 @@ func (s *Site) examine(n *node) error {
 	healed, err := nodeset.Parse(s.mesh.Names, kept.Healed)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.tally.Healed[n.Node] = healed
+	for _, q := range healed {
+		s.tally.Healed.Add(n.Node, q, kept.Widened[s.name(q)]...)
+	}
 	return err
 }

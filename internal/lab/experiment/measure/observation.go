@@ -7,6 +7,7 @@ import (
 	"maps"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -19,8 +20,8 @@ type Observation struct {
 	// Delays are those after the warmup. Steps divide the whole run.
 	Delays Histogram
 	Steps  []Step
-	// Healed lists the neighbours that a node has ever healed round.
-	Healed map[zones.Node][]zones.Node
+	// Healed is how the nodes have ever healed.
+	Healed guarantee.Healing
 	// Faults are by their index in the run.
 	Faults map[int]Happening
 	// Records and Bytes are what the correct nodes sent.
@@ -65,7 +66,7 @@ type Happening struct {
 // NewObservation returns an empty one.
 func NewObservation() *Observation {
 	return &Observation{
-		Pairs: map[zones.Node][]Pair{}, Published: map[int]uint64{}, Healed: map[zones.Node][]zones.Node{}, Faults: map[int]Happening{},
+		Pairs: map[zones.Node][]Pair{}, Published: map[int]uint64{}, Healed: guarantee.Healing{}, Faults: map[int]Happening{},
 	}
 }
 

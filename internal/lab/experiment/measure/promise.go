@@ -9,26 +9,18 @@ import (
 )
 
 // promises returns what the analysis allows for each source of a run. A run
-// waits for healing, so a node is held to having healed round all that stays
-// down. What else it has really healed round can only have helped the liars.
-func promises(run design.Run, everHealed map[zones.Node][]zones.Node) (all []analysis.Outcome) {
+// waits for healing, so a node is held to the rule for all that stays down. How
+// else it has really healed can only have helped the liars.
+func promises(run design.Run, ever guarantee.Healing) (all []analysis.Outcome) {
 	t, ending := run.Topology(), run.Ending()
 	faults := guarantee.Faults{Byzantine: ending.Byzantine, Absent: ending.Dead}
 	for link := range ending.Cut {
 		faults.Cut = append(faults.Cut, link)
 	}
 	if run.Heals() {
-		faults.Heals, faults.Healed, faults.EverHealed = analysis.Everywhere, map[zones.Node][]zones.Node{}, map[zones.Node][]zones.Node{}
-		for p := range zones.Node(t.Nodes()) {
-			for _, q := range t.Neighbours(p) {
-				if nodeset.Has(ending.Dead, q) || ending.Cut[design.LinkOf(p, q)] {
-					faults.Healed[p] = append(faults.Healed[p], q)
-				}
-			}
-			if ever := nodeset.Of(faults.Healed[p], everHealed[p]); len(ever) > 0 {
-				faults.EverHealed[p] = ever
-			}
-		}
+		faults.Heals = analysis.Everywhere
+		faults.Now = faults.Settled(t, func(_, q zones.Node) bool { return run.AwaitsLone() || nodeset.Has(ending.Evicted, q) })
+		faults.Ever = guarantee.Healing{}.AddAll(faults.Now).AddAll(ever)
 	}
 	analyzer := analysis.New(t)
 	for _, source := range run.Load.Sources {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/zonecast/zonecast/byzantine"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/lab/experiment/design"
 	"github.com/zonecast/zonecast/internal/lab/experiment/measure"
 	"github.com/zonecast/zonecast/protocol/sim"
@@ -53,7 +54,8 @@ func Run(ctx context.Context, run design.Run) (*measure.Result, error) {
 	}
 
 	seen, sent := tally.Observation, result.Sent
-	seen.Records, seen.Bytes, seen.Healed = sent.Values+sent.Auths+sent.Haves+sent.Floors+sent.Controls, sent.Bytes, result.EverHealed
+	seen.Records, seen.Bytes = sent.Values+sent.Auths+sent.Haves+sent.Floors+sent.Controls, sent.Bytes
+	seen.Healed = guarantee.HealingOf(result.EverHealed, result.EverWidened)
 	for source, name := range s.Sources {
 		seen.Published[source] = result.Sources[name].Published
 		for _, node := range result.Sources[name].Fooled {
@@ -77,7 +79,7 @@ func Run(ctx context.Context, run design.Run) (*measure.Result, error) {
 func scenarioOf(run design.Run) (sim.Scenario, error) {
 	load, links, began := run.Load, run.Links, origin(run)
 	s := sim.Scenario{
-		Topology: run.Topology(), Limits: run.Mesh.Limits, Healing: sim.Healing{After: run.Mesh.Heal, FirstWait: run.Mesh.HealFirst},
+		Topology: run.Topology(), Limits: run.Mesh.Limits, Healing: sim.Healing{After: run.Mesh.Heal, FirstWait: run.Mesh.HealFirst, Lone: run.Mesh.HealLone},
 		Byzantine: map[zones.Node]sim.Adversary{}, Sources: load.Sources, Values: int(load.Count), ValueSize: len(load.AppendValue(nil, 0, 1)),
 		MinDelay: max(links.Delay-links.Jitter, leastDelay), MaxDelay: max(links.Delay+links.Jitter, leastDelay), Bandwidth: links.Rate,
 		Seed: run.Seed,

@@ -25,10 +25,11 @@ export function showInspection({ status, recent = [], waiting = [], latest = [],
   fill(byId("latest"), latest.map(({ source, seq, text }) => [source, `#${seq}`, text]), row);
 }
 
-function health({ node, running, links_up: up, links, byzantine, healed, skipped }) {
+function health({ node, running, links_up: up, links, byzantine, healed, widened, skipped }) {
   if (!node) return "Not in this folder.";
   if (!running) return "Not running.";
   return [`${up} of ${links} links up`, healed?.length > 0 && `healed round ${healed.join(" ")}`,
+    widened > 0 && `${widened} of its borders widened`,
     skipped > 0 && `${counted(skipped, "value")} lost`, byzantine && `declares itself Byzantine: ${byzantine}`].filter(Boolean).join(", ");
 }
 
