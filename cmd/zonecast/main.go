@@ -21,7 +21,7 @@ const (
 
 func commands() []*cli.Command {
 	return []*cli.Command{
-		demoCommand(), initCommand(), upCommand(), downCommand(), statusCommand(), nodeCommand(), keyCommand(), epochCommand(), healCommand(), resumeCommand(),
+		demoCommand(), initCommand(), upCommand(), downCommand(), restartCommand(), statusCommand(), nodeCommand(), keyCommand(), epochCommand(), healCommand(), resumeCommand(),
 		pubCommand(), subCommand(), latestCommand(), readingsCommand(), mqttCommand(),
 		analyzeCommand(), estimateCommand(), figuresCommand(), simulateCommand(), experimentCommand(),
 		auditCommand(), watchCommand(), suspectsCommand(), evictCommand(), readmitCommand(),

@@ -32,11 +32,7 @@ func upCommand() *cli.Command {
 
 func up(c *cli.Context) error {
 	if c.Bool("detach") && !launch.Detached() {
-		status, err := launch.Detach(c.Context)
-		if status != 0 {
-			return reported(status)
-		}
-		return err
+		return detach(c)
 	}
 	if err := setUpLogging(c); err != nil {
 		return err
@@ -72,7 +68,16 @@ func up(c *cli.Context) error {
 	if err := reportUp(c, m, members, fleet.Size(), options); err != nil || c.Bool("detach") {
 		return err
 	}
-	return awaitExits(c, fleet)
+	return awaitExits(c, m, fleet)
+}
+
+// detach runs the command again where the nodes that it starts outlive the terminal.
+func detach(c *cli.Context) error {
+	status, err := launch.Detach(c.Context)
+	if status != 0 {
+		return reported(status)
+	}
+	return err
 }
 
 func placementIn(c *cli.Context, m *mesh.Mesh, members []mesh.Member) (byzantine.Placement, error) {
@@ -154,24 +159,17 @@ func summarise(c *cli.Context, m *mesh.Mesh) (string, error) {
 }
 
 // awaitExits stays until Ctrl-C, or until no process is left.
-func awaitExits(c *cli.Context, fleet *launch.Fleet) error {
+func awaitExits(c *cli.Context, m *mesh.Mesh, fleet *launch.Fleet) error {
 	if fleet.Size() > 0 {
 		fmt.Fprintln(os.Stderr, "Ctrl-C stops the nodes that were just started.")
 	}
 	failed := 0
-	for range fleet.Size() {
-		select {
-		case <-c.Done():
-			return nil
-		case exit := <-fleet.Exits():
-			if exit.Err != nil {
-				failed++
-				warn(fmt.Sprintf("node %s has ended (%v): see %s", exit.Member.Name, exit.Err, exit.Member.Folder.Log()))
-			}
-		}
-	}
+	err := fleet.Attend(c.Context, m, func(exit launch.Exit) {
+		failed++
+		warn(fmt.Sprintf("node %s has ended (%v): see %s", exit.Member.Name, exit.Err, exit.Member.Folder.Log()))
+	})
 	if failed > 0 && failed == fleet.Size() {
 		return errors.New("every node that was started has failed")
 	}
-	return nil
+	return err
 }

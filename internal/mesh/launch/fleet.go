@@ -48,9 +48,6 @@ func newFleet(size int) *Fleet {
 // Size is how many processes were started.
 func (f *Fleet) Size() int { return len(f.processes) }
 
-// Exits reports each process as it ends.
-func (f *Fleet) Exits() <-chan Exit { return f.exits }
-
 func (f *Fleet) has(node zones.Node) bool { return f.processes[node] != nil }
 
 func (f *Fleet) start(m mesh.Member, sharing int, options Options) error {
