@@ -5,15 +5,15 @@
 # With no tag it does deploy, start and check. With --check it changes nothing,
 # and says which hosts it would change. docs/testbed.md lists the other tags, and
 # the variables.
-- name: Run a zonecast mesh
+- name: Deploy and start a zonecast mesh
   hosts: zonecast_hosts
   gather_facts: false
-  vars:
+  vars: &settings
     ansible_pipelining: true
     binary: "{{ zonecast_binary | default(lookup('pipe', 'command -v zonecast || true'), true) }}"
     here: "{{ inventory_dir }}/{{ inventory_hostname }}"
     there: "{{ zonecast_dir | default('~/zonecast/' ~ inventory_hostname) }}"
-  module_defaults:
+  module_defaults: &in_the_hosts_folder
     ansible.builtin.command:
       chdir: "{{ there }}"
 
@@ -114,6 +114,37 @@
       register: up
       changed_when: up.rc == 0 and (up.stdout | from_json).started > 0
 
+# One host at a time, so that only one node of the whole mesh is ever stopped.
+# If a host fails, the rest are left as they are.
+- name: Restart the nodes that have a new binary or new settings
+  hosts: zonecast_hosts
+  gather_facts: false
+  serial: 1
+  vars: *settings
+  module_defaults: *in_the_hosts_folder
+
+  tasks:
+    - name: Restart them one at a time
+      tags: [deploy]
+      when: not ansible_check_mode
+      ansible.builtin.command:
+        argv: [sh, -c, "./zonecast restart --dir mesh && rm restart-due"]
+        removes: restart-due
+      register: restart
+
+    - name: Show its warnings
+      tags: [deploy]
+      when: restart.stderr | default('') is search('warning:')
+      ansible.builtin.debug:
+        msg: "{{ restart.stderr_lines | select('match', 'warning:') | list }}"
+
+- name: Look after the mesh
+  hosts: zonecast_hosts
+  gather_facts: false
+  vars: *settings
+  module_defaults: *in_the_hosts_folder
+
+  tasks:
     # An evicted node's links are down for good, and only its neighbours say why.
     - name: Wait until every link is up
       tags: [check]

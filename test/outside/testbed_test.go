@@ -77,10 +77,25 @@ func TestTestbedAsDocumented(t *testing.T) {
 	last.Expect("4,4", "1,1", "21.5\n"+rig.Numbered(1, 100))
 	first.Expect("1,1", "4,4", rig.Numbered(1, 100))
 
+	t.Log("an upgrade stops one node of the whole mesh at a time")
+	l.controller.shell(playbook + " --tags check")
+	mostDown := rig.CountOutages(t, first, l.hosts[1].nodes(), l.hosts[2].nodes(), last)
+	l.controller.shell("zonecast heal --lone 1h; echo upgraded >> zonecast; " + deploy)
+	if most, after := mostDown(), l.pids(); most != 1 || len(after) != 16 || slices.ContainsFunc(after, func(pid int) bool { return slices.Contains(before, pid) }) {
+		t.Fatalf("%d were down at once, and processes %v became %v", most, before, after)
+	}
+
+	t.Log("an upgrade goes no further than a host that fails, and carries on when run again")
+	before = l.pids()
+	l.hosts[0].write(l.hosts[0].meshFolder()+"/1-1/shaping.json", "damaged")
+	output, err = l.controller.tryShell("echo again >> zonecast; " + deploy)
+	rig.Check(t, rig.Unless(err != nil && strings.Contains(output, "node 1,1 would not come back") && slices.Equal(before, l.pids()), "%v\n%s", err, output))
+	rig.Check(t, os.Remove(first.Path("1,1", "shaping.json")))
+
 	t.Log("a new binary restarts every node with its data, and a wiped host knows that it was")
 	last.Do("down")
 	rig.Check(t, os.RemoveAll(filepath.Join(l.hosts[3].dir, "zonecast")))
-	l.controller.shell("echo rebuilt >> zonecast; " + deploy)
+	l.controller.shell(deploy)
 	if after := l.pids(); slices.ContainsFunc(after, func(pid int) bool { return slices.Contains(before, pid) }) {
 		t.Fatalf("some of %v still run the old binary: %v", before, after)
 	}
