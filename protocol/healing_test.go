@@ -1,12 +1,10 @@
 package protocol_test
 
 import (
-	"slices"
 	"testing"
 	"time"
 
 	"github.com/zonecast/zonecast/wire"
-	"github.com/zonecast/zonecast/zones"
 )
 
 func (s *subject) wantHealed(at time.Duration, links ...int) {
@@ -106,46 +104,4 @@ func TestWantsStartWithHealingAndEndWithIt(t *testing.T) {
 	if len(asked) == 0 || len(dropped) != len(asked) || asked[0].Hops != 1 || dropped[0].Hops != 0 {
 		t.Errorf("asked for %+v, then %+v", asked, dropped)
 	}
-}
-
-func TestJunkOnEveryLaneIsKeptApartAndOnlyDefersLaterSlots(t *testing.T) {
-	s := newHealer(t, small)
-	s.wantEveryLane(west)
-	s.Tick(0)
-	borders, detours := s.lanes(north)
-	s.hear(north, s.junk(north, far, 1)...)
-	s.hear(north, s.junk(north, far, 2)...)
-
-	// One of the link's two faces leads west.
-	passed := map[uint64]int{}
-	for _, r := range s.sends(west, wire.Auth) {
-		if passed[r.Seq]++; r.Ticket.IsAny() {
-			t.Fatal("one lane's ticket widened another's")
-		}
-	}
-	if passed[1] < len(detours)/3 || passed[2] == 0 || passed[2] > borders {
-		t.Fatalf("passed on %v of %d borders and %d detours", passed, borders, len(detours))
-	}
-
-	s.hear(south, value(far, 1, "m"))
-	s.hear(east, value(far, 1, "m"))
-	if again := s.sends(north, wire.Again); len(again) != 1 || again[0].Seq != 2 {
-		t.Fatalf("asked again for %+v", again)
-	}
-	s.hear(north, s.junk(north, far, 2)...)
-	if rest := len(s.sends(west, wire.Auth)); passed[2]+rest != passed[1] {
-		t.Errorf("passed on %d and then %d, want %d in all", passed[2], rest, passed[1])
-	}
-	s.hear(west, wire.Record{Kind: wire.Again, Source: far, Seq: 2})
-	if resent := len(s.sends(west, wire.Auth)); resent != passed[1] {
-		t.Errorf("sent %d again, want %d", resent, passed[1])
-	}
-}
-
-func TestATicketThatWasPutAsideStillAuthorisesItsValue(t *testing.T) {
-	s := newHealer(t, small)
-	s.hear(south, s.junk(south, far, 1)[:2]...) // which take the slot's claims
-	s.hear(west, auth(1, "m"))
-	s.hear(north, value(far, 1, "m"))
-	s.wantAccepted(far, "m")
 }

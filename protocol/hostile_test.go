@@ -1,120 +1,155 @@
 package protocol_test
 
 import (
-	"fmt"
+	"bytes"
+	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/rig/weigh"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
-// BenchmarkPinned has a neighbour fill every window in the costliest way.
-func BenchmarkPinned(b *testing.B) {
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc) / (1 << 20)
-	}
-	// The subject's 100 sources get the windows of a mesh of each size.
-	for _, side := range []int{10, 32} {
-		limits := protocol.Limits{}.WithDefaults(torus(side, 3))
-		for name, features := range map[string]wire.Features{"granted": wire.Credit | wire.Detours, "then fixed": 0} {
-			b.Run(fmt.Sprint(side, " ", name), func(b *testing.B) {
-				for b.Loop() {
-					before, s := heap(), newHealer(b, limits)
-					s.wantEveryLane(north)
-					s.Tick(0)
-					s.fillAll(limits)
-					if features == 0 {
-						s.features = 0
-						s.link(north).fillAll(limits)
-					}
-					scale := float64(side*side) / 100
-					b.ReportMetric(scale*(heap()-before), "MiB-held")
-					b.ReportMetric(scale*float64(limits.Pinned(s.view))/(1<<20), "MiB-promised")
-					runtime.KeepAlive(s)
+// BenchmarkFrame gives the longest that one frame holds a node's loop.
+func BenchmarkFrame(b *testing.B) {
+	limits, buf := protocol.Limits{}.WithDefaults(torus(10, 3)), make([]byte, 128<<10)
+	for _, a := range attacks {
+		b.Run(a.name, func(b *testing.B) {
+			var worst []time.Duration // of each victim
+			for b.Loop() {
+				v, longest := newVictim(newReporter(b, limits), limits, a.filled), time.Duration(0)
+				for i, frames := 0, 0; frames < 3; frames++ {
+					body := a.frame(v, &i)
+					runtime.GC()
+					began := time.Now()
+					v.turn(body, buf)
+					longest = max(longest, time.Since(began))
 				}
-			})
-		}
-	}
-}
-
-func (s *subject) fillAll(limits protocol.Limits) {
-	for source := range zones.Node(s.view.Nodes) {
-		s.fill(source, limits)
-	}
-}
-
-// fill has the northern neighbour earn a source what it can, and then fill the window.
-func (s *subject) fill(source zones.Node, limits protocol.Limits) {
-	slots, size := limits.Window, limits.WindowBytes
-	if s.features != 0 {
-		slots, size = limits.Guaranteed()
-		if source%10 == 0 && source != self {
-			if grant := s.earn(source, 1000); grant.Slots > 0 {
-				slots, size = grant.Slots, grant.Bytes
+				worst = append(worst, longest)
 			}
-		}
-	}
-	_, next := s.log.Range(source)
-	junk := s.junk(north, source, next)
-	for seq := next; seq < next+uint64(slots); seq++ {
-		for i := range junk {
-			junk[i].Seq = seq
-		}
-		s.hear(north, junk...)
-		s.hear(north, value(source, seq, string(make([]byte, size/slots))))
+			slices.Sort(worst)
+			b.ReportMetric(worst[len(worst)/2].Seconds()*1000, "ms/frame")
+			b.ReportMetric(0, "ns/op")
+		})
 	}
 }
 
-// FuzzLoneLiar lets one neighbour say anything, reconnect and wait. It must
-// move the node in no name but its own, and never make it misspeak.
+// FuzzLoneLiar lets one neighbour say anything, reconnect and wait, with any links
+// down. It must move the node in no name but its own, never make it misspeak, and
+// keep it within its bounds. A script is read as well-formed records, so that little
+// of it is spent on what the wire's reader refuses.
 func FuzzLoneLiar(f *testing.F) {
-	f.Add(frameOf(value(far, 1, "a"), auth(1, "a"), auth(1, "b")), frameOf(have(far, 9, 9), value(34, 1, "own")), uint8(3))
-	f.Add(frameOf(have(34, wire.MaxSeq, wire.MaxSeq)), frameOf(value(34, wire.MaxSeq, "end")), uint8(0))
-	f.Add(frameOf(wire.Record{Kind: wire.Want, Lane: 7, Hops: 1}, auth(1, "a"), auth(2, "b"), wire.Record{Kind: wire.Again, Seq: 1}),
-		frameOf(wire.Record{Kind: wire.Grant, Slots: 1, Bytes: 1}, wire.Record{Kind: wire.Return}, have(far, 9, 9)), uint8(0xf8))
-	view := zones.ViewOf(torus(10, 3), self)
-	f.Fuzz(func(t *testing.T, first, second []byte, twists uint8) {
-		values := log{}
-		node := protocol.New(view, small, values)
-		node.Heal(protocol.Healing{After: time.Millisecond})
-		open := func(q int) {
-			node.Greet(q, wire.Features(twists>>3&3))
-			node.Open(q)
+	for seed := range uint64(60) {
+		script := make([]byte, 3000)
+		_, _ = rand.NewChaCha8([32]byte{byte(seed)}).Read(script)
+		f.Add(script, frameOf(have(34, wire.MaxSeq, wire.MaxSeq), value(34, wire.MaxSeq, "end"))[:seed%3*5])
+	}
+	f.Fuzz(func(t *testing.T, script, raw []byte) {
+		l := &loneLiar{subject: alone(t, small, protocol.Healing{After: time.Millisecond, Lone: time.Second}, wire.Credit|wire.Detours|wire.Cuts), script: script}
+		l.link(north, west, east, south).wantEveryLane(west)
+		for len(l.script) > 0 {
+			l.step()
 		}
-		for q := range 4 {
-			open(q)
-			_ = node.Receive(q, frameOf(wire.Record{Kind: wire.Ready}))
-		}
-		for _, q := range []int{west, east, south} { // whatever is down
-			if twists>>(4+q)&1 == 1 {
-				node.Close(q)
-			}
-		}
-		for i, body := range [][]byte{first, second, first} {
-			if node.Receive(north, body) != nil || twists>>i&1 == 1 {
-				open(north)
-			}
-			node.Tick(time.Duration(i) * time.Duration(twists) * 20 * time.Millisecond)
-			for q := range 4 {
-				frame, _ := node.Send(q, nil)
-				records := wire.NewReader(wire.Body(frame))
-				for records.Next() {
-				}
-				if records.Err() != nil {
-					t.Fatalf("sent %x: %v", frame, records.Err())
-				}
-			}
-		}
-		for source := range values {
-			if _, next := values.Range(source); next > 1 && source != view.Neighbours[north] {
+		l.say(raw)
+		for source := range l.log {
+			if _, next := l.log.Range(source); next > 1 && source != l.view.Neighbours[north] {
 				t.Fatalf("moved to %d in the name of %d", next, source)
 			}
 		}
+		if held := weigh.Bytes(l.Node); int64(held) > small.Pinned(l.view) {
+			t.Errorf("it holds %d bytes", held)
+		}
 	})
+}
+
+type loneLiar struct {
+	*subject
+	script []byte
+	now    time.Duration
+}
+
+func (l *loneLiar) below(n int) (choice int) {
+	if len(l.script) > 0 {
+		choice, l.script = int(l.script[0])%n, l.script[1:]
+	}
+	return choice
+}
+
+func (l *loneLiar) step() {
+	switch q := 1 + l.below(3); l.below(40) {
+	case 0:
+		l.Close(q)
+	case 1:
+		l.link(q)
+	case 2:
+		l.reconnect()
+	case 3, 4, 5:
+		l.now += time.Duration(1+l.below(8)) * []time.Duration{time.Millisecond, 200 * time.Millisecond, 20 * time.Second}[q-1]
+		l.Tick(l.now)
+	default:
+		l.say(frameOf(l.record(), l.record()))
+	}
+	l.drain()
+}
+
+func (l *loneLiar) reconnect() {
+	l.Greet(north, wire.Features(7>>(l.below(8)/6*l.below(4))))
+	l.Open(north)
+	l.hear(north, wire.Record{Kind: wire.Ready})
+}
+
+func (l *loneLiar) record() wire.Record {
+	kinds := []wire.Kind{wire.Value, wire.Value, wire.Auth, wire.Auth, wire.Auth, wire.Auth, wire.Have, wire.Floor, wire.Grant, wire.Return, wire.Again, wire.Want, wire.Want, wire.Cut}
+	r := wire.Record{Kind: kinds[l.below(len(kinds))], Source: []zones.Node{far, far, 1, self, l.view.Neighbours[north]}[l.below(5)]}
+	_, next := l.log.Range(r.Source)
+	r.Seq, r.Value = min(next+uint64(l.below(5)), wire.MaxSeq), bytes.Repeat([]byte{'m'}, l.below(5)*12)
+	r.Floor, r.Ticket = max(r.Seq-uint64(l.below(2)), 1), wire.TicketFor(r.Value)
+	switch r.Lane = l.below(20)*20 + l.below(18); l.below(8) {
+	case 0:
+		r.Ticket, r.Zones = wire.AnyTicket(), everyZone
+	case 1, 2:
+		r.Zones = everyZone[:l.below(64)]
+	default:
+		r.Zones = oneLane(r.Lane)
+	}
+	if r.Slots, r.Bytes, r.Hops = 1+r.Lane, 1+r.Lane, l.below(4); r.Kind == wire.Cut {
+		r.Source, r.Lane = self, r.Lane%18
+	}
+	return r
+}
+
+// say also holds the node to what it may pass on for a frame, with no time passing.
+func (l *loneLiar) say(body []byte) {
+	const bytesPerByte = 50
+	if l.Receive(north, body) != nil {
+		l.reconnect()
+	}
+	if sent := l.drain(); sent > bytesPerByte*len(body) {
+		l.t.Fatalf("%x made it send %d bytes to the others", body, sent)
+	}
+}
+
+// drain returns how many bytes were due to the liar's neighbours.
+func (l *loneLiar) drain() (sent int) {
+	for q := range l.view.Neighbours {
+		for more := true; more; {
+			frame, err := l.Send(q, nil)
+			if more = len(frame) > 0; err != nil && q == north {
+				l.reconnect()
+			} else if q != north {
+				sent += len(frame)
+			}
+			records := wire.NewReader(wire.Body(frame))
+			for records.Next() {
+			}
+			if records.Err() != nil || err != nil && q != north {
+				l.t.Fatalf("sent %x: %v, %v", frame, records.Err(), err)
+			}
+		}
+	}
+	return sent
 }

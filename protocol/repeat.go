@@ -23,9 +23,9 @@ func (l *link) payForRepeat(bytes int) {
 
 // mayName counts the lanes that a neighbour names for a slot's strays, as each
 // takes a search. A correct one names a lane once, and again when it is asked.
-func (l *link) mayName(named *uint16, more int) bool {
+func (l *link) mayName(named *uint16, more, lanes int) bool {
 	const times = 3
-	if l.overdrawn = l.overdrawn || int(*named)+more > times*len(l.lanes); !l.overdrawn {
+	if l.overdrawn = l.overdrawn || int(*named)+more > times*lanes; !l.overdrawn {
 		*named += uint16(more)
 	}
 	return !l.overdrawn

@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"bytes"
-	"cmp"
 
 	"github.com/zonecast/zonecast/wire"
 )
@@ -64,18 +63,18 @@ func (s *slot) claimFor(value []byte) *claim {
 }
 
 // claim finds the claim for a ticket, or makes one. Unless that is for a value, it
-// returns nil once the slot has enough.
+// returns nil once the slot has enough, or has strays to search.
 func (s *slot) claim(ticket *wire.Ticket, forValue bool) *claim {
 	var free, last *claim
-	claims := 0
+	claims, mayMake := 0, forValue || s.strays == nil
 	for c := &s.first; c != nil; c, last, claims = c.other, c, claims+1 {
-		if c.unused() {
-			free = cmp.Or(free, c)
-		} else if c.ticket == *ticket {
+		if c.ticket == *ticket && !c.unused() {
 			return c
+		} else if mayMake && free == nil && c.unused() {
+			free = c
 		}
 	}
-	if !forValue && (s.strays != nil || free == nil && claims >= claimsForTickets) {
+	if !mayMake || !forValue && free == nil && claims >= claimsForTickets {
 		return nil
 	}
 	if free == nil {

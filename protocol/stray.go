@@ -52,15 +52,19 @@ func (st *stream) deepUntil(p *peer) uint64 {
 // diffStray is DIFF for a ticket that has no claim.
 func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, named laneSet) {
 	l, p, s, kept := &n.links[q], &st.peers[q], st.slot(seq), n.scratch
-	for i, borders := range l.shared {
-		if kept[i] = named[i] &^ s.anyValue()[i]; kept[i]&^borders != 0 {
-			if s.crowded = true; seq >= st.deepUntil(p) {
+	deep, lanes := seq < st.deepUntil(p), len(l.borders)
+	if deep {
+		lanes = len(l.lanes)
+	}
+	for i, anyValue := range s.anyValue() {
+		if kept[i] = named[i] &^ anyValue; kept[i]&^l.shared[i] != 0 {
+			if s.crowded = true; !deep {
 				p.left.cover(span{seq, seq + 1})
-				kept[i] &= borders
+				kept[i] &= l.shared[i]
 			}
 		}
 	}
-	if !kept.empty() && l.mayName(&n.straysOf(s).named[q], kept.countWithout(s.anyValue())) {
+	if more := kept.countWithout(s.anyValue()); more > 0 && l.mayName(&n.straysOf(s).named[q], more, lanes) {
 		s.known(q).addAll(kept) // any that this makes authorise any value is taken out again
 		n.keepStray(st, seq, ticket, kept)
 	}
@@ -88,13 +92,17 @@ func (n *Node) keepStray(st *stream, seq uint64, ticket *wire.Ticket, lanes lane
 func (s *slot) authoriseStray(ticket int, lanes laneSet) {
 	all, spoken, anyValue := s.strays, s.spoken(), s.anyValue()
 	all.lanes = roomFor(all.lanes, lanes.countWithout(spoken))
-	for lane := range lanes.all() {
-		switch at, found := all.find(lane); {
-		case !spoken.has(lane):
-			spoken.add(lane)
-			all.lanes = slices.Insert(all.lanes, at, strayOn(lane, ticket))
-		case !anyValue.has(lane) && (!found || all.tickets[all.lanes[at].ticket()] != all.tickets[ticket]):
-			s.allowAny(lane/64, 1<<(lane%64))
+	for i, word := range lanes {
+		var twice uint64
+		for bit := range (laneSet{word &^ anyValue[i]}).all() {
+			if at, found := all.find(64*i + bit); spoken[i]>>bit&1 == 0 {
+				all.lanes = slices.Insert(all.lanes, at, strayOn(64*i+bit, ticket))
+			} else if !found || all.tickets[all.lanes[at].ticket()] != all.tickets[ticket] {
+				twice |= 1 << bit
+			}
+		}
+		if spoken[i] |= word; twice != 0 {
+			s.allowAny(i, twice)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package protocol_test
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"iter"
 	"maps"
@@ -71,13 +72,22 @@ func newSubject(t testing.TB, limits protocol.Limits) *subject {
 	return alone(t, limits, protocol.Healing{}, 0).link(north, west, east, south)
 }
 
-// newHealer has neighbours that know all that it does.
+// newReporter has neighbours that know all that it does.
+func newReporter(t testing.TB, limits protocol.Limits) *subject {
+	return alone(t, limits, healing, wire.Credit|wire.Detours|wire.Cuts).link(north, west, east, south)
+}
+
+// newHealer has neighbours that heal but report no cuts, so that every border counts as cut.
 func newHealer(t testing.TB, limits protocol.Limits) *subject {
 	return alone(t, limits, healing, wire.Credit|wire.Detours).link(north, west, east, south)
 }
 
 func alone(t testing.TB, limits protocol.Limits, h protocol.Healing, features wire.Features) *subject {
 	s := &subject{t: t, view: zones.ViewOf(torus(10, 3), self), log: log{}, features: features}
+	return s.restart(limits, h)
+}
+
+func (s *subject) restart(limits protocol.Limits, h protocol.Healing) *subject {
 	s.Node = protocol.New(s.view, limits, s.log)
 	s.Heal(h)
 	return s
@@ -131,6 +141,17 @@ func (s *subject) junk(q int, source zones.Node, seq uint64) (records []wire.Rec
 		records = append(records, r)
 	}
 	return records
+}
+
+// flush takes all that is due to every neighbour, and returns its size.
+func (s *subject) flush() (bytes int, err error) {
+	for q := range s.view.Neighbours {
+		for more := true; more; {
+			frame, failure := s.Send(q, nil)
+			bytes, more, err = bytes+len(frame), len(frame) > 0, cmp.Or(err, failure)
+		}
+	}
+	return bytes, err
 }
 
 func frameOf(records ...wire.Record) []byte {

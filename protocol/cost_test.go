@@ -1,0 +1,183 @@
+package protocol_test
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/zonecast/zonecast/internal/rig/weigh"
+	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/wire"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// These tests hold the bounds of docs/limits.md on what one neighbour can cost.
+
+// modest limits keep a mesh's shape, and are quicker to fill than the defaults.
+var modest = protocol.Limits{Window: 24, WindowBytes: 16 << 10}.WithDefaults(torus(10, 3))
+
+func TestANeighbourCannotPinMoreThanIsPromised(t *testing.T) {
+	t.Parallel()
+	v := newVictim(newReporter(t, modest), modest, true)
+	promised := int(modest.Pinned(v.view))
+	check := func(when string) {
+		slots, size := modest.Guaranteed()
+		if v.features == 0 {
+			slots, size = modest.Window, modest.WindowBytes
+		}
+		for source := range zones.Node(v.view.Nodes) {
+			_, next := v.log.Range(source)
+			for seq := next + 1; seq < next+uint64(slots); seq++ {
+				v.hear(north, value(source, seq, strings.Repeat("m", size/slots)))
+			}
+		}
+		held := weigh.Bytes(v.Node)
+		if t.Logf("%s: %d of %d bytes", when, held, promised); held > promised || held < promised/2 {
+			t.Errorf("that is over the bound, or too far under it to put it to the test")
+		}
+	}
+	check("with every lane, two links down, and deep slots")
+
+	v.features = 0
+	v.link(north)
+	v.rest(time.Second)
+	v.hear(west, wire.Record{Kind: wire.Return, Source: far})
+	for source := range zones.Node(v.view.Nodes) {
+		v.fillWindow(source, modest.Window)
+	}
+	check("and back as version 1")
+}
+
+var (
+	countedAttack = flag.Int("attack", -1, "the attack whose statements are being counted")
+	countedFrames = flag.Int("frames", 0, "how many of its frames to send")
+)
+
+// TestAFrameCostsBoundedWork counts the statements that run, which unlike time is
+// the same on any machine. It does so in a copy of itself, built for coverage.
+func TestAFrameCostsBoundedWork(t *testing.T) {
+	const frames, statementsPerByte = 2, 200
+	if *countedAttack >= 0 {
+		a := attacks[*countedAttack]
+		v := newVictim(newReporter(t, modest), modest, a.filled)
+		for i, frame := 0, 0; frame < *countedFrames; frame++ {
+			v.turn(a.frame(v, &i), nil)
+		}
+		return
+	} else if testing.Short() {
+		t.Skip("it builds the package again")
+	}
+	t.Parallel()
+	dir := t.TempDir()
+	run := func(program string, arguments ...string) {
+		if output, err := exec.CommandContext(t.Context(), program, arguments...).CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, output)
+		}
+	}
+	run("go", "test", "-c", "-o", filepath.Join(dir, "copy"), "-covermode=count", "-coverpkg=.,slices")
+	count := func(attack, frames int) (statements int) {
+		profile := filepath.Join(dir, "profile")
+		run(filepath.Join(dir, "copy"), "-test.run=^"+t.Name()+"$", "-test.coverprofile="+profile, "-attack="+strconv.Itoa(attack), "-frames="+strconv.Itoa(frames))
+		for line := range strings.Lines(string(must(os.ReadFile(profile)))) {
+			if fields := strings.Fields(line); len(fields) == 3 {
+				statements += must(strconv.Atoi(fields[1])) * must(strconv.Atoi(fields[2]))
+			}
+		}
+		return statements
+	}
+	before := map[bool]int{}
+	for i, a := range attacks {
+		if before[a.filled] == 0 {
+			before[a.filled] = count(i, 0)
+		}
+		perByte := (count(i, frames) - before[a.filled]) / frames / (128 << 10)
+		if t.Logf("%s: %d statements a byte", a.name, perByte); perByte < 1 || perByte > statementsPerByte {
+			t.Errorf("%s is not within %d", a.name, statementsPerByte)
+		}
+	}
+}
+
+func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
+	for name, asks := range map[string][]wire.Record{
+		"AGAIN": {{Kind: wire.Again, Source: far, Seq: 1}},
+		"GRANT": {{Kind: wire.Grant, Source: self, Slots: 1, Bytes: 1}, {Kind: wire.Grant, Source: self, Slots: 1000, Bytes: 100_000}},
+	} {
+		s := newReporter(t, roomy)
+		s.wantEveryLane(north)
+		s.Tick(0)
+		s.hear(west, s.junk(west, far, 1)...)
+		for range 500 {
+			s.Init(make([]byte, 64))
+		}
+		s.hear(north, wire.Record{Kind: wire.Grant, Source: self, Slots: 1000, Bytes: 100_000})
+		first, _ := s.flush()
+		repeated, closed := 0, error(nil)
+		for round := 0; round < 1000 && closed == nil; round++ {
+			s.hear(north, asks...)
+			var sent int
+			sent, closed = s.flush()
+			repeated += sent
+		}
+		if repeated == 0 || repeated > 3*first || closed == nil {
+			t.Errorf("%s: %d bytes were sent, and then %d again; the link ended with %v", name, first, repeated, closed)
+		}
+		if _, err := s.link(north).flush(); err != nil {
+			t.Errorf("%s: the next conversation ends with %v", name, err)
+		}
+	}
+}
+
+func TestANeighbourThatKeepsNamingTheSameStraysIsCutOff(t *testing.T) {
+	s := newReporter(t, small)
+	s.crowd(1)
+	s.hear(west, auth(1, "m"), auth(1, "m"), auth(1, "m"))
+	if _, err := s.flush(); err != nil {
+		t.Fatal(err)
+	}
+	for range 100 {
+		s.hear(west, auth(1, "m"))
+	}
+	if _, err := s.flush(); err == nil {
+		t.Error("the link goes on")
+	}
+}
+
+func TestAFigureIsSentOnceHoweverOftenItsLaneIsWanted(t *testing.T) {
+	s := newReporter(t, small)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	s.hear(north, wire.Record{Kind: wire.Floor, Source: far, Floor: 100, Zones: everyZone})
+	_, detours := s.lanes(west)
+	toggle := func(at time.Duration) int {
+		for _, hops := range []int{0, 1} {
+			for lane := range detours {
+				s.hear(west, wire.Record{Kind: wire.Want, Lane: lane, Hops: hops})
+			}
+			if s.Tick(at + time.Duration(hops)*time.Second); hops == 0 {
+				s.says(west)
+			}
+		}
+		return len(s.sends(west, wire.Floor))
+	}
+	if first, second := toggle(10*time.Second), toggle(20*time.Second); first != 1 || second != 0 {
+		t.Errorf("sent %d floors for the detours, and then %d", first, second)
+	}
+}
+
+func TestChatterIsReviewedAtAPaceThatFallsWithTheWork(t *testing.T) {
+	v := newVictim(newReporter(t, modest), modest, true)
+	for _, hops := range []int{0, 1} {
+		v.hear(north, wire.Record{Kind: wire.Want, Lane: 0, Hops: hops})
+		v.now += time.Second
+		v.Tick(v.now)
+	}
+	v.hear(north, wire.Record{Kind: wire.Want, Lane: 0})
+	if at, due := v.Wake(); !due || at < v.now+20*time.Millisecond {
+		t.Errorf("it would go through its slots again after %v", at-v.now)
+	}
+}
