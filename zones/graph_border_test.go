@@ -18,6 +18,16 @@ func TestANodesOwnBorderIsClosedByUpTo64Nodes(t *testing.T) {
 	}
 }
 
+func TestOnlyANodesOwnBorderMayGoTheLongWayRound(t *testing.T) {
+	s := newSurveyor(joined(ringOf(13 + 4)))
+	s.wellLinked = true
+	for _, core := range [][]Node{{0}, {0, 1}} {
+		if _, ok := s.enclose(core, own); ok != (len(core) == 1) {
+			t.Errorf("%v has a border: %v", core, ok)
+		}
+	}
+}
+
 func TestALargerZoneIsLeftOutIfOneNodeCouldCutItsBorder(t *testing.T) {
 	// A face's border needs both rings, and may have 20 nodes.
 	for rungs, faces := range map[Node]int{11: 11, 13: 0} {
@@ -80,11 +90,12 @@ func TestFragileNodesCutTheNetworkOrABorder(t *testing.T) {
 }
 
 func TestACoreTakesInWhatOneNodeOfItsBorderCouldStarve(t *testing.T) {
-	// Node 16 has links to 0 and 2 alone.
-	graph := joined(prism(8).Edges(), [][2]Node{{16, 0}, {16, 2}})
+	// Node 40 has links to 1 and 21 alone. The way round is too long, so other
+	// nodes could cut the border too, though they shut nothing in.
+	graph := joined(prism(20).Edges(), [][2]Node{{40, 1}, {40, 21}})
 	for _, c := range []struct{ core, want []Node }{
-		{[]Node{0, 1}, []Node{0, 1, 16}},
-		{[]Node{0}, []Node{0}}, // or a lone liar could lie about its neighbour
+		{[]Node{0, 1}, []Node{0, 1, 40}},
+		{[]Node{1}, []Node{1}}, // or a lone liar could lie about its neighbour
 	} {
 		if zone, ok := newSurveyor(graph).enclose(c.core, wanted); !ok || !slices.Equal(zone.Core, c.want) {
 			t.Errorf("the core %v became %v", c.core, zone.Core)

@@ -80,4 +80,5 @@ func TestAGraphChecksItsNamesAndNumbers(t *testing.T) {
 		checkRefusal(t, errorOf(network.NewZone([]Node{0}, []Node{n})), "there is no node")
 	}
 	checkRefusal(t, errorOf(NewGraph([]string{"a", "../b"}, chain(0, 1), nil)), "begins or ends")
+	checkRefusal(t, errorOf(NewRoster(make([]string, 4_000_001))), "cannot have 4000001 nodes")
 }

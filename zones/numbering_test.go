@@ -99,6 +99,15 @@ func TestAFaceHasAtMostTwelveNodes(t *testing.T) {
 	}
 }
 
+func TestTheFacesOfANodeChainAllItsLinksTogether(t *testing.T) {
+	// Each of a's links is on two triangles, but only a longer cycle joins the two halves.
+	graph := must(sketch("ab ac ad bc cd db ae af ag ef fg ge bh hi ie"))
+	search := faceSearch{Graph: graph, met: make([]meeting, graph.Nodes())}
+	if faces := search.round(0); len(faces) != 7 || spell(graph, setOf(faces[6])) != "a b e h i" {
+		t.Errorf("got %v", faces)
+	}
+}
+
 func TestTheSearchForFacesGoesNoFurtherOnceItHasMetOver256Nodes(t *testing.T) {
 	// The nodes 1 to met are all within three hops of 0, and the last closes a cycle.
 	for met, want := range map[Node]int{256: 1, 257: 0} {
