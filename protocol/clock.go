@@ -32,6 +32,11 @@ func (n *Node) Wake() (at time.Duration, due bool) {
 	if at, due = n.review.next(); n.pace.retrying() {
 		wake(n.pace.retry)
 	}
+	for q := range n.links {
+		if closeAt := n.links[q].closeAt; closeAt > n.now {
+			wake(closeAt)
+		}
+	}
 	for q := range n.healing.waiting().all() {
 		for _, left := range n.healing.waits(q) {
 			if !n.healing.timed.has(q) {

@@ -116,13 +116,14 @@ func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
 		}
 		s.hear(north, wire.Record{Kind: wire.Grant, Source: self, Slots: 1000, Bytes: 100_000})
 		first, _ := s.flush()
-		repeated, closed := 0, error(nil)
-		for round := 0; round < 1000 && closed == nil; round++ {
+		repeated := 0
+		for range 1000 {
 			s.hear(north, asks...)
-			var sent int
-			sent, closed = s.flush()
-			repeated += sent
+			repeated += must(s.flush())
 		}
+		at, _ := s.Wake()
+		s.Tick(at)
+		_, closed := s.flush()
 		if repeated == 0 || repeated > 3*first || closed == nil {
 			t.Errorf("%s: %d bytes were sent, and then %d again; the link ended with %v", name, first, repeated, closed)
 		}
@@ -136,12 +137,12 @@ func TestANeighbourThatKeepsNamingTheSameStraysIsCutOff(t *testing.T) {
 	s := newReporter(t, small)
 	s.crowd(1)
 	s.hear(west, auth(1, "m"), auth(1, "m"), auth(1, "m"))
-	if _, err := s.flush(); err != nil {
-		t.Fatal(err)
-	}
+	s.Tick(time.Hour)
+	must(s.flush())
 	for range 100 {
 		s.hear(west, auth(1, "m"))
 	}
+	s.Tick(2 * time.Hour)
 	if _, err := s.flush(); err == nil {
 		t.Error("the link goes on")
 	}

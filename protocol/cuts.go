@@ -59,7 +59,8 @@ func (n *Node) cutElsewhere(border int, neighbour zones.Node) bool {
 func (n *Node) chooseCuts() (count int) {
 	var lost []zones.Node
 	for q := range n.links {
-		if l := &n.links[q]; n.healing.reported.has(q) || n.healing.wasUp.has(q) && l.features&wire.Cuts == 0 {
+		l := &n.links[q]
+		if l.cutsDue = true; n.healing.reported.has(q) || n.healing.wasUp.has(q) && l.features&wire.Cuts == 0 {
 			lost = append(lost, l.neighbour)
 			for _, border := range l.borders {
 				n.cut(border, l.neighbour)
@@ -100,10 +101,11 @@ func (n *Node) chooseCut(c *cut, own bool, farthest int) {
 }
 
 func (n *Node) sendCuts(q int) {
-	if n.cuts == nil || n.links[q].features&wire.Cuts == 0 {
+	l := &n.links[q]
+	if !l.cutsDue || n.cuts == nil || l.features&wire.Cuts == 0 {
 		return
 	}
-	for i, border := range n.links[q].borders {
+	for i, border := range l.borders {
 		for _, c := range n.cuts[border] {
 			if c.told[q] != c.says && !n.writer.Full() {
 				c.told[q] = c.says
@@ -111,4 +113,5 @@ func (n *Node) sendCuts(q int) {
 			}
 		}
 	}
+	l.cutsDue = n.writer.Full()
 }

@@ -22,11 +22,11 @@ import (
 const keepDetours = time.Minute
 
 type detours struct {
-	all    []detour      // nil until one is needed
-	whole  laneSet       // the borders that one cut does not part
-	joined laneSet       // the lanes that are not alone
-	with   [][]int       // by lane, those that are joined with it, itself included
-	dropAt time.Duration // or 0, while any is in use
+	all         []detour      // nil until one is needed
+	joined      laneSet       // the lanes that are not alone
+	with        [][]int       // by lane, those that are joined with it, itself included
+	stale, used bool          // what decides them has changed; some link is down, or has a want
+	dropAt      time.Duration // or 0, while they are used
 }
 
 type detour struct {
@@ -46,12 +46,7 @@ func (n *Node) loadDetours() {
 		return
 	}
 	listed, first := n.view.Detours(), 0
-	d.all, d.whole = make([]detour, len(listed)), n.noLanes()
-	for border := range n.view.MyCtr {
-		if n.view.Whole != nil && n.view.Whole(border) {
-			d.whole.add(border)
-		}
-	}
+	d.all = make([]detour, len(listed))
 	for i, each := range listed {
 		d.all[i].Detour, d.all[i].lane = each, noLane
 		for q := range linkSet(each.Links).all() {
@@ -64,6 +59,11 @@ func (n *Node) loadDetours() {
 			}
 		}
 	}
+}
+
+func (n *Node) hasDetour(l *link, border int) bool {
+	n.loadDetours()
+	return slices.ContainsFunc(l.detours, func(ld *linkDetour) bool { return ld.Border == border })
 }
 
 // join works out what a detour is joined with, and reports whether that changed.
@@ -93,8 +93,12 @@ func (n *Node) join(d *detour) (changed bool) {
 
 // joined yields a detour and those that are joined with it.
 func (d *detour) joined(yield func(*detour) bool) {
+	if d.joins == 0 {
+		yield(d)
+		return
+	}
 	for i := range d.zone {
-		if other := &d.zone[i]; (other == d || other.joins&d.joins != 0) && !yield(other) {
+		if other := &d.zone[i]; other.joins&d.joins != 0 && !yield(other) {
 			return
 		}
 	}
@@ -184,13 +188,13 @@ func (n *Node) applyAgain(st *stream, fresh laneSet) {
 	n.advance(st)
 }
 
-func (n *Node) timeDetours(used bool) {
+func (n *Node) timeDetours() {
 	d := &n.detours
-	if d.dropAt > 0 && n.now >= d.dropAt && !used {
+	if d.dropAt > 0 && n.now >= d.dropAt && !d.used {
 		d.dropAt = 0
 		n.dropDetours()
 	}
-	if used || d.all == nil {
+	if d.used || d.all == nil {
 		d.dropAt = 0
 	} else {
 		d.dropAt = cmp.Or(d.dropAt, n.now+keepDetours)

@@ -57,7 +57,7 @@ func (n *Node) sendReturn(st *stream, q int) {
 	if l, p := &n.links[q], &st.peers[q]; p.returnDue {
 		n.sendControl(wire.Record{Kind: wire.Return, Source: st.source})
 		l.tracked -= len(p.sizes)
-		l.payForRepeat(p.inFlight + 2*int(p.unsent-max(p.next, min(st.floor, p.unsent))))
+		n.payForRepeat(l, p.inFlight+2*int(p.unsent-max(p.next, min(st.floor, p.unsent))))
 		p.returnDue, p.unsent, p.blocked, p.inFlight, p.sizes = false, p.next, 0, 0, nil
 		n.repeatSlots(st, q, st.open())
 	}

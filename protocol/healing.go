@@ -34,6 +34,7 @@ type healing struct {
 	// What the waits have come to. Each set holds the next.
 	reported, down, lone linkSet
 
+	whole     laneSet // the borders that one cut does not part
 	ever      linkSet
 	widenings int
 }
@@ -44,6 +45,7 @@ func (n *Node) Heal(h Healing) {
 	if n.healing.ever = linkSet(h.Before); h.After > 0 && n.view.Detours != nil {
 		h.FirstWait, h.Lone = max(h.FirstWait, h.After), cmp.Or(h.Lone, 30*time.Minute)
 		n.healing.Healing, n.healing.missing = h, make([]time.Duration, len(n.links))
+		n.healing.whole = n.bordersWhere(func(z int) bool { return n.view.Whole != nil && n.view.Whole(z) })
 	}
 }
 
@@ -117,6 +119,7 @@ func (n *Node) timeLinks(passed time.Duration) {
 	if ended != [3]linkSet{h.reported, h.down, h.lone} {
 		h.reported, h.down, h.lone = ended[0], ended[1], ended[2]
 		h.ever, h.Before = h.ever|h.down, h.Before|uint64(h.down)
+		n.detours.stale = true
 		n.reviewBorders()
 	}
 }
@@ -139,11 +142,11 @@ func (n *Node) widenBorders() {
 			clear(l.widened)
 			continue
 		}
-		for _, ld := range l.detours {
-			if z := ld.Border; z >= 0 && l.shared.has(z) && !l.widened.has(z) && (h.lone.has(q) || !n.detours.whole.has(z) || n.cutElsewhere(z, l.neighbour)) {
+		for _, z := range l.borders {
+			if !l.widened.has(z) && (h.lone.has(q) || !h.whole.has(z) || n.cutElsewhere(z, l.neighbour)) && n.hasDetour(l, z) {
 				l.widened.add(z)
 				l.everWidened.add(z)
-				h.widenings++
+				h.widenings, n.detours.stale = h.widenings+1, true
 			}
 		}
 	}

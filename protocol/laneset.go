@@ -3,8 +3,6 @@ package protocol
 import (
 	"iter"
 	"math/bits"
-
-	"github.com/zonecast/zonecast/zones"
 )
 
 // A lane is a way for one zone's authorisation to travel. The first lanes are
@@ -19,10 +17,10 @@ func wordsFor(lanes int) int { return (lanes + 63) / 64 }
 
 func (n *Node) noLanes() laneSet { return make(laneSet, wordsFor(n.lanes)) }
 
-func (n *Node) bordersWhere(holds func(zones.Zone) bool) laneSet {
+func (n *Node) bordersWhere(holds func(z int) bool) laneSet {
 	set := make(laneSet, wordsFor(len(n.view.MyCtr)))
-	for z, zone := range n.view.MyCtr {
-		if holds(zone) {
+	for z := range n.view.MyCtr {
+		if holds(z) {
 			set.add(z)
 		}
 	}

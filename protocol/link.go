@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"slices"
+	"time"
 
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
@@ -19,27 +20,27 @@ type link struct {
 	laneBits
 	widened, everWidened laneSet // the borders that walk round the link
 
-	open       bool
-	greeted    wire.Features // for the next conversation
-	features   wire.Features // those that both ends have, and whether it is Wiped
-	heardReady bool
-	saidReady  bool
-	reviewed   bool      // there may be new wants or reports for it
-	unnamed    int       // streams at the head of due that Ready must wait for
-	due        []*stream // those that may have something to say, each once
+	open              bool
+	greeted           wire.Features // for the next conversation
+	features          wire.Features // those that both ends have, and whether it is Wiped
+	heardReady        bool
+	saidReady         bool
+	cutsDue, wantsDue bool      // there may be new ones for it
+	unnamed           int       // streams at the head of due that Ready must wait for
+	due               []*stream // those that may have something to say, each once
 
 	lent     int  // the cost of the windows granted, above those guaranteed
 	short    bool // a grant waits for another's return
 	tracked  int  // the length of all its rings of sizes
 	wentBack bool // it has had Credit and then not, and is lent nothing more
 
-	allowance int64 // bytes, for repeats
-	overdrawn bool
+	allowance int64         // bytes, for repeats
+	closeAt   time.Duration // 0 unless it has overdrawn that
 }
 
 func (n *Node) newLink(neighbour zones.Node) link {
-	l := link{neighbour: neighbour, shared: n.bordersWhere(func(z zones.Zone) bool { return z.OnBorder(neighbour) })}
-	l.inCore = n.bordersWhere(func(z zones.Zone) bool { return z.InCore(neighbour) })
+	l := link{neighbour: neighbour, shared: n.bordersWhere(func(z int) bool { return n.view.MyCtr[z].OnBorder(neighbour) })}
+	l.inCore = n.bordersWhere(func(z int) bool { return n.view.MyCtr[z].InCore(neighbour) })
 	l.borders, l.wanted, l.widened, l.everWidened = slices.Collect(l.shared.all()), slices.Clone(l.shared), n.noLanes(), n.noLanes()
 	n.layLink(&l)
 	return l
@@ -106,7 +107,7 @@ func (n *Node) Open(q int) {
 func (n *Node) forget(q int) {
 	l := &n.links[q]
 	l.due, l.unnamed = nil, len(n.inOrder)
-	l.lent, l.short, l.tracked, l.allowance, l.overdrawn = 0, false, 0, 0, false
+	l.lent, l.short, l.tracked, l.allowance, l.closeAt = 0, false, 0, 0, 0
 	copy(l.wanted, l.shared)
 	l.forgetLast()
 	n.forgetTalk(q)
@@ -135,13 +136,13 @@ func (n *Node) forgetTalk(q int) {
 			c.heard[q], c.told[q] = 0, 0
 		}
 	}
-	n.review.due = n.healing.on()
+	n.review.due, n.detours.stale = n.healing.on(), true
 }
 
 // Close implements [Endpoint].
 func (n *Node) Close(q int) {
 	if l := &n.links[q]; l.open {
-		l.open = false
+		l.open, l.closeAt = false, 0
 		n.forgetTalk(q)
 		for _, st := range n.credit.borrowers { // so that it keeps no lent slot in being
 			st.peers[q].granted, st.peers[q].told = n.firstWindow(l), n.firstWindow(l)

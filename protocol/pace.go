@@ -31,13 +31,18 @@ func (n *Node) afford(st *stream) bool {
 		st.paidUntil = max(st.paidUntil, n.now) + p.cost
 		return true
 	}
+	n.holdBack(st)
+	return false
+}
+
+func (n *Node) holdBack(st *stream) {
+	p := &n.pace
 	if len(p.heldBack) == 0 {
 		p.retry = n.now + max(p.cost, minRetry)
 	}
 	if !st.heldBack {
 		st.heldBack, p.heldBack = true, append(p.heldBack, st)
 	}
-	return false
 }
 
 // Pause stops or restarts the accepting of other sources' values, for a log
@@ -54,6 +59,7 @@ func (n *Node) retryHeldBack() {
 	n.pace.heldBack = nil
 	for _, st := range held {
 		st.heldBack = false
+		n.touch(st)
 		n.advance(st)
 	}
 }

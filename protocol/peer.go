@@ -1,6 +1,9 @@
 package protocol
 
-import "math/bits"
+import (
+	"math/bits"
+	"time"
+)
 
 // A peer is what a node knows of one neighbour, for one source.
 type peer struct {
@@ -27,8 +30,10 @@ type peer struct {
 	left    span   // the slots whose strays it must be asked for
 
 	due         bool
-	owed        span    // the slots that may hold authorisations that it lacks
-	owedFigures laneSet // it stays owed while the lane is not wanted
+	owed        span          // the slots that may hold authorisations that it lacks
+	owedFigures laneSet       // it stays owed while the lane is not wanted
+	figuresOver uint64        // our floor when we last sent any
+	figuresAt   time.Duration // the next may go then
 }
 
 func newPeer(guards laneSet, first window) peer {

@@ -1,7 +1,9 @@
 package protocol
 
 import (
+	"cmp"
 	"errors"
+	"time"
 
 	"github.com/zonecast/zonecast/wire"
 )
@@ -11,24 +13,31 @@ import (
 // repeat is paid for with the bytes that the neighbour has sent, and half of
 // those sent to it. So repeats can never be much more than the rest.
 
-// errRepeats ends a conversation. The next one says everything anyway, so a
-// correct neighbour loses nothing by it.
+// A neighbour that overdraws is told nothing for a while, and then its link is
+// closed. The next conversation says everything anyway, so a correct one loses nothing.
+const overdrawnPause = time.Minute
+
 var errRepeats = errors.New("it keeps repeating itself, or asking for what it has been sent")
 
-func (l *link) payForRepeat(bytes int) {
-	if bytes > 0 {
-		l.overdrawn, l.allowance = l.overdrawn || l.allowance < 0, l.allowance-int64(bytes)
+func (n *Node) overdraw(l *link) { l.closeAt = cmp.Or(l.closeAt, n.now+overdrawnPause) }
+
+func (n *Node) payForRepeat(l *link, bytes int) {
+	if bytes > 0 && l.allowance < 0 {
+		n.overdraw(l)
 	}
+	l.allowance -= int64(bytes)
 }
 
 // mayName counts the lanes that a neighbour names for a slot's strays, as each
 // takes a search. A correct one names a lane once, and again when it is asked.
-func (l *link) mayName(named *uint16, more, lanes int) bool {
+func (n *Node) mayName(l *link, named *uint16, more, lanes int) bool {
 	const times = 3
-	if l.overdrawn = l.overdrawn || int(*named)+more > times*lanes; !l.overdrawn {
-		*named += uint16(more)
+	if int(*named)+more > times*lanes {
+		n.overdraw(l)
+		return false
 	}
-	return !l.overdrawn
+	*named += uint16(more)
+	return true
 }
 
 // repeatSlots has the authorisations of some slots sent to neighbour q again.
@@ -45,5 +54,5 @@ func (n *Node) repeatSlots(st *stream, q int, slots span) {
 		clear(s.known(q))
 		st.peers[q].owed.cover(span{seq, seq + 1})
 	}
-	l.payForRepeat(records * (wire.MaxInline + len(l.lanes)/8))
+	n.payForRepeat(l, records*(wire.MaxInline+len(l.lanes)/8))
 }

@@ -31,17 +31,13 @@ func (r *review) next() (at time.Duration, due bool) {
 func (n *Node) reviewBorders() {
 	n.review = review{}
 	work := n.chooseCuts()
-	if n.healing.down != 0 {
-		n.loadDetours()
-	}
-	n.widenBorders()
-	if work += len(n.detours.all); n.chooseDetours() {
-		for _, st := range n.inOrder {
-			work += 1 + blockSize*len(st.blocks)
+	if n.widenBorders(); n.detours.stale {
+		if work += len(n.detours.all); n.chooseDetours() {
+			for _, st := range n.inOrder {
+				work += 1 + blockSize*len(st.blocks)
+			}
 		}
 	}
+	n.timeDetours()
 	n.review.rested = n.now + max(shortestRest, time.Duration(work)*restPerItem)
-	for q := range n.links {
-		n.links[q].reviewed = true
-	}
 }

@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/zonecast/zonecast/wire"
 )
@@ -11,11 +12,15 @@ import (
 func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	n.scheduleTouched()
 	l, w := &n.links[q], &n.writer
+	if l.closeAt > n.now {
+		return buf[:0], nil
+	} else if l.closeAt > 0 {
+		return buf[:0], errRepeats
+	}
 	w.Begin(buf)
-	if l.open && l.heardReady && l.reviewed && l.features&wire.Detours != 0 {
+	if l.open && l.heardReady {
 		n.sendCuts(q)
 		n.sendWants(l)
-		l.reviewed = w.Full()
 	}
 	served := 0
 	for ; l.open && !w.Full(); served++ {
@@ -32,10 +37,7 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	l.due = l.due[:copy(l.due, l.due[served:])]
 
 	frame := w.End()
-	if l.allowance += int64(len(frame) / 2); l.overdrawn {
-		return frame[:0], errRepeats
-	}
-	if len(frame) > 0 {
+	if l.allowance += int64(len(frame) / 2); len(frame) > 0 {
 		n.sent.Frames++
 		n.sent.Bytes += uint64(len(frame))
 	}
@@ -169,13 +171,19 @@ func (n *Node) sendAuth(st *stream, q int, seq uint64, ticket *wire.Ticket, lane
 }
 
 // sendFigures passes on the figures that neither end's own floor stands for,
-// one record for each distinct figure.
+// one record for each distinct figure. While its own floor stands still, a node does
+// so no faster than a true one can rise, or a liar's could fill the links round it.
 func (n *Node) sendFigures(st *stream, q int) {
 	l, p := &n.links[q], &st.peers[q]
 	if p.owedFigures.empty() {
 		return
 	}
-	for due := n.unsent.both(n.owedFigures(p), l.wanted); !due.empty() && !n.writer.Full(); {
+	due := n.unsent.both(n.owedFigures(p), l.wanted)
+	if p.figuresOver == st.floor && n.now < p.figuresAt && !due.empty() {
+		n.holdBack(st)
+		return
+	}
+	for !due.empty() && !n.writer.Full() {
 		var figure uint64
 		clear(n.scratch)
 		for lane := range due.all() {
@@ -190,7 +198,9 @@ func (n *Node) sendFigures(st *stream, q int) {
 		}
 		if figure != 0 {
 			n.writer.Floor(st.source, figure, l.toWire(n.scratch))
-			n.sent.Floors++
+			if n.sent.Floors++; !n.writer.Full() {
+				p.figuresOver, p.figuresAt = st.floor, n.now+min(n.pace.cost*time.Duration(n.limits.Stride()), time.Second)
+			}
 		}
 	}
 }

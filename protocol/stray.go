@@ -64,7 +64,7 @@ func (n *Node) diffStray(st *stream, q int, seq uint64, ticket *wire.Ticket, nam
 			}
 		}
 	}
-	if more := kept.countWithout(s.anyValue()); more > 0 && l.mayName(&n.straysOf(s).named[q], more, lanes) {
+	if more := kept.countWithout(s.anyValue()); more > 0 && n.mayName(l, &n.straysOf(s).named[q], more, lanes) {
 		s.known(q).addAll(kept) // any that this makes authorise any value is taken out again
 		n.keepStray(st, seq, ticket, kept)
 	}

@@ -52,7 +52,7 @@ func (n *Node) stream(source zones.Node) *stream {
 func (n *Node) newStream(source zones.Node) *stream {
 	st := &stream{source: source, peers: make([]peer, len(n.links)), account: account{window: n.guaranteed}}
 	st.floor, st.next = n.log.Range(source)
-	outside := n.bordersWhere(func(z zones.Zone) bool { return !z.InCore(source) })
+	outside := n.bordersWhere(func(z int) bool { return !n.view.MyCtr[z].InCore(source) })
 	for q := range n.links {
 		l := &n.links[q]
 		st.peers[q] = newPeer(make(laneSet, len(outside)).both(l.inCore, outside), n.firstWindow(l))

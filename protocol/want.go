@@ -33,7 +33,7 @@ type linkDetour struct {
 func (n *Node) hearWant(q int, r *wire.Record) error {
 	n.loadDetours()
 	l := &n.links[q]
-	if n.review.due = true; r.Lane >= len(l.detours) {
+	if n.review.due, n.detours.stale = true, true; r.Lane >= len(l.detours) {
 		return fmt.Errorf("%w: the link has no detour %d", wire.ErrMalformed, r.Lane)
 	}
 	if l.detours[r.Lane].theirs = (want{}); r.Hops > 0 {
@@ -99,12 +99,13 @@ func (n *Node) chooseDetours() (changed bool) {
 	if changed = changed && n.lanes > len(n.view.MyCtr); changed {
 		n.layLanes()
 	}
-	used := n.healing.down != 0
+	d.stale, d.used = false, n.healing.down != 0
 	for q := range n.links {
 		l, more := &n.links[q], false
 		for _, ld := range l.detours {
 			ld.ours = n.wantOf(l.neighbour, ld)
-			if used = used || ld.theirs.hops != 0; ld.theirs.hops != 0 {
+			l.wantsDue = l.wantsDue || ld.ours != ld.told
+			if d.used = d.used || ld.theirs.hops != 0; ld.theirs.hops != 0 {
 				more = more || !l.wanted.has(ld.lane)
 				l.wanted.add(ld.lane)
 			} else if ld.lane != noLane {
@@ -115,15 +116,18 @@ func (n *Node) chooseDetours() (changed bool) {
 			n.oweAll(q)
 		}
 	}
-	n.timeDetours(used)
 	return changed
 }
 
 func (n *Node) sendWants(l *link) {
+	if !l.wantsDue || l.features&wire.Detours == 0 {
+		return
+	}
 	for i, ld := range l.detours {
 		if ld.ours != ld.told && !n.writer.Full() {
 			ld.told = ld.ours
 			n.sendControl(wire.Record{Kind: wire.Want, Source: ld.ours.entry, Lane: i, Hops: int(ld.ours.hops)})
 		}
 	}
+	l.wantsDue = n.writer.Full()
 }
