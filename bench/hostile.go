@@ -65,13 +65,9 @@ func besiege(ctx context.Context, t *tools, a attack, note func(string, float64)
 		if _, err := launch.Down(ctx, c.Members[dead:dead+1]); err != nil {
 			return err
 		}
-		err := retry(ctx, func() error {
-			if len(c.Members[victim].Status(ctx).Healed) == 0 {
-				return errors.New("the victim has not healed round its dead neighbour")
-			}
-			return nil
-		})
-		if err != nil {
+		node := c.Members[victim].Client()
+		defer node.Close()
+		if err := node.Evict(ctx, c.Members[dead].Name); err != nil { // which spares the wait for heal_lone
 			return err
 		}
 	}

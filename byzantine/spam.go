@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// deepPart is the part of a window, at its start, in which a node keeps another
+	// deepPart is the part of a window, at its start, in which a node may keep another
 	// ticket on every detour. In the rest, only those on borders are worth sending.
 	deepPart = 8
 	// So many values of this size, sent at once, earn about the widest window.
@@ -42,7 +42,8 @@ type spamLink struct {
 
 	earned uint64 // the next of its own values
 
-	source, slot, lane int // where it has got to
+	source, slot, lane int  // where it has got to
+	swept              bool // it has been through every source
 }
 
 func spam(l *liar, s *settings) hooks {
@@ -114,6 +115,7 @@ func (sp *spammer) invent(q int, w *wire.Writer) {
 		}
 		if link.slot++; link.slot > window.slots+window.slots/4 {
 			link.slot, link.source = 0, (link.source+1)%len(sp.sources)
+			link.swept = link.swept || link.source == 0
 		}
 	}
 }
@@ -161,7 +163,9 @@ func (sp *spammer) fillSlot(q int, source zones.Node, window window, w *wire.Wri
 		w.Value(source, seq, sp.fresh(min(window.bytes/window.slots, sp.limits.MaxValue)))
 	}
 	if sp.Agreed(q)&wire.Credit != 0 {
-		w.Record(&wire.Record{Kind: wire.Again, Source: source, Seq: seq})
+		if !link.swept { // to ask twice would get it ignored
+			w.Record(&wire.Record{Kind: wire.Again, Source: source, Seq: seq})
+		}
 		if link.slot == 0 { // so that the neighbour tracks all that it can in flight
 			w.Record(&wire.Record{Kind: wire.Grant, Source: source, Slots: hugeGrant, Bytes: hugeGrant})
 		}

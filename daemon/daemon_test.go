@@ -21,9 +21,11 @@ import (
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
-func newMesh(t *testing.T) []mesh.Member {
+func newMesh(t *testing.T) []mesh.Member { return meshOf(t, "3") }
+
+func meshOf(t *testing.T, size string) []mesh.Member {
 	t.Helper()
-	layout, err := plan.LatticeLayout(config.Geometry{Size: "3"})
+	layout, err := plan.LatticeLayout(config.Geometry{Size: size})
 	rig.Check(t, err)
 	blueprint, err := plan.Draw(plan.Spec{Layout: layout, Tuning: plan.Tuning{Rate: 1_000_000}})
 	rig.Check(t, err)

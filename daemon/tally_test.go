@@ -3,6 +3,7 @@ package daemon_test
 import (
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -10,6 +11,8 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon"
+	"github.com/zonecast/zonecast/internal/folder/config"
+	"github.com/zonecast/zonecast/internal/folder/tally"
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
@@ -35,10 +38,68 @@ func TestWhatWasHealedRoundIsRememberedForTheEpoch(t *testing.T) {
 	await(t, node, healed("1,3", "1,3")) // after the short wait, as it was healed round before
 	embed(t, load(t, members[2]), daemon.Options{})
 	await(t, node, healed("", "1,3"))
+	rig.Check(t, node.Stop())
+	if kept := keptBy(t, settings); len(kept.Down) > 0 {
+		t.Errorf("a link that came back would get the short wait: %+v", kept)
+	}
+	node = embed(t, settings, daemon.Options{})
 
 	rig.Check(t, node.Stop())
 	settings.Mesh.Epoch++
 	await(t, embed(t, settings, daemon.Options{}), healed("", ""))
+}
+
+func keptBy(t *testing.T, s daemon.Settings) tally.Tally {
+	t.Helper()
+	return must(tally.Read(config.Folder(s.Dir), config.Mesh{ID: s.Mesh.ID, Epoch: s.Mesh.Epoch}))
+}
+
+func TestTheLoneWaitCarriesOnAfterARestart(t *testing.T) {
+	members := meshOf(t, "4") // 3×3 has no detours
+	settings := load(t, members[0])
+	settings.Heal, settings.HealLone = 10*time.Millisecond, time.Hour
+	node := embed(t, settings, daemon.Options{})
+	var dying *daemon.Node
+	for _, i := range []int{1, 4, 12, 3} {
+		dying = embed(t, load(t, members[i]), daemon.Options{})
+	}
+	await(t, node, linksUp(4))
+	rig.Check(t, dying.Stop())
+	if s := await(t, node, healed("1,4", "1,4")); s.Widened > 0 || s.HealLone != "60m" {
+		t.Errorf("%+v", s)
+	}
+	rig.Check(t, node.Stop())
+	kept := keptBy(t, settings)
+	if kept.Down["1,4"] < settings.Heal || len(kept.Widened) > 0 {
+		t.Fatalf("it has kept %+v", kept)
+	}
+
+	kept.Down["1,4"] = time.Hour - 50*time.Millisecond
+	rig.Check(t, kept.Write(config.Folder(settings.Dir), config.Mesh{ID: settings.Mesh.ID, Epoch: settings.Mesh.Epoch}))
+	node = embed(t, settings, daemon.Options{})
+	s := await(t, node, func(s client.Status) bool { return s.Widened > 0 })
+	embed(t, load(t, members[3]), daemon.Options{})
+	await(t, node, func(s client.Status) bool { return s.Widened == 0 })
+	if rig.Check(t, node.Stop()); len(s.WidenedZones["1,4"]) != s.Widened || !reflect.DeepEqual(keptBy(t, settings).Widened, s.WidenedZones) {
+		t.Errorf("it showed %+v, and has kept %+v", s, keptBy(t, settings))
+	}
+}
+
+func TestNothingIsShownUntilAWidenedBorderIsOnRecord(t *testing.T) {
+	members := meshOf(t, "4") // 3×3 has no detours
+	settings := load(t, members[0])
+	settings.Heal, settings.HealLone = time.Millisecond, time.Millisecond
+	// Every link has counted as down before, so only the borders are news.
+	before := tally.Tally{Healed: []string{"1,2", "1,4", "2,1", "4,1"}, Down: map[string]time.Duration{"1,4": 0}}
+	rig.Check(t, before.Write(config.Folder(settings.Dir), config.Mesh{ID: settings.Mesh.ID, Epoch: settings.Mesh.Epoch}))
+	node, path := embed(t, settings, daemon.Options{}), filepath.Join(settings.Dir, "tally.json")
+	rig.Check(t, os.Remove(path), os.MkdirAll(filepath.Join(path, "in the way"), 0o700))
+	embed(t, load(t, members[1]), daemon.Options{})
+	await(t, node, func(s client.Status) bool {
+		return len(s.Warnings) == 1 && strings.Contains(s.Warnings[0], "can record what it has healed round")
+	})
+	rig.Check(t, os.RemoveAll(path))
+	await(t, node, func(s client.Status) bool { return len(s.Warnings) == 0 })
 }
 
 func TestNothingIsShownUntilAHealedLinkIsOnRecord(t *testing.T) {

@@ -42,7 +42,9 @@ func TestRebootsInTurnFoolNobodyMore(t *testing.T) {
 	enough := eachTrial(t, 8, func(tr *trial) {
 		tr.Topology, tr.source, tr.Sources, tr.liars = torus(8+tr.random.IntN(3), 2+tr.random.IntN(2)), 0, []zones.Node{0}, nil
 		tr.walker, tr.Healing.After = tr.anyNode(), heal
-		tr.liars = tr.nearby(2 + tr.random.IntN(2))
+		for len(tr.liars) < 2 {
+			tr.liars = nodeset.Of(tr.liars, tr.nearby(2))
+		}
 		tr.assign(func(liar zones.Node) string { return tr.aimed(pick(tr, "forge", "skip", "falsecut"), liar) })
 		for n, inner := range tr.Byzantine {
 			tr.Byzantine[n] = both{wantEverything, inner}

@@ -34,7 +34,7 @@ func TestForgersFoolExactlyTheFooledOfAHealedMesh(t *testing.T) {
 	if len(want) <= len(predicted(t, faults+" --heal off").Fooled) {
 		t.Fatal("this lie needs no healed border")
 	}
-	m := rig.Up(t, "--size", "7", "--heal", "100ms", "--byzantine", "3,3=forge/victim=1,1", "--byzantine", "4,5=forge/victim=1,1")
+	m := rig.Up(t, "--size", "7", "--heal", "100ms", "--heal-lone", "200ms", "--byzantine", "3,3=forge/victim=1,1", "--byzantine", "4,5=forge/victim=1,1")
 	m.Kill("3,4")
 	awaitFooled(t, m, "1,1", len(want))
 	m.Publish("1,1", 1, 100)
@@ -45,6 +45,40 @@ func TestForgersFoolExactlyTheFooledOfAHealedMesh(t *testing.T) {
 		}
 		m.Start("--node", "3,4")
 	}
+	if fresh, now := wear(t, m); now >= fresh || !strings.Contains(m.Do("status"), "Outages have widened borders at 4 nodes") {
+		t.Errorf("P was %v and is %v, and the status is\n%s", fresh, now, m.Do("status"))
+	}
+}
+
+// wear gives P with three liars, for the mesh when it was new and as it is now.
+func wear(t *testing.T, m *rig.Mesh) (fresh, now float64) {
+	t.Helper()
+	var report struct {
+		P   float64
+		New struct{ P float64 }
+	}
+	result := rig.Run(t, nil, "estimate", "--dir", m.Dir, "--faults", "3", "--trials", "2000", "--json")
+	rig.Check(t, json.Unmarshal([]byte(result.Stdout), &report))
+	return report.New.P, report.P
+}
+
+// The faults are those of the test above, in which heal_lone is short.
+func TestAnOutageBesideTwoForgersWidensNothing(t *testing.T) {
+	m := rig.Up(t, "--size", "7", "--heal", "100ms", "--byzantine", "3,3=forge/victim=1,1", "--byzantine", "4,5=forge/victim=1,1")
+	m.Kill("3,4")
+	awaitHealed(t, m)
+	m.Start("--node", "3,4")
+	m.Do("restart", "--node", "3,5", "--node", "4,4", "--node", "4,5")
+	m.Publish("1,1", 1, 100)
+	if audit := m.Audit("--source", "1,1"); len(audit.Fooled)+len(audit.Behind) > 0 || audit.Checked == 0 {
+		t.Errorf("%+v", audit)
+	}
+	if s := m.Status("3,5"); !slices.Contains(s.EverHealed, "3,4") || len(s.EverWidened) > 0 || s.Neighbours[3].Evidence.ConflictingValues == 0 {
+		t.Errorf("no outage, a widened border, or no lie: %+v", s)
+	}
+	if fresh, now := wear(t, m); now != fresh {
+		t.Errorf("P was %v and is %v", fresh, now)
+	}
 }
 
 func TestSilenceStarvesExactlyTheStarvedOfAHealedMesh(t *testing.T) {
@@ -53,7 +87,7 @@ func TestSilenceStarvesExactlyTheStarvedOfAHealedMesh(t *testing.T) {
 	if len(want) == 0 || len(want) >= len(predicted(t, faults+" --heal off").Starved) {
 		t.Fatal("either silence or healing makes no difference here")
 	}
-	m := rig.Up(t, "--size", "7", "--heal", "100ms", "--byzantine", "3,3=silent", "--byzantine", "3,5=silent")
+	m := rig.Up(t, "--size", "7", "--heal", "100ms", "--heal-lone", "100ms", "--byzantine", "3,3=silent", "--byzantine", "3,5=silent")
 	m.Kill("6,3")
 	m.Kill("6,5")
 	m.Publish("1,1", 1, 5)
