@@ -11,16 +11,19 @@ import (
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
-// firstRelease is the commit whose settings, stores and wire must keep working.
-const firstRelease = "8a799eb"
+// These are the commits whose settings, stores and wire must keep working.
+const (
+	firstRelease  = "8a799eb"
+	secondRelease = "6f3197b"
+)
 
-func buildFirstRelease(t *testing.T) (binary string) {
+func buildRelease(t *testing.T, commit string) (binary string) {
 	t.Helper()
 	repository, source := workplace{t: t, dir: checkout}, workplace{t: t, dir: t.TempDir()}
-	if _, err := repository.try("git", "cat-file", "-e", firstRelease+"^{commit}"); err != nil {
-		t.Skipf("this checkout lacks commit %s, as a shallow clone or an archive does", firstRelease)
+	if _, err := repository.try("git", "cat-file", "-e", commit+"^{commit}"); err != nil {
+		t.Skipf("this checkout lacks commit %s, as a shallow clone or an archive does", commit)
 	}
-	repository.run("git", "archive", "--output", filepath.Join(source.dir, "source.tar"), firstRelease)
+	repository.run("git", "archive", "--output", filepath.Join(source.dir, "source.tar"), commit)
 	source.run("tar", "-xf", "source.tar")
 	source.run("go", "build", "-buildvcs=false", "./cmd/zonecast")
 	return filepath.Join(source.dir, "zonecast")
@@ -28,7 +31,7 @@ func buildFirstRelease(t *testing.T) (binary string) {
 
 func TestAReleasedMeshIsUpgradedNodeByNode(t *testing.T) {
 	t.Parallel()
-	released, w := buildFirstRelease(t), workplace{t: t, dir: t.TempDir()}
+	released, w := buildRelease(t, firstRelease), workplace{t: t, dir: t.TempDir()}
 	m := rig.At(t, filepath.Join(w.dir, "mesh"))
 	const values = 3000 // of 500 bytes, which is enough to fill a journal and start segments
 	w.write("readings", sizedReadings(1, values, 500))
@@ -99,4 +102,33 @@ func TestAReleasedMeshIsUpgradedNodeByNode(t *testing.T) {
 	m.Pipe(strings.NewReader(sizedReadings(1, 45, 1000)), "pub", "--node", "1,2", "--lines", "-")
 	w.run(released, "up", "--node", "1,3", "--detach")
 	m.Expect("1,3", "1,2", sizedReadings(1, 45, 1000))
+}
+
+// The second release widens every border at once, and passes no report on.
+func TestBordersHealAcrossTheSecondReleaseAndItsRecordIsKept(t *testing.T) {
+	t.Parallel()
+	released, w := buildRelease(t, secondRelease), workplace{t: t, dir: t.TempDir()}
+	m := rig.At(t, filepath.Join(w.dir, "mesh"))
+	w.run(released, "up", "--size", "6", "--heal", "100ms", "--detach")
+	m.Do("restart", "--node", "3,2", "--node", "3,4", "--node", "4,3", "--node", "2,4", "--node", "4,5")
+
+	// 3,4 is between the dead, and its detours run through nodes of both releases.
+	m.Kill("3,3")
+	m.Kill("3,5")
+	m.Publish("1,1", 1, 200)
+	m.Expect("3,4", "1,1", rig.Numbered(1, 200))
+	if audit := m.Audit("--source", "1,1"); len(audit.Behind) > 0 || m.Status("3,4").Widened == 0 {
+		t.Errorf("%+v", audit)
+	}
+
+	m.Start()
+	if upgrade := m.Try(nil, "restart"); upgrade.Code != 0 || !strings.Contains(upgrade.Stderr, "an older release runs") {
+		t.Errorf("%+v", upgrade)
+	}
+	if s := m.Status("2,3"); s.HealLone != "30m" || !slices.Equal(s.EverWidened["3,3"][:1], []string{"*"}) {
+		t.Errorf("after the upgrade: %+v", s)
+	}
+	m.Publish("1,1", 201, 300)
+	m.Expect("3,3", "1,1", rig.Numbered(1, 300))
+	m.Audit()
 }
