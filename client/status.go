@@ -31,6 +31,8 @@ type Status struct {
 	// all whose links have done so in this epoch.
 	Healed     []string `json:"healed"`
 	EverHealed []string `json:"ever_healed,omitempty"`
+	// Lost names the nodes that are reported lost on the node's borders.
+	Lost []string `json:"lost,omitempty"`
 	// Widened is how many of the node's borders go round such a link now.
 	// WidenedZones names their zones, by neighbour, and EverWidened all that
 	// have in this epoch.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/protocol"
 )
 
@@ -95,6 +96,7 @@ func (n *node) showHealing(s *client.Status) {
 	healed, _ := n.core.Healed()
 	s.Healed, s.WidenedZones = n.neighboursIn(healed), map[string][]string{}
 	s.Heal, s.HealLone = n.settings.ShownWaits()
+	s.Lost = nodeset.Names(n.names, n.core.Lost())
 	borders := map[string]bool{}
 	for q, neighbour := range n.view.Neighbours {
 		if now, _ := n.core.Widened(q); len(now) > 0 {

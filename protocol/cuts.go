@@ -15,8 +15,8 @@ import (
 // could authorise what it liked for the zone anyway.
 //
 // A report counts its hops, and a node passes on the nearest that it has heard.
-// If that one goes, the others may be its own echo. So it takes the report back
-// and keeps quiet for a while, in which the echoes are taken back too.
+// If that one goes, the others may be its own, come round a cycle. So it takes the
+// report back and keeps quiet for a while, in which those echoes are taken back too.
 
 // A cut is what a node has heard and said of one lost node on one border.
 type cut struct {
@@ -46,6 +46,17 @@ func (n *Node) hearCut(q int, r *wire.Record) error {
 	}
 	n.cut(l.borders[r.Lane], r.Source).heard[q], n.review.due = uint8(r.Hops), true
 	return nil
+}
+
+// Lost lists the nodes that are reported lost on the node's borders, by any word.
+func (n *Node) Lost() (lost []zones.Node) {
+	for _, c := range slices.Concat(n.cuts...) {
+		if c.nearest > 0 {
+			lost = append(lost, c.lost)
+		}
+	}
+	slices.Sort(lost)
+	return slices.Compact(lost)
 }
 
 // cutElsewhere reports a cut that the loss of one neighbour does not explain. What
@@ -107,6 +118,9 @@ func (n *Node) sendCuts(q int) {
 	}
 	for i, border := range l.borders {
 		for _, c := range n.cuts[border] {
+			if c.heard[q] > 0 && c.heard[q] < c.says {
+				c.says = 0 // to a neighbour that is nearer, it could only be an echo
+			}
 			if c.told[q] != c.says && !n.writer.Full() {
 				c.told[q] = c.says
 				n.sendControl(wire.Record{Kind: wire.Cut, Source: c.lost, Lane: i, Hops: int(c.says)})

@@ -135,8 +135,11 @@ func TestAReportGoesAsFarAsItsBorderAndDiesWithItsLink(t *testing.T) {
 	s.wantReports(2*time.Second, east, opposite, 8)
 	s.hear(west, s.report(west, opposite, 3))
 	s.wantReports(3*time.Second, east, opposite, 4)
+	lost := s.Lost()
 	s.Close(west)
-	s.wantReports(4*time.Second, east, opposite, 0)
+	if s.wantReports(4*time.Second, east, opposite, 0); !slices.Equal(lost, []zones.Node{opposite}) || len(s.Lost()) > 0 {
+		t.Errorf("%v were lost, and %v still are", lost, s.Lost())
+	}
 }
 
 func TestAnEchoIsNotPassedOnButAnotherWayIs(t *testing.T) {
@@ -144,9 +147,10 @@ func TestAnEchoIsNotPassedOnButAnotherWayIs(t *testing.T) {
 		s := newReporter(t, small)
 		s.hear(west, s.report(west, opposite, 3))
 		s.hear(east, s.report(east, opposite, 5))
-		s.wantReports(time.Second, west, opposite, 4)
+		s.wantReports(time.Second, east, opposite, 4)
+		s.wantReports(time.Second, west, opposite)
 		s.hear(west, s.report(west, opposite, 0))
-		s.wantReports(2*time.Second, west, opposite, 0)
+		s.wantReports(2*time.Second, east, opposite, 0)
 		if echo {
 			s.hear(east, s.report(east, opposite, 0))
 		}

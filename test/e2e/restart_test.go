@@ -14,6 +14,16 @@ import (
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
+// Each outage counts, and a report takes longer than heal to be taken back.
+func TestARestartOverSlowLinksWidensNoBorder(t *testing.T) {
+	t.Parallel()
+	m := rig.Up(t, "--size", "6", "--heal", "10ms", "--link-delay", "40ms")
+	m.Do("restart", "--node", "3,3", "--node", "4,5", "--node", "2,1", "--node", "5,2")
+	if status := m.Do("status", "--json"); !strings.Contains(status, "ever_healed") || strings.Contains(status, "ever_widened") {
+		t.Errorf("no outage counted, or a border widened: %s", status)
+	}
+}
+
 func TestARestartUnderLoadLosesNothingAndKeepsWhatEachNodeWas(t *testing.T) {
 	t.Parallel()
 	m := rig.Init(t, "--size", "3")

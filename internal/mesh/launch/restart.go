@@ -140,6 +140,11 @@ func (r *Rollout) Restart(ctx context.Context, member mesh.Member) (unconfirmed 
 		return nil, err
 	}
 	t := &turn{Rollout: r, member: member, goals: map[string]uint64{}}
+	if len(r.done) == 0 { // the mesh may only just have started
+		if err := t.awaitReports(ctx); err != nil {
+			return nil, err
+		}
+	}
 	t.noteLinks(ctx, before)
 	if answers(before) {
 		t.aimAt(ctx, member)
@@ -151,6 +156,9 @@ func (r *Rollout) Restart(ctx context.Context, member mesh.Member) (unconfirmed 
 	after, err := t.awaitLinks(ctx)
 	if err == nil && after.Byzantine == "" { // a liar need not keep up
 		err = t.awaitValues(ctx, after)
+	}
+	if err == nil {
+		err = t.awaitReports(ctx)
 	}
 	return t.unconfirmed, err
 }

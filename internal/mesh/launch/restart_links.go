@@ -9,6 +9,8 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/sys/sleep"
+	"github.com/zonecast/zonecast/zones"
 )
 
 // An awaitedLink is one that a member should have after its restart.
@@ -84,4 +86,34 @@ func (a awaitedLink) settled(ctx context.Context, status client.Status, link cli
 	theirs := a.far.Status(ctx)
 	back := linkTo(theirs, status.Node)
 	return !theirs.Running || back.Evicted || link.Up && back.Up
+}
+
+// awaitReports waits while the member's borders have a report of a node that is back.
+// On slow links one can outlast heal, and the next outage would be a second cut.
+func (t *turn) awaitReports(ctx context.Context) error {
+	node, _ := t.member.Folder.Load() // check has read it
+	near := slices.DeleteFunc(slices.Clone(t.mesh.Members), func(m mesh.Member) bool {
+		return !slices.ContainsFunc(node.Position.View.MyCtr, func(z zones.Zone) bool { return z.OnBorder(m.Node) })
+	})
+	for began := time.Now(); ; sleep.For(ctx, progressEvery) {
+		stale := staleReport(mesh.Statuses(ctx, near))
+		if stale == "" || ctx.Err() != nil {
+			return ctx.Err()
+		} else if time.Since(began) > t.patience.stalled {
+			t.unconfirmed = append(t.unconfirmed, fmt.Sprintf("its borders still have a report that %.80q is lost", stale))
+			return nil
+		}
+	}
+}
+
+// staleReport names a node that is reported lost, although it has all its links and
+// passes reports on.
+func staleReport(statuses []client.Status) string {
+	for _, back := range statuses {
+		reports := func(s client.Status) bool { return s.Byzantine == "" && slices.Contains(s.Lost, back.Node) }
+		if back.HealLone != "" && back.LinksUp == back.Links && back.Byzantine == "" && slices.ContainsFunc(statuses, reports) {
+			return back.Node
+		}
+	}
+	return ""
 }
