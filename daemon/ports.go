@@ -16,6 +16,10 @@ const (
 	maxMissed      = 4
 )
 
+// turnBytes is where a link stops being read until the next turn, so that one
+// neighbour cannot make a turn last for many costly frames.
+const turnBytes = 8 << 10
+
 var errSilent = fmt.Errorf("%w for %v", link.ErrSilent, (maxMissed-1)*heartbeatEvery)
 
 // untilHeartbeat keeps to the wall clock. Nodes whose clocks agree then beat
@@ -33,6 +37,7 @@ type port struct {
 	writing bool
 	beat    bool // a heartbeat is due
 	missed  int
+	taken   int // the bytes received in this turn
 }
 
 func (n *node) onLink(event link.Event) {
@@ -51,7 +56,7 @@ func (n *node) onLink(event link.Event) {
 	case event.Kind == link.Written:
 		p.writing = false
 	case event.Kind == link.Received:
-		p.reading, p.missed = false, 0
+		p.reading, p.missed, p.taken = false, 0, p.taken+len(event.Body)
 		if err := n.endpoint.Receive(q, event.Body); err != nil {
 			n.drop(q, err)
 		}
@@ -60,7 +65,7 @@ func (n *node) onLink(event link.Event) {
 }
 
 func (n *node) readOn(q int) {
-	if p := &n.ports[q]; p.session != nil && !p.reading && n.endpoint.Listening(q) {
+	if p := &n.ports[q]; p.session != nil && !p.reading && p.taken < turnBytes && n.endpoint.Listening(q) {
 		p.reading = true
 		p.session.ReadOn()
 	}
@@ -78,6 +83,7 @@ func (n *node) drop(q int, why error) {
 func (n *node) flushLinks(send func(link int, buf []byte) ([]byte, error)) {
 	for q := range n.ports {
 		p := &n.ports[q]
+		p.taken = 0
 		if n.readOn(q); p.session == nil || p.writing {
 			continue
 		}

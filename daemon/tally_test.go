@@ -74,15 +74,17 @@ func TestTheLoneWaitCarriesOnAfterARestart(t *testing.T) {
 		t.Fatalf("it has kept %+v", kept)
 	}
 
-	kept.Down["1,4"] = time.Hour - 50*time.Millisecond
+	kept.Down["1,4"] = time.Hour - settings.Heal
 	rig.Check(t, kept.Write(config.Folder(settings.Dir), config.Mesh{ID: settings.Mesh.ID, Epoch: settings.Mesh.Epoch}))
 	node = embed(t, settings, daemon.Options{})
-	s := await(t, node, func(s client.Status) bool { return s.Widened > 0 })
-	embed(t, load(t, members[3]), daemon.Options{})
-	await(t, node, func(s client.Status) bool { return s.Widened == 0 })
-	if rig.Check(t, node.Stop()); len(s.WidenedZones["1,4"]) != s.Widened || !reflect.DeepEqual(keptBy(t, settings).Widened, s.WidenedZones) {
-		t.Errorf("it showed %+v, and has kept %+v", s, keptBy(t, settings))
+	s := await(t, node, func(s client.Status) bool { return s.Widened == 4 }) // the others have no detour
+	rig.Check(t, node.Stop())
+	if kept = keptBy(t, settings); kept.Down["1,4"] != time.Hour || !reflect.DeepEqual(kept.Widened, s.WidenedZones) {
+		t.Errorf("it showed %+v, and has kept %+v", s, kept)
 	}
+	node = embed(t, settings, daemon.Options{})
+	embed(t, load(t, members[3]), daemon.Options{})
+	await(t, node, func(s client.Status) bool { return s.LinksUp == 4 && s.Widened == 0 && len(s.EverWidened) == 1 })
 }
 
 func TestNothingIsShownUntilAWidenedBorderIsOnRecord(t *testing.T) {

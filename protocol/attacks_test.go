@@ -11,14 +11,24 @@ import (
 
 // An attack is the costliest known use of one kind of record, by the north.
 type attack struct {
-	name string
-	// filled attacks come after every window has been filled with junk.
-	filled bool
+	name   string
+	scene  scene
 	record func(v *victim, i int) wire.Record
 }
 
-// A victim has the default limits, and every lane that it can have, all wanted by
-// some neighbour and joined round two links.
+// A scene is the state in which an attack finds its victim.
+type scene uint8
+
+const (
+	// wide is every lane that it can have, all wanted by some neighbour and joined
+	// round two links.
+	wide scene = 1 << iota
+	// filled is junk in every window.
+	filled
+	// cutOnce is every lane, and one link down that no border goes round.
+	cutOnce
+)
+
 type victim struct {
 	*subject
 	limits      protocol.Limits
@@ -27,18 +37,24 @@ type victim struct {
 	deep        uint64 // the first of many deep slots of the source that is far
 }
 
-func newVictim(s *subject, limits protocol.Limits, filled bool) *victim {
+func newVictim(s *subject, limits protocol.Limits, is scene) *victim {
 	v := &victim{subject: s, limits: limits}
 	borders, detours := s.lanes(north)
 	v.bits = borders + len(detours)
 	v.slots, _ = limits.Guaranteed()
-	s.Close(east)
-	s.Close(south)
-	s.wantEveryLane(north)
-	s.wantEveryLane(west)
+	if is&(wide|cutOnce) != 0 {
+		s.Close(east)
+		s.wantEveryLane(north)
+		s.wantEveryLane(west)
+	}
+	if is&wide != 0 {
+		s.Close(south)
+		v.rest(time.Second)
+		v.rest(time.Hour)
+	}
 	v.rest(time.Second)
-	v.rest(time.Hour)
-	if filled {
+	v.rest(time.Minute)
+	if is&filled != 0 {
 		v.fill()
 	}
 	return v
@@ -101,61 +117,67 @@ func shortAuth(source zones.Node, seq uint64, round int, lanes []byte) wire.Reco
 }
 
 var attacks = []attack{
-	{"VALUE in its own name", false, func(v *victim, i int) wire.Record { return value(v.view.Neighbours[north], uint64(1+i), "") }},
-	{"VALUE in every slot", false, func(v *victim, i int) wire.Record {
+	{"VALUE in its own name", wide, func(v *victim, i int) wire.Record { return value(v.view.Neighbours[north], uint64(1+i), "") }},
+	{"VALUE in every slot", wide, func(v *victim, i int) wire.Record {
 		source, seq, _ := v.sweep(i)
 		return value(source, seq, "")
 	}},
-	{"VALUE among junk", true, func(v *victim, i int) wire.Record {
+	{"VALUE among junk", wide | filled, func(v *victim, i int) wire.Record {
 		source, seq, _ := v.sweep(i)
 		return value(source, seq, "")
 	}},
-	{"AUTH in every slot", false, func(v *victim, i int) wire.Record {
+	{"AUTH in every slot", wide, func(v *victim, i int) wire.Record {
 		source, seq, round := v.sweep(i)
 		return shortAuth(source, seq, round, everyZone)
 	}},
-	{"AUTH that makes strays", false, func(v *victim, i int) wire.Record {
+	{"AUTH that makes strays", wide, func(v *victim, i int) wire.Record {
 		source, seq, round := v.sweep(i)
 		return shortAuth(source, seq, round, [][]byte{{1}, {2}, {0xfc, 0xff, 0xff}}[round%3])
 	}},
-	{"AUTH on every lane among junk", true, func(v *victim, i int) wire.Record { return shortAuth(far, v.deep+uint64(i%500), 0, everyZone) }},
-	{"AUTH on no lane among junk", true, func(v *victim, i int) wire.Record { return shortAuth(far, v.deep+uint64(i%500), 0, nil) }},
-	{"AUTH that repeats strays", false, func(v *victim, i int) wire.Record {
+	{"AUTH on every lane among junk", wide | filled, func(v *victim, i int) wire.Record { return shortAuth(far, v.deep+uint64(i%500), 0, everyZone) }},
+	{"AUTH on no lane among junk", wide | filled, func(v *victim, i int) wire.Record { return shortAuth(far, v.deep+uint64(i%500), 0, nil) }},
+	{"AUTH that repeats strays", wide, func(v *victim, i int) wire.Record {
 		source, seq, round := v.sweep(i)
 		return shortAuth(source, seq, 2-min(round, 2), [][]byte{{1}, {2}, {0xfc, 0xff, 0x03}}[min(round, 2)])
 	}},
-	{"AUTH for each lane", false, func(v *victim, i int) wire.Record {
+	{"AUTH for each lane", wide, func(v *victim, i int) wire.Record {
 		return shortAuth(v.anySource(i/v.bits), 1, 1+i%v.bits, oneLane(i%v.bits))
 	}},
-	{"AUTH on changing lanes", false, func(v *victim, i int) wire.Record { return shortAuth(far, 1, 0, everyZone[:v.bits/8+i%2]) }},
-	{"HAVE that rises", true, func(_ *victim, i int) wire.Record { return have(1, uint64(2+i), uint64(2+i)) }},
-	{"HAVE of every source", true, func(v *victim, i int) wire.Record { return have(v.anySource(i), uint64(2e6+i), uint64(2e6+i)) }},
-	{"FLOOR that rises", true, func(v *victim, i int) wire.Record {
+	{"AUTH on changing lanes", wide, func(v *victim, i int) wire.Record { return shortAuth(far, 1, 0, everyZone[:v.bits/8+i%2]) }},
+	{"HAVE that rises", wide | filled, func(_ *victim, i int) wire.Record { return have(1, uint64(2+i), uint64(2+i)) }},
+	{"HAVE of every source", wide | filled, func(v *victim, i int) wire.Record { return have(v.anySource(i), uint64(2e6+i), uint64(2e6+i)) }},
+	{"FLOOR that rises", wide | filled, func(v *victim, i int) wire.Record {
 		return wire.Record{Kind: wire.Floor, Source: v.anySource(i), Floor: uint64(2e6 + i), Zones: everyZone[:v.bits/8+i%2]}
 	}},
-	{"FLOOR for each lane", false, func(v *victim, i int) wire.Record {
+	{"FLOOR for each lane", wide, func(v *victim, i int) wire.Record {
 		return wire.Record{Kind: wire.Floor, Source: v.anySource(i / v.bits), Floor: uint64(2 + i), Zones: oneLane(i % v.bits)}
 	}},
-	{"READY", true, func(*victim, int) wire.Record { return wire.Record{Kind: wire.Ready} }},
-	{"GRANT", true, func(v *victim, i int) wire.Record {
+	{"READY", wide | filled, func(*victim, int) wire.Record { return wire.Record{Kind: wire.Ready} }},
+	{"GRANT", wide | filled, func(v *victim, i int) wire.Record {
 		return wire.Record{Kind: wire.Grant, Source: v.anySource(i / 2), Slots: 1 + i%2*100, Bytes: 1 + i%2*10000}
 	}},
-	{"RETURN", true, func(v *victim, i int) wire.Record { return wire.Record{Kind: wire.Return, Source: v.anySource(i)} }},
-	{"AGAIN", true, func(v *victim, i int) wire.Record {
+	{"RETURN", wide | filled, func(v *victim, i int) wire.Record { return wire.Record{Kind: wire.Return, Source: v.anySource(i)} }},
+	{"AGAIN", wide | filled, func(v *victim, i int) wire.Record {
 		source, seq, _ := v.sweep(i)
 		return wire.Record{Kind: wire.Again, Source: source, Seq: seq}
 	}},
-	{"WANT", true, func(v *victim, i int) wire.Record { return wire.Record{Kind: wire.Want, Lane: i % 400, Hops: i % 7} }},
-	{"CUT", true, func(v *victim, i int) wire.Record {
+	{"WANT", wide | filled, func(v *victim, i int) wire.Record { return wire.Record{Kind: wire.Want, Lane: i % 400, Hops: i % 7} }},
+	{"WANT that lays the lanes", filled, func(_ *victim, i int) wire.Record { return wire.Record{Kind: wire.Want, Lane: i % 400, Hops: 1} }},
+	{"CUT that widens", cutOnce | filled, func(v *victim, i int) wire.Record {
+		return wire.Record{Kind: wire.Cut, Source: v.view.Neighbours[north], Lane: i % 18, Hops: 1}
+	}},
+	{"CUT", wide | filled, func(v *victim, i int) wire.Record {
 		return wire.Record{Kind: wire.Cut, Source: []zones.Node{self, v.view.Neighbours[north]}[i/18%2], Lane: i % 18, Hops: i % 7}
 	}},
 }
 
-// frame is the largest that the wire allows, from the attack's i-th record on.
-func (a attack) frame(v *victim, i *int) []byte {
+// frame is the largest that the wire allows, from the attack's i-th record on, unless
+// it has so many records sooner.
+func (a attack) frame(v *victim, i *int, records int) []byte {
 	const largest = 128 << 10
 	var w wire.Writer
-	for w.Begin(nil); len(w.End()) < largest-100; *i++ {
+	w.Begin(nil)
+	for end := *i + records; *i < end && len(w.End()) < largest-100; *i++ {
 		r := a.record(v, *i)
 		w.Record(&r)
 	}

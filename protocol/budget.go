@@ -69,6 +69,7 @@ type budget struct {
 	slot       int // filled in the worst way
 	deep       int // what strays on detours add to that
 	perSource  int // whatever the window: figures, one deep slot and a part-used block
+	spare      int // the blocks kept for use again
 	pool       int
 }
 
@@ -90,6 +91,7 @@ func (l Limits) budget(view zones.View, heals bool) budget {
 	set := 8 * wordsFor(lanes)
 	b := budget{guaranteed: l.guaranteed(), deep: room(onLink, len(detours))}
 	b.slot = int(unsafe.Sizeof(slot{})) + (1+setsBeforeKnown+len(view.Neighbours))*set + rounding
+	b.spare = maxSpare / max(wordsFor(lanes), 1) * blockSize * b.slot
 	b.perSource = 8*lanes + b.deep + blockSize*b.slot + len(view.Neighbours)*(set+int(unsafe.Sizeof(peer{})))
 	if lanes > 0 {
 		b.slot += claimsForTickets*(int(unsafe.Sizeof(claim{}))+set) + int(unsafe.Sizeof(strays{})) + room(borders, borders+joinable)
@@ -124,7 +126,7 @@ func (l Limits) Pinned(view zones.View) int64 {
 	for _, zone := range view.MyCtr {
 		reports += 2 * len(zone.Border) * (int(unsafe.Sizeof(cut{})) + len(view.Neighbours))
 	}
-	return int64(view.Nodes)*int64(b.perSource+b.guaranteed.slots*b.slot+b.guaranteed.bytes) + int64(b.pool+reports+4*maxTracked)
+	return int64(view.Nodes)*int64(b.perSource+b.guaranteed.slots*b.slot+b.guaranteed.bytes) + int64(b.pool+b.spare+reports+4*maxTracked)
 }
 
 // Carries is how many values a second each of some busy sources can publish, as

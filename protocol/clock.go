@@ -11,6 +11,9 @@ const MaxPatience = 20 * time.Second
 func (n *Node) Tick(now time.Duration) {
 	passed := now - n.now
 	n.now = now
+	for q := range n.links {
+		n.links[q].allowance.wait(passed)
+	}
 	n.retryHeldBack()
 	if h := &n.healing; h.waiting() != 0 {
 		n.timeLinks(passed)
@@ -31,11 +34,6 @@ func (n *Node) Wake() (at time.Duration, due bool) {
 	}
 	if at, due = n.review.next(); n.pace.retrying() {
 		wake(n.pace.retry)
-	}
-	for q := range n.links {
-		if closeAt := n.links[q].closeAt; closeAt > n.now {
-			wake(closeAt)
-		}
 	}
 	for q := range n.healing.waiting().all() {
 		for _, left := range n.healing.waits(q) {

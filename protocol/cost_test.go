@@ -23,7 +23,7 @@ var modest = protocol.Limits{Window: 24, WindowBytes: 16 << 10}.WithDefaults(tor
 
 func TestANeighbourCannotPinMoreThanIsPromised(t *testing.T) {
 	t.Parallel()
-	v := newVictim(newReporter(t, modest), modest, true)
+	v := newVictim(newReporter(t, modest), modest, wide|filled)
 	promised := int(modest.Pinned(v.view))
 	check := func(when string) {
 		slots, size := modest.Guaranteed()
@@ -64,9 +64,9 @@ func TestAFrameCostsBoundedWork(t *testing.T) {
 	const frames, statementsPerByte = 2, 200
 	if *countedAttack >= 0 {
 		a := attacks[*countedAttack]
-		v := newVictim(newReporter(t, modest), modest, a.filled)
+		v := newVictim(newReporter(t, modest), modest, a.scene)
 		for i, frame := 0, 0; frame < *countedFrames; frame++ {
-			v.turn(a.frame(v, &i), nil)
+			v.turn(a.frame(v, &i, 1<<20), nil)
 		}
 		return
 	} else if testing.Short() {
@@ -90,12 +90,12 @@ func TestAFrameCostsBoundedWork(t *testing.T) {
 		}
 		return statements
 	}
-	before := map[bool]int{}
+	before := map[scene]int{}
 	for i, a := range attacks {
-		if before[a.filled] == 0 {
-			before[a.filled] = count(i, 0)
+		if before[a.scene] == 0 {
+			before[a.scene] = count(i, 0)
 		}
-		perByte := (count(i, frames) - before[a.filled]) / frames / (128 << 10)
+		perByte := (count(i, frames) - before[a.scene]) / frames / (128 << 10)
 		if t.Logf("%s: %d statements a byte", a.name, perByte); perByte < 1 || perByte > statementsPerByte {
 			t.Errorf("%s is not within %d", a.name, statementsPerByte)
 		}
@@ -121,31 +121,28 @@ func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
 			s.hear(north, asks...)
 			repeated += must(s.flush())
 		}
-		at, _ := s.Wake()
-		s.Tick(at)
-		_, closed := s.flush()
-		if repeated == 0 || repeated > 3*first || closed == nil {
-			t.Errorf("%s: %d bytes were sent, and then %d again; the link ended with %v", name, first, repeated, closed)
-		}
-		if _, err := s.link(north).flush(); err != nil {
-			t.Errorf("%s: the next conversation ends with %v", name, err)
+		_, due := s.Wake()
+		s.Tick(time.Hour)
+		if late := must(s.flush()); repeated == 0 || repeated > 4*first || !due || late == 0 {
+			t.Errorf("%s: %d bytes were sent, then %d again, and %d more after an hour", name, first, repeated, late)
 		}
 	}
 }
 
-func TestANeighbourThatKeepsNamingTheSameStraysIsCutOff(t *testing.T) {
+func TestStraysThatAreNamedOverAndOverAreLeftAndAskedFor(t *testing.T) {
 	s := newReporter(t, small)
 	s.crowd(1)
-	s.hear(west, auth(1, "m"), auth(1, "m"), auth(1, "m"))
-	s.Tick(time.Hour)
-	must(s.flush())
-	for range 100 {
-		s.hear(west, auth(1, "m"))
+	s.hear(west, auth(1, "lie"), auth(1, "lie"))
+	if again := s.sends(west, wire.Again); len(again) > 0 {
+		t.Fatalf("asked for %+v", again)
 	}
-	s.Tick(2 * time.Hour)
-	if _, err := s.flush(); err == nil {
-		t.Error("the link goes on")
+	s.hear(west, auth(1, "m"))
+	if again := s.sends(west, wire.Again); len(again) != 1 {
+		t.Fatalf("asked for %+v", again)
 	}
+	s.hear(west, auth(1, "m"))
+	s.hear(north, value(far, 1, "m"))
+	s.wantAccepted(far, "m")
 }
 
 func TestAFigureIsSentOnceHoweverOftenItsLaneIsWanted(t *testing.T) {
@@ -171,7 +168,7 @@ func TestAFigureIsSentOnceHoweverOftenItsLaneIsWanted(t *testing.T) {
 }
 
 func TestChatterIsReviewedAtAPaceThatFallsWithTheWork(t *testing.T) {
-	v := newVictim(newReporter(t, modest), modest, true)
+	v := newVictim(newReporter(t, modest), modest, wide|filled)
 	for _, hops := range []int{0, 1} {
 		v.hear(north, wire.Record{Kind: wire.Want, Lane: 0, Hops: hops})
 		v.now += time.Second

@@ -142,7 +142,7 @@ func fairShare(needs []int, total int) int {
 func (n *Node) setWindow(st *stream, w window) {
 	n.credit.lent += n.credit.cost(w) - n.credit.cost(st.account.window)
 	for seq, s := range st.slots(span{st.next + uint64(w.deep), st.next + uint64(st.account.window.deep)}) {
-		if s.crowded {
+		if s.crowded && s.strays != nil {
 			n.leaveStrays(st, seq, s)
 		}
 	}

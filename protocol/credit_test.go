@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/rig/weigh"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
@@ -120,4 +121,71 @@ func TestASenderReturnsCreditAndStartsAgain(t *testing.T) {
 	s.wantSaid(east, "value 3", "value 4", "value 5")
 	s.hear(east, have(self, 2, 1), wire.Record{Kind: wire.Grant, Source: self, Slots: 2, Bytes: 128})
 	s.wantSaid(east, "return", "value 2", "value 3")
+}
+
+func TestNoGrantFollowsASmallerOneUntilItIsAnswered(t *testing.T) {
+	s := newHealer(t, roomy)
+	s.earn(far, 4000)
+	s.Tick(time.Minute)
+	s.earn(1, 4000) // which takes far's credit
+	s.Tick(2 * time.Minute)
+	if grant := s.earn(far, 4000); grant.Slots > 0 {
+		t.Errorf("granted %+v", grant)
+	}
+}
+
+// lentSlotsAreKept fills far's lent window from the north, and reports whether its
+// last slot is still there after some change.
+func lentSlotsAreKept(t *testing.T, change func(*subject)) bool {
+	s := newHealer(t, roomy)
+	last := 4000 + uint64(s.earn(far, 4000).Slots)
+	s.flush()
+	before := weigh.Bytes(s.Node)
+	for seq := uint64(4001); seq <= last; seq++ {
+		s.hear(north, auth(seq, "junk"))
+	}
+	filled := weigh.Bytes(s.Node)
+	change(s)
+	s.flush()
+	s.wantEveryLane(west) // which widens the slots that are kept, and clears those that are spare
+	s.Tick(time.Second)
+	return weigh.Bytes(s.Node)-before > 2*(filled-before)
+}
+
+func TestLentSlotsGoWhenNoNeighbourMayFillThem(t *testing.T) {
+	returnAll := func(s *subject, links ...int) {
+		s.flush()
+		for _, q := range links {
+			s.hear(q, wire.Record{Kind: wire.Return, Source: far})
+		}
+	}
+	for name, c := range map[string]struct {
+		change func(*subject)
+		kept   bool
+	}{
+		"one reconnects": {func(s *subject) { s.link(north) }, true},
+		"all reconnect": {func(s *subject) {
+			for q := range 4 {
+				s.Close(q)
+			}
+			s.link(west)
+		}, false},
+		"one goes back to version 1": {func(s *subject) {
+			s.Open(north)
+			s.hear(north, wire.Record{Kind: wire.Ready})
+			returnAll(s, west, east, south)
+		}, false},
+	} {
+		if lentSlotsAreKept(t, c.change) != c.kept {
+			t.Errorf("when %s, kept is not %v", name, c.kept)
+		}
+	}
+}
+
+func TestANeighbourThatHasGoneBackToVersion1IsLentNothing(t *testing.T) {
+	s := newHealer(t, roomy)
+	s.Open(north)
+	if grant := s.link(north).earn(far, 200); grant.Slots > 0 || len(s.sends(west, wire.Grant)) == 0 {
+		t.Errorf("granted %+v", grant)
+	}
 }

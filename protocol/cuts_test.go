@@ -145,20 +145,22 @@ func TestAReportGoesAsFarAsItsBorderAndDiesWithItsLink(t *testing.T) {
 func TestAnEchoIsNotPassedOnButAnotherWayIs(t *testing.T) {
 	for _, echo := range []bool{true, false} {
 		s := newReporter(t, small)
-		s.hear(west, s.report(west, opposite, 3))
-		s.hear(east, s.report(east, opposite, 5))
-		s.wantReports(time.Second, east, opposite, 4)
-		s.wantReports(time.Second, west, opposite)
-		s.hear(west, s.report(west, opposite, 0))
-		s.wantReports(2*time.Second, east, opposite, 0)
-		if echo {
-			s.hear(east, s.report(east, opposite, 0))
+		s.hear(east, s.report(east, opposite, 3))
+		s.hear(west, s.report(west, opposite, 5))
+		s.wantReports(time.Second, west, opposite, 4)
+		s.wantReports(time.Second, east, opposite)
+		s.hear(east, s.report(east, opposite, 0))
+		s.wantReports(2*time.Second, west, opposite, 0)
+		if s.hear(west, s.report(west, opposite, 5)); echo {
+			s.hear(west, s.report(west, opposite, 0))
 		}
-		s.wantReports(3*time.Second, west, opposite)
-		if at, _ := s.Wake(); echo {
-			s.wantReports(at, west, opposite)
+		s.wantReports(3*time.Second, east, opposite)
+		if at, _ := s.Wake(); at != 2*time.Second+healing.After/2 {
+			t.Errorf("it keeps quiet until %v", at)
+		} else if echo {
+			s.wantReports(at, east, opposite)
 		} else {
-			s.wantReports(at, west, opposite, 6)
+			s.wantReports(at, east, opposite, 6)
 		}
 	}
 }
@@ -184,6 +186,10 @@ func TestTheLoneWaitCountsTimeWithSomeLinkAndOutlastsARestart(t *testing.T) {
 	s.Close(west)
 	s.Close(south)
 	s.Tick(time.Hour)
+	s.Tick(2 * time.Hour)
+	if at, due := s.Wake(); due {
+		t.Errorf("with no link it asks to be woken at %v", at)
+	}
 
 	s.restart(small, s.Healing()).link(north, west, south).Tick(0)
 	s.wantHealed(healing.After, east)
@@ -199,26 +205,25 @@ func TestTheLoneWaitCountsTimeWithSomeLinkAndOutlastsARestart(t *testing.T) {
 	s.wantWidened(21*time.Minute+lone-1, east, 0)
 }
 
-func TestAnOutageLeavesNothingBehind(t *testing.T) {
-	s := newReporter(t, small)
-	s.hear(north, value(far, 1, "m"))
-	s.crowd(1)
-	s.hear(south, s.junk(south, far, 1)[2])
-	s.flush()
-	before := weigh.Bytes(s.Node)
-
-	s.Close(west)
-	s.lose(east).wantEveryLane(south)
-	s.Tick(time.Minute)
-	s.hear(south, s.junk(south, far, 1)[20:]...)
-	s.flush()
-	during := weigh.Bytes(s.Node)
-	s.link(west, east, south)
-	for at, due := s.Wake(); due; at, due = s.Wake() {
-		s.Tick(at)
+func TestAnOutageLeavesNothingBehindOnceNothingIsOpenOnADetour(t *testing.T) {
+	for name, open := range map[string]wire.Record{"an authorisation": auth(2, "junk"), "a figure": {Kind: wire.Floor, Source: far, Floor: 3, Zones: everyZone}} {
+		s := newReporter(t, small)
+		s.earn(far, 1)
 		s.flush()
-	}
-	if after := weigh.Bytes(s.Node); during < 2*before || after > before+1000 {
-		t.Errorf("it held %d bytes, then %d, and now %d", before, during, after)
+		before := weigh.Bytes(s.Node)
+		s.Close(west)
+		s.lose(east).hear(south, open)
+		s.link(west, east)
+		after := func(at time.Duration) int {
+			s.flush()
+			s.Tick(at)
+			s.Tick(at + time.Minute)
+			return weigh.Bytes(s.Node) - before
+		}
+		kept := after(time.Hour)
+		s.earn(far, 40)
+		if left := after(2 * time.Hour); kept < 50_000 || left > 5000 {
+			t.Errorf("with %s open it holds %d bytes more, and then %d", name, kept, left)
+		}
 	}
 }

@@ -202,30 +202,30 @@ func (n *Node) timeDetours() {
 	}
 }
 
-// dropDetours leaves nothing of an outage behind. What was heard on them can be
-// asked for again, except for a figure, which therefore keeps them.
+// dropDetours leaves nothing of an outage behind. Whatever is still open on one
+// keeps them all, as the neighbours will not say it again.
 func (n *Node) dropDetours() {
 	borders := len(n.view.MyCtr)
+	onBorders := n.bordersWhere(func(int) bool { return true }).resized(n.lanes)
 	for _, st := range n.inOrder {
 		if len(st.figures) > borders && slices.Max(st.figures[borders:]) > st.floor {
 			return
+		}
+		for _, s := range st.slots(st.open()) {
+			if s.spoken().countWithout(onBorders) > 0 {
+				return
+			}
 		}
 	}
 	for q := range n.links {
 		n.links[q].detours = nil
 	}
-	if n.detours = (detours{}); n.lanes == borders {
-		return
-	}
 	for _, st := range n.inOrder {
-		for seq, s := range st.slots(st.open()) {
-			n.leaveStrays(st, seq, s)
-		}
 		st.figures = slices.Clone(st.figures[:min(len(st.figures), borders)])
 		for q := range st.peers {
 			st.peers[q].owedFigures = st.peers[q].owedFigures.resized(borders)
 		}
 	}
-	n.lanes = borders
+	n.detours, n.lanes = detours{}, borders
 	n.layLanes()
 }

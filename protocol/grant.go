@@ -54,12 +54,12 @@ func (p *peer) hearGrant(w window) {
 // lie there would never leave by itself. So the neighbour drops what it has not
 // accepted, and this node starts again from its next.
 func (n *Node) sendReturn(st *stream, q int) {
-	if l, p := &n.links[q], &st.peers[q]; p.returnDue {
+	l, p := &n.links[q], &st.peers[q]
+	if p.returnDue && n.pay(st, &l.allowance.values, p.inFlight+2*int(p.unsent-max(p.next, min(st.floor, p.unsent)))) {
 		n.sendControl(wire.Record{Kind: wire.Return, Source: st.source})
 		l.tracked -= len(p.sizes)
-		n.payForRepeat(l, p.inFlight+2*int(p.unsent-max(p.next, min(st.floor, p.unsent))))
 		p.returnDue, p.unsent, p.blocked, p.inFlight, p.sizes = false, p.next, 0, 0, nil
-		n.repeatSlots(st, q, st.open())
+		p.asked = st.open()
 	}
 }
 

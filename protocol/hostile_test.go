@@ -3,7 +3,6 @@ package protocol_test
 import (
 	"bytes"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -14,17 +13,18 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// BenchmarkFrame gives the longest that one frame holds a node's loop.
+// BenchmarkFrame gives the longest that a frame holds a node's loop, which the daemon
+// gives no more than so many of its records in one turn.
 func BenchmarkFrame(b *testing.B) {
+	const records, frames = 4096, 24
 	limits, buf := protocol.Limits{}.WithDefaults(torus(10, 3)), make([]byte, 128<<10)
 	for _, a := range attacks {
 		b.Run(a.name, func(b *testing.B) {
 			var worst []time.Duration // of each victim
 			for b.Loop() {
-				v, longest := newVictim(newReporter(b, limits), limits, a.filled), time.Duration(0)
-				for i, frames := 0, 0; frames < 3; frames++ {
-					body := a.frame(v, &i)
-					runtime.GC()
+				v, longest := newVictim(newReporter(b, limits), limits, a.scene), time.Duration(0)
+				for i, frame := 0, 0; frame < frames; frame++ {
+					body := a.frame(v, &i, records)
 					began := time.Now()
 					v.turn(body, buf)
 					longest = max(longest, time.Since(began))

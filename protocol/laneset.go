@@ -39,16 +39,15 @@ func (s laneSet) remove(lane int)   { s[lane/64] &^= 1 << (lane % 64) }
 func (s laneSet) has(lane int) bool { return lane/64 < len(s) && s[lane/64]&(1<<(lane%64)) != 0 }
 
 // resized returns a copy of s for so many lanes, without any beyond them.
-func (s laneSet) resized(lanes int) laneSet { return make(laneSet, wordsFor(lanes)).take(s, lanes) }
-
-// take, only and both set s, and return it.
-func (s laneSet) take(from laneSet, lanes int) laneSet {
-	if copy(s, from); lanes%64 != 0 {
-		s[lanes/64] &= 1<<(lanes%64) - 1
+func (s laneSet) resized(lanes int) laneSet {
+	set := make(laneSet, wordsFor(lanes))
+	if copy(set, s); lanes%64 != 0 {
+		set[lanes/64] &= 1<<(lanes%64) - 1
 	}
-	return s
+	return set
 }
 
+// only and both set s, and return it.
 func (s laneSet) only(lane int) laneSet {
 	clear(s)
 	s.add(lane)

@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"slices"
-	"time"
 
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
@@ -34,8 +33,7 @@ type link struct {
 	tracked  int  // the length of all its rings of sizes
 	wentBack bool // it has had Credit and then not, and is lent nothing more
 
-	allowance int64         // bytes, for repeats
-	closeAt   time.Duration // 0 unless it has overdrawn that
+	allowance allowance // for repeats
 }
 
 func (n *Node) newLink(neighbour zones.Node) link {
@@ -107,7 +105,7 @@ func (n *Node) Open(q int) {
 func (n *Node) forget(q int) {
 	l := &n.links[q]
 	l.due, l.unnamed = nil, len(n.inOrder)
-	l.lent, l.short, l.tracked, l.allowance, l.closeAt = 0, false, 0, 0, 0
+	l.lent, l.short, l.tracked, l.allowance = 0, false, 0, allowance{}
 	copy(l.wanted, l.shared)
 	l.forgetLast()
 	n.forgetTalk(q)
@@ -142,7 +140,7 @@ func (n *Node) forgetTalk(q int) {
 // Close implements [Endpoint].
 func (n *Node) Close(q int) {
 	if l := &n.links[q]; l.open {
-		l.open, l.closeAt = false, 0
+		l.open = false
 		n.forgetTalk(q)
 		for _, st := range n.credit.borrowers { // so that it keeps no lent slot in being
 			st.peers[q].granted, st.peers[q].told = n.firstWindow(l), n.firstWindow(l)

@@ -29,6 +29,7 @@ type peer struct {
 	freed   int    // bytes that have left them since it last learnt our next
 	left    span   // the slots whose strays it must be asked for
 
+	asked       span // the slots that it wants again
 	due         bool
 	owed        span          // the slots that may hold authorisations that it lacks
 	owedFigures laneSet       // it stays owed while the lane is not wanted
@@ -56,7 +57,7 @@ func (p *peer) size(seq uint64) *uint32 { return &p.sizes[seq&uint64(len(p.sizes
 
 // maxTracked bounds the rings of one link, whatever its neighbour grants. Those
 // of a correct one stay far below it.
-const maxTracked = 1 << 19
+const maxTracked = 1 << 18
 
 // track makes room in the ring for seq. It reports false if the link has none.
 func (p *peer) track(seq uint64, l *link, fixed int) bool {

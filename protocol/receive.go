@@ -9,7 +9,7 @@ import (
 // Receive implements [Endpoint].
 func (n *Node) Receive(q int, body []byte) error {
 	defer n.endFrame(q)
-	n.links[q].allowance += int64(len(body))
+	n.links[q].allowance.earn(len(body))
 	records := wire.NewReader(body)
 	for records.Next() {
 		if err := n.handle(q, &records.Record); err != nil {
@@ -60,7 +60,7 @@ func (n *Node) handle(q int, r *wire.Record) error {
 	case r.Kind == wire.Return:
 		n.hearReturn(st, q)
 	case r.Kind == wire.Again:
-		n.repeatSlots(st, q, span{r.Seq, r.Seq + 1})
+		p.asked.cover(span{r.Seq, r.Seq + 1})
 	}
 	return nil
 }

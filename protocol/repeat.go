@@ -1,58 +1,59 @@
 package protocol
 
 import (
-	"cmp"
-	"errors"
 	"time"
 
 	"github.com/zonecast/zonecast/wire"
 )
 
 // A node says each thing once in a conversation, unless the neighbour asks for it
-// again, which takes only a few bytes. A slot may be asked for once. Any further
-// repeat is paid for with the bytes that the neighbour has sent, and half of
-// those sent to it. So repeats can never be much more than the rest.
+// again, which takes only a few bytes. A slot may be asked for once. Any other
+// repeat waits for an allowance, which grows by the bytes that the neighbour sends,
+// and by half of those sent to it. So repeats can never be much more than the rest.
+// Nothing is refused, since a liar elsewhere can make a correct neighbour ask.
 
-// A neighbour that overdraws is told nothing for a while, and then its link is
-// closed. The next conversation says everything anyway, so a correct one loses nothing.
-const overdrawnPause = time.Minute
+// perFreeByte pays off a debt in the end, however quiet the link.
+const perFreeByte = time.Millisecond
 
-var errRepeats = errors.New("it keeps repeating itself, or asking for what it has been sent")
+// An allowance is in bytes. Values have their own, as their debts can be so large.
+type allowance struct{ values, slots int64 }
 
-func (n *Node) overdraw(l *link) { l.closeAt = cmp.Or(l.closeAt, n.now+overdrawnPause) }
+func (a *allowance) earn(bytes int) { a.values, a.slots = a.values+int64(bytes), a.slots+int64(bytes) }
 
-func (n *Node) payForRepeat(l *link, bytes int) {
-	if bytes > 0 && l.allowance < 0 {
-		n.overdraw(l)
-	}
-	l.allowance -= int64(bytes)
+func (a *allowance) wait(passed time.Duration) {
+	free := int64(passed / perFreeByte)
+	a.values, a.slots = max(a.values, min(a.values+free, 0)), max(a.slots, min(a.slots+free, 0))
 }
 
-// mayName counts the lanes that a neighbour names for a slot's strays, as each
-// takes a search. A correct one names a lane once, and again when it is asked.
-func (n *Node) mayName(l *link, named *uint16, more, lanes int) bool {
-	const times = 3
-	if int(*named)+more > times*lanes {
-		n.overdraw(l)
+// pay allows one debt. Otherwise it has the stream tried later.
+func (n *Node) pay(st *stream, from *int64, bytes int) bool {
+	if bytes > 0 && *from < 0 {
+		n.holdBack(st)
 		return false
 	}
-	*named += uint16(more)
+	*from -= int64(bytes)
 	return true
 }
 
-// repeatSlots has the authorisations of some slots sent to neighbour q again.
-func (n *Node) repeatSlots(st *stream, q int, slots span) {
-	l, records := &n.links[q], 0
-	for seq, s := range st.slots(slots) {
-		if s.repeated.has(q) {
-			records += claimsForTickets + 1
-			if s.strays != nil {
-				records += len(s.strays.tickets)
-			}
+// repeatSlots has the slots that neighbour q has asked for sent again.
+func (n *Node) repeatSlots(st *stream, q int) {
+	l, p := &n.links[q], &st.peers[q]
+	for seq, s := range st.slots(p.asked) {
+		if s.repeated.has(q) && !n.pay(st, &l.allowance.slots, s.tickets()*(wire.MaxInline+len(l.lanes)/8)) {
+			p.asked.from = seq
+			return
 		}
 		s.repeated.add(q)
 		clear(s.known(q))
-		st.peers[q].owed.cover(span{seq, seq + 1})
+		p.owed.cover(span{seq, seq + 1})
 	}
-	n.payForRepeat(l, records*(wire.MaxInline+len(l.lanes)/8))
+	p.asked = span{}
+}
+
+// tickets is the most that a slot can have to send.
+func (s *slot) tickets() int {
+	if s.strays == nil {
+		return claimsForTickets + 1
+	}
+	return claimsForTickets + 1 + len(s.strays.tickets)
 }

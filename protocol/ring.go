@@ -13,7 +13,7 @@ import (
 const (
 	blockSize = 8
 	// maxSpare bounds the empty blocks that are kept, so that a busy node does
-	// not allocate and an idle one does not hoard.
+	// not allocate and an idle one does not hoard. Wide ones count for more.
 	maxSpare = 1 << 11
 )
 
@@ -105,7 +105,7 @@ func (n *Node) freeSlot(st *stream, seq uint64) {
 	s.reset()
 	at := st.block(seq)
 	if (*at).used--; (*at).used == 0 {
-		if len(n.spare) < maxSpare {
+		if len(n.spare)*max(len(n.scratch), 1) < maxSpare {
 			n.spare = append(n.spare, *at)
 		}
 		*at = nil
@@ -130,12 +130,12 @@ func (n *Node) dropBeyondWindows(st *stream) {
 // resizeSlots follows a change in the number of lanes.
 func (n *Node) resizeSlots(st *stream) {
 	for i, old := range st.blocks {
-		if old == nil || old.slots[0].words() == len(n.scratch) && n.lanes > len(n.view.MyCtr) {
+		if old == nil || old.slots[0].words() == len(n.scratch) {
 			continue
 		}
 		b := newBlock(len(n.links), len(n.scratch))
 		for j := range b.slots {
-			b.slots[j].takeOver(&old.slots[j], n.lanes)
+			b.slots[j].takeOver(&old.slots[j])
 		}
 		b.used, st.blocks[i] = old.used, b
 	}

@@ -12,11 +12,6 @@ import (
 func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	n.scheduleTouched()
 	l, w := &n.links[q], &n.writer
-	if l.closeAt > n.now {
-		return buf[:0], nil
-	} else if l.closeAt > 0 {
-		return buf[:0], errRepeats
-	}
 	w.Begin(buf)
 	if l.open && l.heardReady {
 		n.sendCuts(q)
@@ -37,7 +32,7 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	l.due = l.due[:copy(l.due, l.due[served:])]
 
 	frame := w.End()
-	if l.allowance += int64(len(frame) / 2); len(frame) > 0 {
+	if l.allowance.earn(len(frame) / 2); len(frame) > 0 {
 		n.sent.Frames++
 		n.sent.Bytes += uint64(len(frame))
 	}
@@ -62,9 +57,10 @@ func (n *Node) sendStream(st *stream, q int) {
 	if l.heardReady {
 		prompt = n.sendGrant(st, q) || prompt
 		n.sendReturn(st, q)
+		n.repeatSlots(st, q)
 	}
 	if l.heardReady && l.features&wire.Detours != 0 {
-		n.askAgain(st, p)
+		n.askAgain(st, q)
 	}
 	// A source would ignore these in its own name.
 	if l.heardReady && l.neighbour != st.source {

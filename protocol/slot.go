@@ -104,6 +104,9 @@ func (s *slot) wait(q int, c *claim, value []byte) {
 func (s *slot) authorise(c *claim, lanes laneSet) (news bool) {
 	spoken, anyValue := s.spoken(), s.anyValue()
 	for i, said := range lanes {
+		if said == 0 {
+			continue
+		}
 		twice := said &^ anyValue[i]
 		if c != nil {
 			fresh := said &^ spoken[i]
@@ -169,16 +172,17 @@ func (s *slot) dropOffer(q int) {
 	}
 }
 
-// takeOver moves a slot into an empty one, whose sets are for so many lanes.
-func (s *slot) takeOver(old *slot, lanes int) {
-	first, sets := s.first.lanes, s.sets
+// takeOver moves a slot into an empty one, whose sets are of another length.
+func (s *slot) takeOver(old *slot) {
+	lanes, sets := s.first.lanes, s.sets
 	*s = *old
-	s.first.lanes, s.sets = first.take(old.first.lanes, lanes), sets
-	for i := 0; i*len(first) < len(sets); i++ {
-		s.set(i).take(old.set(i), lanes)
+	s.first.lanes, s.sets = lanes, sets
+	copy(lanes, old.first.lanes)
+	for i := 0; i*len(lanes) < len(sets); i++ {
+		copy(s.set(i), old.set(i))
 	}
 	for c := s.first.other; c != nil; c = c.other {
-		c.lanes = c.lanes.resized(lanes)
+		c.lanes = c.lanes.resized(64 * len(lanes))
 	}
 }
 

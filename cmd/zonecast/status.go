@@ -72,7 +72,7 @@ func status(c *cli.Context) error {
 		for _, note := range append(notesOn(r.Status), notesOnSources(r.Sources, c.IsSet("source"))...) {
 			fmt.Printf("%s: %s\n", r.Node, text.Escape(note))
 		}
-		if r.Byzantine == "" && (len(r.EverWidened) > 0 || r.HealLone == "" && len(r.EverHealed) > 0 && mesh.Heals(r.Status)) {
+		if r.Byzantine == "" && (len(r.EverWidened) > 0 || r.HealLone == "" && len(r.EverHealed) > 0) {
 			worn++
 		}
 	}

@@ -83,7 +83,7 @@ func (s Survey) addHealing(h guarantee.Healing, n zones.Node, healed []string, w
 		if err != nil {
 			continue
 		}
-		if h.Add(n, q, widened[name]...); s.Statuses[n].HealLone == "" && Heals(s.Statuses[n]) {
+		if h.Add(n, q, widened[name]...); s.Statuses[n].HealLone == "" { // an older release, or it has since turned healing off
 			h.Add(n, q, guarantee.EveryZone)
 		}
 		neighbours = append(neighbours, q)

@@ -65,7 +65,7 @@ func TestHealingIsReadOfEveryReleaseAndGuessedOfOtherFolders(t *testing.T) {
 	current, released := running(), running()
 	current.Healed, current.EverHealed = []string{"1,2"}, []string{"1,2", "nobody"}
 	current.WidenedZones, current.EverWidened = map[string][]string{"1,2": {"a"}}, map[string][]string{"1,2": {"a", "b"}}
-	released.HealLone, released.EverHealed = "", []string{"1,2"}
+	released.Heal, released.HealLone, released.EverHealed = "off", "", []string{"1,2"}
 
 	f, every := survey(t, current, running(), released).Faults(nil, nil), []string{guarantee.EveryZone}
 	if want := (guarantee.Healing{0: {1: {"a"}}}); !reflect.DeepEqual(f.Now, want) {

@@ -284,7 +284,7 @@ func TestJunkBesideAHealedBorderSlowsNoServedNode(t *testing.T) {
 func TestANodeThatReturnsLeavesNoCost(t *testing.T) {
 	t.Parallel()
 	s := scenario(torus(10, 3))
-	s.Start = 20 * time.Second
+	s.Start, s.Healing.Lone = 20*time.Second, s.Healing.After
 	whole := play(t, s).Sent
 	s.Faults = []sim.Fault{{At: time.Second, Do: sim.Kill, Node: 44}}
 	healed := play(t, s).Sent

@@ -76,20 +76,28 @@ func (s *Session) run(ctx context.Context) {
 var errHungUp = errors.New("it closed the connection")
 
 func (s *Session) read(ctx context.Context) (err error) {
-	var body []byte
-	for {
+	asked := func() bool {
 		select {
 		case <-ctx.Done():
-			return nil
+			return false
 		case <-s.readOn:
+			return true
 		}
+	}
+	var body []byte
+	for more := asked(); more && err == nil; {
 		if body, err = wire.ReadFrame(s.stream, body); errors.Is(err, wire.ErrMalformed) {
 			return err
 		} else if err != nil {
 			return errHungUp
 		}
-		s.events <- Event{Kind: Received, Session: s, Body: body}
+		err = inParts(body, func(part []byte) bool {
+			s.events <- Event{Kind: Received, Session: s, Body: part}
+			more = asked()
+			return more
+		})
 	}
+	return err
 }
 
 func (s *Session) write(ctx context.Context) error {

@@ -1,0 +1,108 @@
+package protocol_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/wire"
+)
+
+func TestWhatDoesNotFitAFrameGoesInTheNext(t *testing.T) {
+	s := newSubject(t, protocol.Limits{MaxValue: 4096, History: 256, Rate: 100, Window: 100, WindowBytes: 1 << 20})
+	for range 100 {
+		s.Init(make([]byte, 4096))
+	}
+	if first := len(s.says(east)); first > 20 || first+len(s.sends(east, wire.Value)) < 100 {
+		t.Errorf("the first frame had %d records, and the rest did not follow", first)
+	}
+}
+
+func TestProgressIsReportedByHalfAWindowOfSlotsOrOfBytes(t *testing.T) {
+	for size, reported := range map[int]bool{63: false, 64: true} {
+		s := newSubject(t, small)
+		source := s.view.Neighbours[east]
+		s.hear(north, value(source, 1, strings.Repeat("m", size)))
+		s.hear(east, value(source, 1, strings.Repeat("m", size)))
+		if said := s.says(north); slices.Contains(said, "have 2 from 1") != reported {
+			t.Errorf("after %d bytes it says %q", size, said)
+		}
+	}
+	s := newSubject(t, small)
+	for seq := range uint64(2) {
+		s.hear(north, value(far, seq+1, "m"))
+		s.hear(west, value(far, seq+1, "m"))
+		s.wantSaid(north, [][]string{nil, {"have 3 from 1"}}[seq]...)
+	}
+}
+
+func TestASourceThatIsBehindItsOwnValuesHearsSoAtOnce(t *testing.T) {
+	s := newSubject(t, small)
+	source := s.view.Neighbours[east]
+	s.hear(north, value(source, 1, "m"))
+	s.hear(west, value(source, 1, "m"))
+	s.wantSaid(east, "have 2 from 1")
+}
+
+func floor(figure uint64, lanes []byte) wire.Record {
+	return wire.Record{Kind: wire.Floor, Source: far, Floor: figure, Zones: lanes}
+}
+
+func TestFiguresGoNoFasterThanATrueFloorCanRise(t *testing.T) {
+	s := newSubject(t, small)
+	s.hear(north, floor(100, everyZone))
+	s.wantSaid(north)
+	s.wantSaid(east, "floor")
+	s.hear(north, floor(101, everyZone))
+	s.wantSaid(east)
+	at, _ := s.Wake()
+	s.Tick(at)
+	s.wantSaid(east, "floor")
+
+	s.hear(north, floor(102, everyZone), have(far, 5, 5))
+	s.hear(west, have(far, 5, 5))
+	s.wantSaid(east, "floor", "have 5 from 5") // as its own has risen
+}
+
+func TestEachLaneKeepsItsOwnFigure(t *testing.T) {
+	s := newReporter(t, small)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	borders, detours := s.lanes(north)
+	for bit := range borders + len(detours) {
+		s.hear(north, floor(uint64(1000-bit), oneLane(bit)))
+	}
+	figures := map[uint64]bool{}
+	for _, r := range s.sends(west, wire.Floor) {
+		figures[r.Floor] = true
+	}
+	s.hear(north, floor(2, everyZone))
+	s.Tick(time.Second)
+	s.hear(west, wire.Record{Kind: wire.Again, Source: far, Seq: 1})
+	lanes := s.passes(1)
+	if lower := s.sends(west, wire.Floor); len(figures) != lanes || len(lower) > 0 {
+		t.Errorf("%d figures went on for %d lanes, and then %+v", len(figures), lanes, lower)
+	}
+}
+
+func TestAValueOutlivesTheLinkOfOneNeighbourThatOfferedIt(t *testing.T) {
+	s, long := newSubject(t, small), strings.Repeat("m", 40)
+	s.hear(north, value(far, 1, long))
+	s.hear(south, value(far, 1, long))
+	s.link(south).hear(west, auth(1, long))
+	s.wantAccepted(far, long)
+}
+
+func TestAnAuthorisationForAnotherValueIsBlamedOnItsSenderAlone(t *testing.T) {
+	s := newSubject(t, small)
+	var blamed []int
+	s.Observe(func(i protocol.Incident) { blamed = append(blamed, i.Link) })
+	s.hear(south, auth(1, "lie"))
+	s.hear(north, value(far, 1, "m"))
+	s.hear(west, value(far, 1, "m"))
+	if !slices.Equal(blamed, []int{south}) {
+		t.Errorf("it blames the links %v", blamed)
+	}
+}
