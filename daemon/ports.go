@@ -112,18 +112,23 @@ func (n *node) checkPulses() {
 			p.missed++
 		}
 	}
-	// A node that is cut off may notice on its links one beat apart. With a short
-	// heal it would take the first for cuts in its borders, so they all go together.
-	silence := maxMissed
-	if !slices.ContainsFunc(n.ports, func(p port) bool { return p.session != nil && p.missed < maxMissed-1 }) &&
-		slices.ContainsFunc(n.ports, func(p port) bool { return p.missed == maxMissed }) {
-		silence--
-	}
+	limit := silenceLimit(n.ports)
 	for q := range n.ports {
-		if n.ports[q].missed >= silence {
+		if n.ports[q].missed >= limit {
 			n.drop(q, errSilent)
 		}
 	}
+}
+
+// silenceLimit is how many missed beats close a link now. A node that is cut off may
+// notice on its links one beat apart. With a short heal it would take the first for
+// cuts in its borders, so they all go together.
+func silenceLimit(ports []port) int {
+	if slices.ContainsFunc(ports, func(p port) bool { return p.missed == maxMissed }) &&
+		!slices.ContainsFunc(ports, func(p port) bool { return p.session != nil && p.missed < maxMissed-1 }) {
+		return maxMissed - 1
+	}
+	return maxMissed
 }
 
 // playDead keeps down the links that a Byzantine strategy wants down.

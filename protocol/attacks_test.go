@@ -63,7 +63,7 @@ func newVictim(s *subject, limits protocol.Limits, is scene) *victim {
 func (v *victim) rest(pause time.Duration) {
 	v.now += pause
 	v.Tick(v.now)
-	_, _ = v.flush() // a link that should be closed is left open, as the worst case
+	v.flush()
 }
 
 // fill earns deep slots with true values among junk, and then fills every window.
@@ -161,7 +161,7 @@ var attacks = []attack{
 		source, seq, _ := v.sweep(i)
 		return wire.Record{Kind: wire.Again, Source: source, Seq: seq}
 	}},
-	{"WANT", wide | filled, func(v *victim, i int) wire.Record { return wire.Record{Kind: wire.Want, Lane: i % 400, Hops: i % 7} }},
+	{"WANT", wide | filled, func(_ *victim, i int) wire.Record { return wire.Record{Kind: wire.Want, Lane: i % 400, Hops: i % 7} }},
 	{"WANT that lays the lanes", filled, func(_ *victim, i int) wire.Record { return wire.Record{Kind: wire.Want, Lane: i % 400, Hops: 1} }},
 	{"CUT that widens", cutOnce | filled, func(v *victim, i int) wire.Record {
 		return wire.Record{Kind: wire.Cut, Source: v.view.Neighbours[north], Lane: i % 18, Hops: 1}

@@ -115,15 +115,15 @@ func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
 			s.Init(make([]byte, 64))
 		}
 		s.hear(north, wire.Record{Kind: wire.Grant, Source: self, Slots: 1000, Bytes: 100_000})
-		first, _ := s.flush()
+		first := s.flush()
 		repeated := 0
 		for range 1000 {
 			s.hear(north, asks...)
-			repeated += must(s.flush())
+			repeated += s.flush()
 		}
 		_, due := s.Wake()
 		s.Tick(time.Hour)
-		if late := must(s.flush()); repeated == 0 || repeated > 4*first || !due || late == 0 {
+		if late := s.flush(); repeated == 0 || repeated > 4*first || !due || late == 0 {
 			t.Errorf("%s: %d bytes were sent, then %d again, and %d more after an hour", name, first, repeated, late)
 		}
 	}
@@ -131,7 +131,7 @@ func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
 
 func TestStraysThatAreNamedOverAndOverAreLeftAndAskedFor(t *testing.T) {
 	s := newReporter(t, small)
-	s.crowd(1)
+	s.crowd()
 	s.hear(west, auth(1, "lie"), auth(1, "lie"))
 	if again := s.sends(west, wire.Again); len(again) > 0 {
 		t.Fatalf("asked for %+v", again)

@@ -41,16 +41,16 @@ func (s *subject) wantReports(at time.Duration, q int, lost zones.Node, want ...
 	}
 }
 
-func (s *subject) wantWidened(at time.Duration, q int, want int) {
+func (s *subject) wantWidened(at time.Duration, want int) {
 	s.t.Helper()
 	s.Tick(at)
-	if now, _ := s.Widened(q); len(now) != want {
-		s.t.Fatalf("at %v, %q go round the link, want %d borders", at, now, want)
+	if now, _ := s.Widened(east); len(now) != want {
+		s.t.Fatalf("at %v, %q go round the eastern link, want %d borders", at, now, want)
 	}
 }
 
-func (s *subject) lose(q int) *subject {
-	s.Close(q)
+func (s *subject) loseEast() *subject {
+	s.Close(east)
 	s.Tick(0)
 	s.Tick(healing.After)
 	return s
@@ -59,13 +59,13 @@ func (s *subject) lose(q int) *subject {
 const lone = 30 * time.Minute
 
 func TestABorderThatIsCutOnceWaitsForHealLone(t *testing.T) {
-	s := newReporter(t, small).lose(east)
-	s.wantWidened(lone-1, east, 0)
+	s := newReporter(t, small).loseEast()
+	s.wantWidened(lone-1, 0)
 	if at, _ := s.Wake(); at != lone || len(s.sends(north, wire.Want)) > 0 {
 		t.Errorf("it wants detours, or asks to be woken at %v", at)
 	}
-	s.wantWidened(lone, east, 18)
-	s.link(east).wantWidened(lone, east, 0)
+	s.wantWidened(lone, 18)
+	s.link(east).wantWidened(lone, 0)
 	if _, ever := s.Widened(east); len(ever) != 18 || s.Widenings() != 18 {
 		t.Errorf("it has widened %q, in %d steps", ever, s.Widenings())
 	}
@@ -73,24 +73,24 @@ func TestABorderThatIsCutOnceWaitsForHealLone(t *testing.T) {
 
 func TestWhatCountsAsASecondCut(t *testing.T) {
 	for lost, widens := range map[zones.Node]int{opposite: 1, 45: 0, self: 0} { // 45 is the east
-		s := newReporter(t, small).lose(east)
+		s := newReporter(t, small).loseEast()
 		s.hear(west, s.report(west, lost, 3))
-		s.wantWidened(6*time.Second, east, widens)
+		s.wantWidened(6*time.Second, widens)
 		s.hear(west, s.report(west, lost, 0))
-		s.wantWidened(7*time.Second, east, widens)
+		s.wantWidened(7*time.Second, widens)
 	}
 
 	s := newReporter(t, small)
 	s.hear(west, s.report(west, opposite, 3))
-	s.wantWidened(time.Hour, east, 0) // a word joins nothing while the link is up
+	s.wantWidened(time.Hour, 0) // a word joins nothing while the link is up
 
 	s = newReporter(t, small)
 	s.Close(west)
-	s.lose(east).wantWidened(6*time.Second, east, 12) // the borders that run straight through it
+	s.loseEast().wantWidened(6*time.Second, 12) // the borders that run straight through it
 
 	s = newReporter(t, small)
 	s.features = wire.Credit | wire.Detours
-	s.link(west).lose(east).wantWidened(6*time.Second, east, 12)
+	s.link(west).loseEast().wantWidened(6*time.Second, 12)
 	s.wantReports(6*time.Second, north, s.view.Neighbours[west]) // which is on no such border
 	if s.sends(west, wire.Cut) != nil {
 		t.Error("a released neighbour is sent reports")
@@ -100,14 +100,14 @@ func TestWhatCountsAsASecondCut(t *testing.T) {
 func TestABorderThatOneCutCanPartHealsAtOnce(t *testing.T) {
 	s := alone(t, small, healing, wire.Credit|wire.Detours|wire.Cuts)
 	s.view.Whole = func(border int) bool { return s.view.MyCtr[border].Name != ring }
-	s.restart(small, healing).link(north, west, east, south).lose(east).wantWidened(healing.After, east, 1)
+	s.restart(small, healing).link(north, west, east, south).loseEast().wantWidened(healing.After, 1)
 }
 
 func TestAnEvictionWidensEveryBorderAtOnce(t *testing.T) {
 	s := newReporter(t, small)
 	s.Close(east)
 	s.Evict(east)
-	s.wantWidened(0, east, 18)
+	s.wantWidened(0, 18)
 }
 
 func TestALinkIsReportedEvenWhileItWaitsForHealFirst(t *testing.T) {
@@ -117,8 +117,8 @@ func TestALinkIsReportedEvenWhileItWaitsForHealFirst(t *testing.T) {
 	s.wantReports(healing.After-1, west, lost)
 	s.wantReports(healing.After, west, lost, 1)
 	s.hear(west, s.report(west, opposite, 3))
-	s.wantWidened(healing.FirstWait-1, east, 0)
-	s.wantWidened(healing.FirstWait, east, 1)
+	s.wantWidened(healing.FirstWait-1, 0)
+	s.wantWidened(healing.FirstWait, 1)
 	s.Greet(west, s.features)
 	s.Open(west)
 	s.wantReports(healing.FirstWait, west, lost)
@@ -180,7 +180,7 @@ func TestAReportMustBeOfTheLinksOwnBorders(t *testing.T) {
 }
 
 func TestTheLoneWaitCountsTimeWithSomeLinkAndOutlastsARestart(t *testing.T) {
-	s := newReporter(t, small).lose(east)
+	s := newReporter(t, small).loseEast()
 	s.Tick(10 * time.Minute)
 	s.Close(north)
 	s.Close(west)
@@ -193,8 +193,8 @@ func TestTheLoneWaitCountsTimeWithSomeLinkAndOutlastsARestart(t *testing.T) {
 
 	s.restart(small, s.Healing()).link(north, west, south).Tick(0)
 	s.wantHealed(healing.After, east)
-	s.wantWidened(20*time.Minute-1, east, 0)
-	s.wantWidened(20*time.Minute, east, 18)
+	s.wantWidened(20*time.Minute-1, 0)
+	s.wantWidened(20*time.Minute, 18)
 
 	s.link(east)
 	if h := s.Healing(); h.Before != 0 || h.Waited[east] != 0 {
@@ -202,7 +202,7 @@ func TestTheLoneWaitCountsTimeWithSomeLinkAndOutlastsARestart(t *testing.T) {
 	}
 	s.Close(east)
 	s.Tick(21 * time.Minute)
-	s.wantWidened(21*time.Minute+lone-1, east, 0)
+	s.wantWidened(21*time.Minute+lone-1, 0)
 }
 
 func TestAnOutageLeavesNothingBehindOnceNothingIsOpenOnADetour(t *testing.T) {
@@ -212,7 +212,7 @@ func TestAnOutageLeavesNothingBehindOnceNothingIsOpenOnADetour(t *testing.T) {
 		s.flush()
 		before := weigh.Bytes(s.Node)
 		s.Close(west)
-		s.lose(east).hear(south, open)
+		s.loseEast().hear(south, open)
 		s.link(west, east)
 		after := func(at time.Duration) int {
 			s.flush()

@@ -137,17 +137,15 @@ func (l *loneLiar) say(body []byte) {
 func (l *loneLiar) drain() (sent int) {
 	for q := range l.view.Neighbours {
 		for more := true; more; {
-			frame, err := l.Send(q, nil)
-			if more = len(frame) > 0; err != nil && q == north {
-				l.reconnect()
-			} else if q != north {
+			frame := must(l.Send(q, nil))
+			if more = len(frame) > 0; q != north {
 				sent += len(frame)
 			}
 			records := wire.NewReader(wire.Body(frame))
 			for records.Next() {
 			}
-			if records.Err() != nil || err != nil && q != north {
-				l.t.Fatalf("sent %x: %v, %v", frame, records.Err(), err)
+			if records.Err() != nil {
+				l.t.Fatalf("sent %x: %v", frame, records.Err())
 			}
 		}
 	}

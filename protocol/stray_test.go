@@ -8,8 +8,8 @@ import (
 	"github.com/zonecast/zonecast/wire"
 )
 
-// crowd takes a slot's claims, with lanes that only the south can speak for.
-func (s *subject) crowd(seq uint64) { s.hear(south, s.junk(south, far, seq)[:2]...) }
+// crowd takes the first slot's claims, with lanes that only the south can speak for.
+func (s *subject) crowd() { s.hear(south, s.junk(south, far, 1)[:2]...) }
 
 func TestJunkOnEveryLaneIsKeptApartAndOnlyDefersLaterSlots(t *testing.T) {
 	s := newHealer(t, small)
@@ -51,7 +51,7 @@ func TestJunkOnEveryLaneIsKeptApartAndOnlyDefersLaterSlots(t *testing.T) {
 func TestAStrayStillAuthorisesItsValueAndNoOther(t *testing.T) {
 	for offered, accepted := range map[string][]string{"m": {"m"}, "lie": nil} {
 		s := newHealer(t, small)
-		s.crowd(1)
+		s.crowd()
 		s.hear(west, auth(1, "m"), auth(1, "m"))
 		s.hear(east, auth(1, "m"))
 		s.hear(north, value(far, 1, offered))
@@ -61,7 +61,7 @@ func TestAStrayStillAuthorisesItsValueAndNoOther(t *testing.T) {
 
 func TestTwoStraysOnOneLaneAuthoriseAnyValue(t *testing.T) {
 	s := newHealer(t, small)
-	s.crowd(1)
+	s.crowd()
 	s.hear(west, auth(1, "lie"))
 	s.says(east)
 	s.hear(east, auth(1, "m")) // which has crossed the lie on the link
@@ -76,7 +76,7 @@ func TestAStrayOnManyLanesIsPassedOnInOneRecord(t *testing.T) {
 	s := newHealer(t, small)
 	s.wantEveryLane(west)
 	s.Tick(0)
-	s.crowd(1)
+	s.crowd()
 	s.says(west)
 	s.hear(north, auth(1, "junk"))
 	if sent := s.sends(west, wire.Auth); len(sent) > 2 { // the second is for the lanes that crowd has used
@@ -90,7 +90,7 @@ func TestAStrayCountsForTheLanesThatAreLaterJoinedWithIt(t *testing.T) {
 	s.Close(west)
 	s.Close(east)
 	s.Tick(0)
-	s.crowd(1)
+	s.crowd()
 	s.hear(south, auth(1, "m"))
 	s.Tick(healing.After)
 	s.hear(north, value(far, 1, "m"))

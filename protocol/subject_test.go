@@ -2,7 +2,6 @@ package protocol_test
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"iter"
 	"maps"
@@ -144,14 +143,14 @@ func (s *subject) junk(q int, source zones.Node, seq uint64) (records []wire.Rec
 }
 
 // flush takes all that is due to every neighbour, and returns its size.
-func (s *subject) flush() (bytes int, err error) {
+func (s *subject) flush() (bytes int) {
 	for q := range s.view.Neighbours {
 		for more := true; more; {
-			frame, failure := s.Send(q, nil)
-			bytes, more, err = bytes+len(frame), len(frame) > 0, cmp.Or(err, failure)
+			frame := must(s.Send(q, nil))
+			bytes, more = bytes+len(frame), len(frame) > 0
 		}
 	}
-	return bytes, err
+	return bytes
 }
 
 func frameOf(records ...wire.Record) []byte {

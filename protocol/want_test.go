@@ -42,7 +42,7 @@ func TestAWantAndAnAuthorisationCrossALinkOnlyWhileItCountsAsDown(t *testing.T) 
 		return d.Links>>east&1 == 1 && slices.ContainsFunc(all, func(o zones.Detour) bool { return o.Zone == d.Zone && o.Links>>south&1 == 1 })
 	})
 	s.hear(north, wire.Record{Kind: wire.Want, Source: 7, Lane: lane, Hops: 5})
-	s.lose(east)
+	s.loseEast()
 	wants := s.sends(south, wire.Want)
 	if len(wants) != 1 || wants[0].Hops != 6 || wants[0].Source != self {
 		t.Fatalf("it wants %+v", wants)

@@ -73,7 +73,7 @@ func TestNothingIsReadAfterAMalformedRecord(t *testing.T) {
 		"a number over 64 bits": "07 ffffffffffffffffff7f",
 	} {
 		r := wire.NewReader(unhex(t, body+"05 05"))
-		if r.Next() || r.Next() || !errors.Is(r.Err(), wire.ErrMalformed) || r.Record.Kind == wire.Ready {
+		if first := r.Next(); first || r.Next() || !errors.Is(r.Err(), wire.ErrMalformed) || r.Record.Kind == wire.Ready {
 			t.Errorf("%s: read %+v, %v", name, r.Record, r.Err())
 		}
 	}

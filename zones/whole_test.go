@@ -11,7 +11,7 @@ import (
 func connectedWithout(t zones.Topology, border []zones.Node, gone zones.Node) bool {
 	rest := slices.DeleteFunc(slices.Clone(border), func(n zones.Node) bool { return n == gone })
 	reached := slices.Clone(rest[:min(len(rest), 1)])
-	for i := 0; i < len(reached); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(reached); i++ { // it grows meanwhile
 		for _, q := range t.Neighbours(reached[i]) {
 			if slices.Contains(rest, q) && !slices.Contains(reached, q) {
 				reached = append(reached, q)

@@ -134,7 +134,7 @@ func (f Faults) cutTwice(t zones.Topology, view zones.View, link int) (names []s
 // search of a node other than q that is lost or cannot pass them on.
 func (f Faults) hearsOfAnother(t zones.Topology, zone zones.Zone, p, q zones.Node) bool {
 	reached := []zones.Node{p}
-	for i := 0; i < len(reached); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(reached); i++ { // it grows meanwhile
 		for _, next := range t.Neighbours(reached[i]) {
 			switch {
 			case next == p || !zone.OnBorder(next):
