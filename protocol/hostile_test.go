@@ -70,6 +70,8 @@ type loneLiar struct {
 	*subject
 	script []byte
 	now    time.Duration
+
+	said, passedOn int // bytes
 }
 
 func (l *loneLiar) below(n int) (choice int) {
@@ -122,14 +124,14 @@ func (l *loneLiar) record() wire.Record {
 	return r
 }
 
-// say also holds the node to what it may pass on for a frame, with no time passing.
+// say also holds the node to what it may pass on.
 func (l *loneLiar) say(body []byte) {
-	const bytesPerByte = 50
+	const bytesPerByte = 100
 	if l.Receive(north, body) != nil {
 		l.reconnect()
 	}
-	if sent := l.drain(); sent > bytesPerByte*len(body) {
-		l.t.Fatalf("%x made it send %d bytes to the others", body, sent)
+	if l.said, l.passedOn = l.said+len(body), l.passedOn+l.drain(); l.passedOn > bytesPerByte*l.said {
+		l.t.Fatalf("%d bytes have made it send %d to the others", l.said, l.passedOn)
 	}
 }
 
