@@ -119,6 +119,7 @@ func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
 		repeated := 0
 		for range 1000 {
 			s.hear(north, asks...)
+			s.Tick(0)
 			repeated += s.flush()
 		}
 		_, due := s.Wake()

@@ -65,7 +65,9 @@ func TestABorderThatIsCutOnceWaitsForHealLone(t *testing.T) {
 		t.Errorf("it wants detours, or asks to be woken at %v", at)
 	}
 	s.wantWidened(lone, 18)
-	s.link(east).wantWidened(lone, 0)
+	s.hear(west, s.report(west, opposite, 3))
+	s.wantWidened(lone+time.Second, 18)
+	s.link(east).wantWidened(lone+time.Second, 0)
 	if _, ever := s.Widened(east); len(ever) != 18 || s.Widenings() != 18 {
 		t.Errorf("it has widened %q, in %d steps", ever, s.Widenings())
 	}
@@ -83,6 +85,15 @@ func TestWhatCountsAsASecondCut(t *testing.T) {
 	s := newReporter(t, small)
 	s.hear(west, s.report(west, opposite, 3))
 	s.wantWidened(time.Hour, 0) // a word joins nothing while the link is up
+
+	s = newReporter(t, small)
+	s.hear(west, s.report(west, opposite, 3))
+	s.Tick(0)
+	s.Close(east)
+	s.Tick(0)
+	s.hear(west, s.report(west, opposite, 0))
+	s.Tick(healing.After - time.Second)
+	s.wantWidened(healing.After, 0) // nor does one that has been taken back
 
 	s = newReporter(t, small)
 	s.Close(west)

@@ -106,3 +106,75 @@ func TestAnAuthorisationForAnotherValueIsBlamedOnItsSenderAlone(t *testing.T) {
 		t.Errorf("it blames the links %v", blamed)
 	}
 }
+
+func TestAnAuthorisationIsTakenAndSentOnlyWithinBothWindows(t *testing.T) {
+	s := newHealer(t, roomy)
+	slots, _ := roomy.Guaranteed()
+	overruns := 0
+	s.Observe(func(protocol.Incident) { overruns++ })
+	s.hear(east, wire.Record{Kind: wire.Grant, Source: far, Slots: 2, Bytes: 4096})
+	s.hear(west, auth(2, "m"), auth(3, "m"), auth(uint64(slots)+1, "m"))
+	if sent := s.sends(east, wire.Auth); len(sent) != 1 || sent[0].Seq != 2 || overruns != 1 {
+		t.Errorf("it sent %+v, and saw %d overruns", sent, overruns)
+	}
+}
+
+func TestOnlyANeighboursFirstValueWaitsAndItsBytesAreFreedOnce(t *testing.T) {
+	s, long := newSubject(t, small), strings.Repeat("m", 60)
+	s.hear(north, value(far, 1, long), value(far, 1, long+"!"), value(far, 2, long))
+	if waiting := s.Waiting(far); len(waiting) != 1 || string(waiting[0].Value) != long {
+		t.Errorf("waiting: %+v", waiting)
+	}
+	s.hear(west, auth(1, long), auth(2, long))
+	s.wantAccepted(far, long, long)
+}
+
+func TestAValueWhoseLanesAuthoriseAnyStillWaits(t *testing.T) {
+	s := newSubject(t, small)
+	s.hear(north, value(far, 1, "m"), auth(1, "other"), auth(1, "a third"))
+	s.hear(west, auth(1, "m"))
+	s.wantAccepted(far, "m")
+}
+
+func TestANeighbourThatDoesNotHealIsNeverAskedAgainOrSentADetour(t *testing.T) {
+	s := newReporter(t, small)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	s.features = 0
+	s.link(west).crowd()
+	s.hear(west, auth(1, "m"), auth(1, "m"), auth(1, "m"))
+	s.hear(north, auth(2, "m"))
+	before := s.Sent().Controls
+	for _, r := range s.sends(west, wire.Auth) {
+		if len(r.Zones) > 3 {
+			t.Errorf("it is sent the lanes %x", r.Zones)
+		}
+	}
+	if s.Sent().Controls > before {
+		t.Error("it is sent a record that it does not know")
+	}
+}
+
+func TestASlotThatIsAskedForIsSentOnceMore(t *testing.T) {
+	s := newReporter(t, small)
+	s.hear(west, auth(1, "m"))
+	s.wantSaid(east, "auth")
+	s.hear(east, wire.Record{Kind: wire.Again, Source: far, Seq: 1})
+	s.wantSaid(east, "auth")
+	s.hear(east, have(far, 1, 1), wire.Record{Kind: wire.Ready})
+	s.wantSaid(east)
+}
+
+func TestAFigureIsNotToldToTheNeighbourThatSaidIt(t *testing.T) {
+	s := newSubject(t, small)
+	s.hear(west, floor(100, everyZone))
+	s.wantSaid(west)
+	s.wantSaid(east, "floor")
+}
+
+func TestASourceResumesPastItsOldValues(t *testing.T) {
+	s := newSubject(t, small)
+	if s.Resume(100); s.Init(nil) != 100 {
+		t.Error("it numbers from elsewhere")
+	}
+}

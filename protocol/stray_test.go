@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/rig/weigh"
 	"github.com/zonecast/zonecast/wire"
 )
 
@@ -140,15 +141,64 @@ func TestCrowdedValuesEarnDeepSlotsAndAnIdleSourceLosesThem(t *testing.T) {
 		t.Fatal("a value among junk has earned none")
 	}
 
+	both := auth(9, "another") // which makes one detour authorise any value
+	both.Zones = oneLane(borders + s.onFace(north, west))
+	s.hear(north, both)
 	s.Tick(time.Minute)
 	s.earn(1, 4000) // which wants the whole pool
 	s.hear(north, wire.Record{Kind: wire.Return, Source: far})
 	s.hear(west, wire.Record{Kind: wire.Again, Source: far, Seq: 9})
-	if kept := len(s.sends(west, wire.Auth)); kept == 0 || kept > borders {
-		t.Errorf("the slot still has %d strays for the west", kept)
+	kept := s.sends(west, wire.Auth)
+	if len(kept) < 2 || len(kept) > borders || !slices.ContainsFunc(kept, func(r wire.Record) bool { return r.Ticket.IsAny() }) {
+		t.Errorf("the slot has %d tickets for the west, or has forgotten the lane that authorises any", len(kept))
 	}
 	s.earn(far, 6)
 	if again := s.sends(east, wire.Again); !slices.ContainsFunc(again, func(r wire.Record) bool { return r.Seq == 9 }) {
 		t.Errorf("in the slot's turn it asks for %+v", again)
+	}
+}
+
+func TestTicketsThatHaveLostTheirLanesTakeNoRoom(t *testing.T) {
+	for name, crowded := range map[string]bool{"claims": false, "strays": true} {
+		s := newReporter(t, small)
+		s.wantEveryLane(west)
+		if s.Tick(0); crowded {
+			s.crowd()
+		}
+		s.hear(west, auth(1, "first"))
+		before := weigh.Bytes(s.Node)
+		for _, r := range s.junk(west, far, 1) {
+			s.hear(west, r)
+		}
+		if more := weigh.Bytes(s.Node) - before; more > 1000 {
+			t.Errorf("%s take %d bytes more", name, more)
+		}
+	}
+}
+
+func TestOnlyTheTruthAndOneLieAreKeptOnDetoursInAnySlot(t *testing.T) {
+	s := newReporter(t, small)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	for tickets, r := range s.junk(west, far, 2)[20:23] {
+		s.hear(west, r)
+		s.hear(west, wire.Record{Kind: wire.Again, Source: far, Seq: 2})
+		s.Tick(time.Duration(tickets) * time.Hour)
+		if kept := len(s.sends(west, wire.Auth)); kept != min(tickets+1, 2) {
+			t.Errorf("of %d tickets it keeps %d", tickets+1, kept)
+		}
+	}
+}
+
+func TestANeighbourHasNoDeepSlotsUntilItIsGrantedThem(t *testing.T) {
+	s := newHealer(t, roomy)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	s.passes(1)
+	for _, q := range []int{south, east} {
+		s.hear(q, value(far, 1, "m"))
+	}
+	if borders, _ := s.lanes(north); s.passes(5) > borders {
+		t.Error("the north, which has been told nothing, has them")
 	}
 }
