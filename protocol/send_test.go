@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zonecast/zonecast/internal/rig/weigh"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/wire"
 )
@@ -131,8 +132,8 @@ func TestOnlyANeighboursFirstValueWaitsAndItsBytesAreFreedOnce(t *testing.T) {
 
 func TestAValueWhoseLanesAuthoriseAnyStillWaits(t *testing.T) {
 	s := newSubject(t, small)
-	s.hear(north, value(far, 1, "m"), auth(1, "other"), auth(1, "a third"))
-	s.hear(west, auth(1, "m"))
+	s.hear(north, value(far, 1, "m"), auth(1, "other"))
+	s.hear(east, auth(1, "a third"), auth(1, "a fourth"))
 	s.wantAccepted(far, "m")
 }
 
@@ -142,7 +143,7 @@ func TestANeighbourThatDoesNotHealIsNeverAskedAgainOrSentADetour(t *testing.T) {
 	s.Tick(0)
 	s.features = 0
 	s.link(west).crowd()
-	s.hear(west, auth(1, "m"), auth(1, "m"), auth(1, "m"))
+	s.hear(west, slices.Repeat([]wire.Record{auth(1, "m")}, 100)...)
 	s.hear(north, auth(2, "m"))
 	before := s.Sent().Controls
 	for _, r := range s.sends(west, wire.Auth) {
@@ -176,5 +177,34 @@ func TestASourceResumesPastItsOldValues(t *testing.T) {
 	s := newSubject(t, small)
 	if s.Resume(100); s.Init(nil) != 100 {
 		t.Error("it numbers from elsewhere")
+	}
+}
+
+func TestASourceWaitsOnceForALinkThatTakesNothing(t *testing.T) {
+	s := newSubject(t, small)
+	after := func(turns int) int {
+		for range turns {
+			s.hear(west, have(far, 1, 1))
+			s.says(west)
+		}
+		return weigh.Bytes(s.Node)
+	}
+	if first, last := after(1), after(1000); last > first {
+		t.Errorf("it held %d bytes, and now %d", first, last)
+	}
+}
+
+func TestWindowsThatComeAndGoNeverUseUpALinksTracking(t *testing.T) {
+	s := newHealer(t, roomy)
+	for round := range uint64(80) { // of 4,096 each, which is more than a link may track at once
+		for range 4096 {
+			s.Init(nil)
+		}
+		s.hear(east, wire.Record{Kind: wire.Grant, Source: self, Slots: 4096, Bytes: 4096})
+		if s.flush(); s.Unsent(east, self) > 0 {
+			t.Fatalf("in round %d, %d values are not sent", round, s.Unsent(east, self))
+		}
+		s.hear(east, have(self, 1+4096*(round+1), 1), wire.Record{Kind: wire.Grant, Source: self, Slots: 32, Bytes: 4096})
+		s.flush()
 	}
 }

@@ -152,6 +152,10 @@ func TestCrowdedValuesEarnDeepSlotsAndAnIdleSourceLosesThem(t *testing.T) {
 	if len(kept) < 2 || len(kept) > borders || !slices.ContainsFunc(kept, func(r wire.Record) bool { return r.Ticket.IsAny() }) {
 		t.Errorf("the slot has %d tickets for the west, or has forgotten the lane that authorises any", len(kept))
 	}
+	s.hear(north, s.junk(north, far, 9)[:borders]...)
+	if conflicts := s.sends(west, wire.Auth); len(conflicts) > 0 {
+		t.Errorf("the strays that it kept conflict with themselves: %+v", conflicts)
+	}
 	s.earn(far, 6)
 	if again := s.sends(east, wire.Again); !slices.ContainsFunc(again, func(r wire.Record) bool { return r.Seq == 9 }) {
 		t.Errorf("in the slot's turn it asks for %+v", again)
@@ -200,5 +204,17 @@ func TestANeighbourHasNoDeepSlotsUntilItIsGrantedThem(t *testing.T) {
 	}
 	if borders, _ := s.lanes(north); s.passes(5) > borders {
 		t.Error("the north, which has been told nothing, has them")
+	}
+}
+
+func TestASlotThatKeptNoStrayIsAskedForToo(t *testing.T) {
+	s := newReporter(t, small)
+	s.wantEveryLane(west)
+	s.Tick(0)
+	s.hear(west, s.junk(west, far, 2)[20:23]...)
+	s.hear(north, value(far, 1, "m"))
+	s.hear(east, value(far, 1, "m"))
+	if again := s.sends(west, wire.Again); len(again) != 1 {
+		t.Errorf("it asks for %+v", again)
 	}
 }
