@@ -16,9 +16,9 @@ const (
 	maxMissed      = 4
 )
 
-// turnBytes is where a link stops being read until the next turn, so that one
-// neighbour cannot make a turn last for many costly frames.
-const turnBytes = 8 << 10
+// A link that has brought turnRecords is not read again until the next turn, so that
+// one neighbour cannot make a turn last for many costly frames. Bytes count too.
+const turnRecords, bytesPerRecord = 16384, 32
 
 var errSilent = fmt.Errorf("%w for %v", link.ErrSilent, (maxMissed-1)*heartbeatEvery)
 
@@ -37,7 +37,7 @@ type port struct {
 	writing bool
 	beat    bool // a heartbeat is due
 	missed  int
-	taken   int // the bytes received in this turn
+	taken   int // the records received in this turn
 }
 
 func (n *node) onLink(event link.Event) {
@@ -56,7 +56,7 @@ func (n *node) onLink(event link.Event) {
 	case event.Kind == link.Written:
 		p.writing = false
 	case event.Kind == link.Received:
-		p.reading, p.missed, p.taken = false, 0, p.taken+len(event.Body)
+		p.reading, p.missed, p.taken = false, 0, p.taken+event.Records+len(event.Body)/bytesPerRecord
 		if err := n.endpoint.Receive(q, event.Body); err != nil {
 			n.drop(q, err)
 		}
@@ -65,7 +65,7 @@ func (n *node) onLink(event link.Event) {
 }
 
 func (n *node) readOn(q int) {
-	if p := &n.ports[q]; p.session != nil && !p.reading && p.taken < turnBytes && n.endpoint.Listening(q) {
+	if p := &n.ports[q]; p.session != nil && !p.reading && p.taken < turnRecords && n.endpoint.Listening(q) {
 		p.reading = true
 		p.session.ReadOn()
 	}

@@ -8,23 +8,23 @@ const maxRecords = 4096
 
 // inParts gives a frame's body to take, whole if it has few records, until take
 // returns false. Where a frame ends means nothing, so the parts are frames too.
-func inParts(body []byte, take func(part []byte) bool) error {
+func inParts(body []byte, take func(part []byte, records int) bool) error {
 	count := 0
-	for records := wire.NewReader(body); len(body) > maxRecords && count <= maxRecords && records.Next(); {
+	for records := wire.NewReader(body); count <= maxRecords && records.Next(); {
 		count++
 	}
 	if count <= maxRecords {
-		take(body)
+		take(body, count)
 		return nil
 	}
 	var w wire.Writer
 	records := wire.NewReader(body)
 	for more := records.Next(); more; {
 		w.Begin(nil)
-		for i := 0; more && i < maxRecords; i, more = i+1, records.Next() {
+		for count = 0; more && count < maxRecords; count, more = count+1, records.Next() {
 			w.Record(&records.Record)
 		}
-		if !take(wire.Body(w.End())) {
+		if !take(wire.Body(w.End()), count) {
 			return nil
 		}
 	}

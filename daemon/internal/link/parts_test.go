@@ -17,17 +17,16 @@ func TestAFrameOfManyRecordsReachesTheLoopInPartsAndWhole(t *testing.T) {
 		}
 		var sizes []int
 		next := uint64(1)
-		err := inParts(wire.Body(w.End()), func(part []byte) bool {
-			first := next
+		err := inParts(wire.Body(w.End()), func(part []byte, count int) bool {
 			for records := wire.NewReader(part); records.Next(); next++ {
 				if r := records.Record; r.Source != 3 || r.Seq != next || r.Value[0] != byte(next-1) {
 					t.Fatalf("record %d is %+v", next, r)
 				}
 			}
-			sizes = append(sizes, int(next-first))
+			sizes = append(sizes, count)
 			return true
 		})
-		if err != nil || !slices.Equal(sizes, want) {
+		if err != nil || !slices.Equal(sizes, want) || next != values+1 {
 			t.Errorf("%d records came as %v: %v", values, sizes, err)
 		}
 	}
@@ -35,7 +34,7 @@ func TestAFrameOfManyRecordsReachesTheLoopInPartsAndWhole(t *testing.T) {
 
 func TestALongFrameThatEndsBadlyIsMalformed(t *testing.T) {
 	body := append(slices.Repeat([]byte{byte(wire.Ready)}, 2*maxRecords), 0)
-	if err := inParts(body, func([]byte) bool { return true }); !errors.Is(err, wire.ErrMalformed) {
+	if err := inParts(body, func([]byte, int) bool { return true }); !errors.Is(err, wire.ErrMalformed) {
 		t.Error(err)
 	}
 }

@@ -27,6 +27,7 @@ type Event struct {
 	Kind    EventKind
 	Session *Session
 	Body    []byte
+	Records int // in Body
 	Err     error
 }
 
@@ -91,8 +92,8 @@ func (s *Session) read(ctx context.Context) (err error) {
 		} else if err != nil {
 			return errHungUp
 		}
-		err = inParts(body, func(part []byte) bool {
-			s.events <- Event{Kind: Received, Session: s, Body: part}
+		err = inParts(body, func(part []byte, records int) bool {
+			s.events <- Event{Kind: Received, Session: s, Body: part, Records: records}
 			more = asked()
 			return more
 		})
