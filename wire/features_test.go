@@ -21,6 +21,13 @@ func TestTheRecordsOfFeaturesKeepTheirMeaning(t *testing.T) {
 	}
 }
 
+func TestAReportOfACutKeepsItsMeaning(t *testing.T) {
+	want, body := []wire.Record{{Kind: wire.Cut, Source: 9, Lane: 5, Hops: 2}}, []byte{0x0a, 9, 5, 2}
+	if got, err := decode(body); err != nil || !reflect.DeepEqual(got, want) || !bytes.Equal(wire.Body(encode(want)), body) {
+		t.Errorf("read %+v, %v; wrote %x", got, err, encode(want))
+	}
+}
+
 func TestOnlyAMarkedHelloHasFeatures(t *testing.T) {
 	var hello wire.Hello
 	body := wire.Body(hello.FrameWith(wire.Credit | wire.Detours))

@@ -59,6 +59,7 @@ func decode(body []byte) (records []wire.Record, err error) {
 			wire.Return: {Kind: r.Kind, Source: r.Source},
 			wire.Again:  {Kind: r.Kind, Source: r.Source, Seq: r.Seq},
 			wire.Want:   {Kind: r.Kind, Source: r.Source, Lane: r.Lane, Hops: r.Hops},
+			wire.Cut:    {Kind: r.Kind, Source: r.Source, Lane: r.Lane, Hops: r.Hops},
 		}[r.Kind])
 	}
 	return records, reader.Err()

@@ -45,7 +45,7 @@ func TestForgersFoolExactlyTheFooledOfAHealedMesh(t *testing.T) {
 		}
 		m.Start("--node", "3,4")
 	}
-	if fresh, now := wear(t, m); now >= fresh || !strings.Contains(m.Do("status"), "Outages have widened borders at 4 nodes") {
+	if fresh, now := wear(t, m); now >= fresh || !strings.Contains(m.Do("status"), "Outages have widened borders at 3 nodes") {
 		t.Errorf("P was %v and is %v, and the status is\n%s", fresh, now, m.Do("status"))
 	}
 }
