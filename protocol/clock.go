@@ -12,7 +12,7 @@ func (n *Node) Tick(now time.Duration) {
 	passed := now - n.now
 	n.now = now
 	for q := range n.links {
-		n.links[q].allowance.wait(passed)
+		n.links[q].forgive(now-passed, now)
 	}
 	n.retryHeldBack()
 	if h := &n.healing; h.waiting() != 0 {
@@ -34,6 +34,13 @@ func (n *Node) Wake() (at time.Duration, due bool) {
 	}
 	if at, due = n.review.next(); n.pace.retrying() {
 		wake(n.pace.retry)
+	}
+	for q := range n.links {
+		for _, a := range n.links[q].allowances {
+			if n.links[q].open && len(a.waiting) > 0 && a.bytes < 0 {
+				wake(n.now - time.Duration(a.bytes)*perFreeByte)
+			}
+		}
 	}
 	for q := range n.healing.waiting().all() {
 		for _, left := range n.healing.waits(q) {

@@ -131,19 +131,21 @@ func TestWhatIsAskedForAgainAndAgainIsNotSent(t *testing.T) {
 }
 
 func TestStraysThatAreNamedOverAndOverAreLeftAndAskedFor(t *testing.T) {
-	s := newReporter(t, small)
-	s.crowd()
-	s.hear(west, auth(1, "lie"), auth(1, "lie"))
-	if again := s.sends(west, wire.Again); len(again) > 0 {
-		t.Fatalf("asked for %+v", again)
+	withoutDetours := alone(t, small, protocol.Healing{}, wire.Credit).link(north, west, east, south)
+	for _, s := range []*subject{newReporter(t, small), withoutDetours} {
+		s.crowd()
+		s.hear(west, auth(1, "lie"), auth(1, "lie"))
+		if again := s.sends(west, wire.Again); len(again) > 0 {
+			t.Fatalf("asked for %+v", again)
+		}
+		s.hear(west, auth(1, "m"))
+		if again := s.sends(west, wire.Again); len(again) != 1 {
+			t.Fatalf("asked for %+v", again)
+		}
+		s.hear(west, auth(1, "m"))
+		s.hear(north, value(far, 1, "m"))
+		s.wantAccepted(far, "m")
 	}
-	s.hear(west, auth(1, "m"))
-	if again := s.sends(west, wire.Again); len(again) != 1 {
-		t.Fatalf("asked for %+v", again)
-	}
-	s.hear(west, auth(1, "m"))
-	s.hear(north, value(far, 1, "m"))
-	s.wantAccepted(far, "m")
 }
 
 func TestAFigureIsSentOnceHoweverOftenItsLaneIsWanted(t *testing.T) {

@@ -55,7 +55,7 @@ func (p *peer) hearGrant(w window) {
 // accepted, and this node starts again from its next.
 func (n *Node) sendReturn(st *stream, q int) {
 	l, p := &n.links[q], &st.peers[q]
-	if p.returnDue && n.pay(st, &l.allowance.values, p.inFlight+2*int(p.unsent-max(p.next, min(st.floor, p.unsent)))) {
+	if p.returnDue && n.pay(st, q, ofValues, p.inFlight+2*int(p.unsent-max(p.next, min(st.floor, p.unsent)))) {
 		n.sendControl(wire.Record{Kind: wire.Return, Source: st.source})
 		l.tracked -= len(p.sizes)
 		p.returnDue, p.unsent, p.blocked, p.inFlight, p.sizes = false, p.next, 0, 0, nil

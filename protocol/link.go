@@ -33,7 +33,7 @@ type link struct {
 	tracked  int  // the length of all its rings of sizes
 	wentBack bool // it has had Credit and then not, and is lent nothing more
 
-	allowance allowance // for repeats
+	allowances [repeats]allowance
 }
 
 func (n *Node) newLink(neighbour zones.Node) link {
@@ -105,7 +105,7 @@ func (n *Node) Open(q int) {
 func (n *Node) forget(q int) {
 	l := &n.links[q]
 	l.due, l.unnamed = nil, len(n.inOrder)
-	l.lent, l.short, l.tracked, l.allowance = 0, false, 0, allowance{}
+	l.lent, l.short, l.tracked, l.allowances = 0, false, 0, [repeats]allowance{}
 	copy(l.wanted, l.shared)
 	l.forgetLast()
 	n.forgetTalk(q)

@@ -29,7 +29,8 @@ type peer struct {
 	freed   int    // bytes that have left them since it last learnt our next
 	left    span   // the slots whose strays it must be asked for
 
-	asked       span // the slots that it wants again
+	asked       span          // the slots that it wants again
+	waits       [repeats]bool // for the link's allowances
 	due         bool
 	owed        span          // the slots that may hold authorisations that it lacks
 	owedFigures laneSet       // it stays owed while the lane is not wanted

@@ -9,7 +9,7 @@ import (
 // Receive implements [Endpoint].
 func (n *Node) Receive(q int, body []byte) error {
 	defer n.endFrame(q)
-	n.links[q].allowance.earn(len(body))
+	n.links[q].earn(len(body))
 	records := wire.NewReader(body)
 	for records.Next() {
 		if err := n.handle(q, &records.Record); err != nil {

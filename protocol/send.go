@@ -16,6 +16,7 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	if l.open && l.heardReady {
 		n.sendCuts(q)
 		n.sendWants(l)
+		n.sendRepeats(q)
 	}
 	served := 0
 	for ; l.open && !w.Full(); served++ {
@@ -32,7 +33,7 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 	l.due = l.due[:copy(l.due, l.due[served:])]
 
 	frame := w.End()
-	if l.allowance.earn(len(frame) / 2); len(frame) > 0 {
+	if l.earn(len(frame) / 2); len(frame) > 0 {
 		n.sent.Frames++
 		n.sent.Bytes += uint64(len(frame))
 	}
@@ -59,7 +60,7 @@ func (n *Node) sendStream(st *stream, q int) {
 		n.sendReturn(st, q)
 		n.repeatSlots(st, q)
 	}
-	if l.heardReady && l.features&wire.Detours != 0 {
+	if l.heardReady && l.features&wire.Credit != 0 {
 		n.askAgain(st, q)
 	}
 	// A source would ignore these in its own name.
