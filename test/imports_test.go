@@ -22,7 +22,7 @@ func list(t *testing.T, pattern, format string) string {
 // to the longest of these paths that it starts with.
 var floors = [][]string{
 	{"internal/sys", "zones"},
-	{"internal/input", "wire"},
+	{"internal/input", "internal/paths", "wire"},
 	{"zones/analysis", "protocol", "client"},
 	{"internal/judge", "byzantine"},
 	{"protocol/sim", "internal/folder"},

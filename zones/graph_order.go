@@ -78,13 +78,18 @@ type coreSet map[string]bool
 
 // add reports whether core is new.
 func (c coreSet) add(core []Node) bool {
-	key := make([]byte, 0, 4*len(core))
-	for _, n := range core {
+	key := keyOf(core)
+	known := c[key]
+	c[key] = true
+	return !known
+}
+
+func keyOf(set []Node) string {
+	key := make([]byte, 0, 4*len(set))
+	for _, n := range set {
 		key = binary.AppendUvarint(key, uint64(n))
 	}
-	known := c[string(key)]
-	c[string(key)] = true
-	return !known
+	return string(key)
 }
 
 func (g *Graph) singles(yield func([]Node) bool) {

@@ -19,6 +19,7 @@ type surveyor struct {
 	*Graph
 	effort     int  // links looked at
 	wellLinked bool // every node has three links or more
+	far        bool // any zone may have the longer detour
 
 	// Working memory of the searches.
 	search int32
@@ -72,7 +73,7 @@ func (s *surveyor) flood(from, core, cut []Node, most int) (reached []Node) {
 // and the cut, from its last node back to its second, or nil if there is none nearby.
 func (s *surveyor) wayRound(core, cut, from, to []Node) []Node {
 	longest := maxDetour
-	if s.wellLinked && len(core) == 1 {
+	if s.far || s.wellLinked && len(core) == 1 {
 		longest = maxLoneDetour
 	}
 	s.begin(from, core, cut)
