@@ -47,7 +47,7 @@ func estimateWear(c *cli.Context, e analysis.Experiment) error {
 		return err
 	}
 	survey := m.Survey(e.Topology, mesh.Statuses(c.Context, m.Members))
-	faults, worn := survey.Faults(nil, nil), e
+	faults, worn := survey.Faults(survey.Avowed(), nil), e
 	worn.Heal, worn.Past = true, faults.Past()
 	r := wearReport{Widened: len(faults.Ever.Widened()), Unknown: e.Topology.Nodes() - len(m.Members)}
 	if err = worn.Check(c.Int("faults")); err == nil && !c.IsSet("faults") {

@@ -40,21 +40,28 @@ func (s Survey) Present(n zones.Node) bool {
 // Heals reports whether a status is that of a node with healing on.
 func Heals(s client.Status) bool { return s.Heal != "" && s.Heal != config.Off.String() }
 
+// Avowed lists the nodes that say that they are Byzantine.
+func (s Survey) Avowed() (liars []zones.Node) {
+	for n, status := range s.Statuses {
+		if status.Byzantine != "" {
+			liars = append(liars, n)
+		}
+	}
+	return nodeset.Of(liars)
+}
+
 // Faults adds what the survey shows to the liars and the dead that are known
 // otherwise. A node that has not been asked is taken to run, and to relay detours.
 // It is not counted on to have healed, but may have round any node that has been down.
 // A mesh that is wholly stopped is taken as it will be once it is started.
 func (s Survey) Faults(liars, dead []zones.Node) guarantee.Faults {
-	f := guarantee.Faults{Byzantine: slices.Clone(liars), Absent: slices.Clone(dead), Now: guarantee.Healing{}, Ever: guarantee.Healing{}}
-	for n, status := range s.Statuses {
-		if status.Byzantine != "" {
-			f.Byzantine = append(f.Byzantine, n)
-		}
+	f := guarantee.Faults{Byzantine: nodeset.Of(liars), Absent: slices.Clone(dead), Now: guarantee.Healing{}, Ever: guarantee.Healing{}}
+	for n := range s.Statuses {
 		if !s.Present(n) && s.Epoch > 0 {
 			f.Absent = append(f.Absent, n)
 		}
 	}
-	f.Byzantine, f.Absent = nodeset.Of(f.Byzantine), nodeset.Of(f.Absent)
+	f.Absent = nodeset.Of(f.Absent)
 	wasDown := slices.Clone(f.Absent)
 	for n, status := range s.Statuses {
 		if !nodeset.Has(f.Byzantine, n) {

@@ -106,7 +106,6 @@ func (c *poller) take(newRound bool) *poll {
 		p.liars = nodeset.Of(liars, c.declared)
 	}
 	p.faults = s.Faults(p.liars, nil)
-	p.liars = p.faults.Byzantine
 	return p
 }
 

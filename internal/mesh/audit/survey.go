@@ -31,7 +31,7 @@ func (a *auditor) firstSurvey(ctx context.Context) mesh.Survey {
 	patience, cancel := context.WithTimeout(ctx, a.options.Wait)
 	defer cancel()
 	s := a.survey(ctx, mesh.Survey{})
-	for len(s.Faults(a.options.Byzantine, a.options.Dead).Unsettled(a.topology)) > 0 && sleep.For(patience, 5*pollEvery) {
+	for len(s.Faults(slices.Concat(s.Avowed(), a.options.Byzantine), a.options.Dead).Unsettled(a.topology)) > 0 && sleep.For(patience, 5*pollEvery) {
 		s = a.survey(ctx, s)
 	}
 	return s
@@ -43,7 +43,7 @@ func (a *auditor) sortMembers(s mesh.Survey) error {
 		return errors.New("no node is running: start the mesh with `zonecast up`")
 	}
 	liars, err := a.Liars(a.epoch)
-	f := s.Faults(slices.Concat(liars, a.options.Byzantine), a.options.Dead)
+	f := s.Faults(slices.Concat(liars, s.Avowed(), a.options.Byzantine), a.options.Dead)
 	a.Byzantine, a.Absent = f.Byzantine, nodeset.Minus(f.Absent, f.Byzantine)
 	for _, member := range a.Members {
 		switch {

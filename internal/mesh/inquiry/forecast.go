@@ -35,7 +35,7 @@ type Forecast struct {
 // given what a hearing has shown.
 func (q *Inquiry) Forecast(ctx context.Context, h evidence.Hearing, out []zones.Node) (Forecast, error) {
 	report, names, survey := q.Judge(h), nodeset.Names(q.topology, out), q.survey(ctx, h)
-	faults := survey.Faults(nil, nil)
+	faults := survey.Faults(survey.Avowed(), nil)
 	faults.Absent = nodeset.Of(slices.DeleteFunc(faults.Absent, func(n zones.Node) bool { return q.linked(h, n) }), survey.Evicted(), out)
 	// It is the eviction that is in question, not what any liar may do.
 	faults.Byzantine, faults.Now = nil, faults.Settled(q.topology, func(_, _ zones.Node) bool { return true })
