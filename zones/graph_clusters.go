@@ -8,15 +8,18 @@ import (
 )
 
 // maxCluster is the most liars for which zones are laid one by one.
-const maxCluster = 4
+const maxCluster = 3
 
 // Clusters describes the zones that hold any few liars, wherever they stand.
 type Clusters struct {
-	// Size is the number of liars, from 1 to 4. With 2, the zones are pairs.
+	// Size is the number of liars, from 1 to 3. With 2, the zones are pairs.
 	Size int
 	// Pruned leaves out a zone whose border one silent node could cut. That lets
 	// some liars through, and starves fewer nodes where the network is thin.
 	Pruned bool
+	// Firm leaves out those of the graph's own zones that two silent nodes could cut,
+	// unless they hold a node that no earlier one does.
+	Firm bool
 }
 
 // WithClusters returns the same network with more zones, so that no c.Size liars
@@ -56,7 +59,14 @@ type holder struct {
 // generate yields the graph's own zones, and then those of the smallest clusters first.
 func (h *holder) generate() iter.Seq[Zone] {
 	return func(yield func(Zone) bool) {
+		covered := make([]bool, h.Nodes())
 		for _, zone := range h.zones {
+			if h.Firm && needOf(zone.Core, covered) == spare && h.cutByTwo(zone.Border) {
+				continue
+			}
+			for _, n := range zone.Core {
+				covered[n] = true
+			}
 			if h.note(zone); !yield(zone) {
 				return
 			}
@@ -88,6 +98,10 @@ func (h *holder) generate() iter.Seq[Zone] {
 			}
 		}
 	}
+}
+
+func (h *holder) cutByTwo(border []Node) bool {
+	return slices.ContainsFunc(border, func(n Node) bool { return len(h.cutNodes(minus(border, []Node{n}))) > 0 })
 }
 
 func (h *holder) note(zone Zone) {

@@ -83,3 +83,22 @@ func TestClustersOfNoLiarsOrTooManyAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestFirmClustersKeepOnlyTheLargerZonesThatNoTwoNodesCut(t *testing.T) {
+	// Each square of a torus has a ring for its border. The leaf is in no zone but its neighbour's.
+	torus := networkOf(torusOf(Size{7, 7}, 1))
+	g := must(must(joined(torus.Edges(), [][2]Node{{0, 49}}).WithOrder(3)).WithClusters(Clusters{Size: 2, Firm: true}))
+	if slices.ContainsFunc(g.Zones(), func(z Zone) bool { return len(z.Core) > 2 }) || len(g.Uncovered()) > 0 {
+		t.Errorf("a square is left, or %v is in no zone", g.Uncovered())
+	}
+	kings := torus.Edges() // with diagonals, and links of two steps, borders are thick
+	for p := range Node(49) {
+		for _, step := range [][2]Node{{1, 1}, {1, 6}, {0, 2}, {2, 0}} {
+			kings = append(kings, [2]Node{p, (p/7+step[0])%7*7 + (p+step[1])%7})
+		}
+	}
+	ordered := must(joined(kings).WithOrder(2))
+	if firm := must(ordered.WithClusters(Clusters{Size: 2, Firm: true})); !reflect.DeepEqual(firm.Zones()[:len(ordered.Zones())], ordered.Zones()) {
+		t.Error("a zone with a thick border was left out")
+	}
+}

@@ -12,15 +12,19 @@ type zone struct {
 	zones.Zone
 	words int      // in a set of places
 	links []uint64 // for each place, the set that is linked to it
-	whole bool     // no one node parts the border
+	rim   uint64   // the places that are linked to the core
+	whole bool     // no one node parts the rim
 }
 
 func (z *zone) lay(border []zones.Node, neighbours [][]zones.Node) {
 	z.Border, z.words = border, (len(border)+63)/64
-	z.links = make([]uint64, len(border)*z.words)
+	z.links, z.rim = make([]uint64, len(border)*z.words), 0
 	for place, n := range border {
 		other := 0
 		for _, q := range neighbours[n] {
+			if slices.Contains(z.Core, q) {
+				z.rim |= 1 << place
+			}
 			for other < len(border) && border[other] < q {
 				other++
 			}
@@ -35,26 +39,26 @@ func (z *zone) lay(border []zones.Node, neighbours [][]zones.Node) {
 	}
 }
 
-// spans reports whether the border is sure to hold together without some places,
+// spans reports whether the border is sure to join up the rim without some places,
 // whether or not some others take part. A border of over 64 nodes never is.
 func (z *zone) spans(without, doubtful uint64) bool {
 	if z.words != 1 {
 		return false
 	}
-	wanted := (1<<len(z.Border) - 1) &^ without
-	relays := wanted &^ doubtful
-	reached := relays & -relays
-	for todo, done := reached, uint64(0); todo != 0 && reached != wanted; todo = reached & relays &^ done {
-		reached |= z.links[bits.TrailingZeros64(todo)] & wanted
+	wanted, relays := z.rim&^without, ^(without | doubtful)
+	reached := wanted & relays & -(wanted & relays)
+	for todo, done := reached, uint64(0); todo != 0 && wanted&^reached != 0; todo = reached & relays &^ done {
+		reached |= z.links[bits.TrailingZeros64(todo)]
 		done |= todo & -todo
 	}
-	return reached == wanted
+	return wanted&^reached == 0
 }
 
 // authorised returns those of the wanted sources for which a path along the border,
 // of nodes that take part, joins p to one that has accepted.
 func (t *Taker) authorised(z *zone, p zones.Node, wanted sources) (got sources) {
-	start, _ := slices.BinarySearch(z.Border, p)
+	start := slices.Index(z.Border, p) // quicker than halving, on so few
+	t.work += len(z.Border)
 	t.reach = slices.Grow(t.reach[:0], len(z.Border))[:len(z.Border)]
 	clear(t.reach)
 	t.reach[start], t.trail = wanted, append(t.trail[:0], start)

@@ -15,7 +15,7 @@ import (
 type Loss int64
 
 // Everything is the loss of every pair.
-const Everything Loss = 1 << 24
+const Everything Loss = 1 << 30
 
 // A Sample is some placements of so many liars.
 type Sample struct {
@@ -91,21 +91,34 @@ func (t *Taker) Loss(s Sample, i int) Loss {
 	return Loss((1 - t.Reliable(liars, t.among)) * float64(Everything))
 }
 
-// Losses returns the loss of each placement in turn, until their sum passes a limit.
-func (team Team) Losses(ctx context.Context, s Sample, limit Loss) (each []Loss, sum Loss, err error) {
-	const batch = 64
-	each = make([]Loss, 0, len(s.Placements))
-	for first := 0; first < len(s.Placements) && sum <= limit && err == nil; first = len(each) {
-		each = each[:min(first+batch, len(s.Placements))]
-		err = team.Each(ctx, len(each)-first, func(t *Taker, i int) { each[first+i] = t.Loss(s, first+i) })
-		for _, loss := range each[first:] {
-			sum += loss
-		}
+// Losses are those of the first placements of a sample.
+type Losses []Loss
+
+// Mean is zero if there are none.
+func (l Losses) Mean() Loss {
+	var sum Loss
+	for _, loss := range l {
+		sum += loss
 	}
-	return each, sum, err
+	return sum / Loss(max(1, len(l)))
 }
 
-// P is the share of pairs that stay reliable, if a whole sample loses so much.
-func (s Sample) P(sum Loss) float64 {
-	return 1 - float64(sum)/float64(Everything*Loss(len(s.Placements)))
+// P is the share of pairs that stay reliable.
+func (l Losses) P() float64 { return 1 - float64(l.Mean())/float64(Everything) }
+
+// Losses takes the placements in turn. It stops early after so much work, once the mean of
+// the whole sample is sure to pass a limit, or when the context ends.
+func (team Team) Losses(ctx context.Context, s Sample, limit Loss, work int) Losses {
+	const batch = 16
+	each, work := make(Losses, 0, len(s.Placements)), max(work, 0)+team.Work()
+	for left := limit * Loss(len(s.Placements)); len(each) < len(s.Placements) && left >= 0 && team.Work() <= work; {
+		first, next := len(each), each[len(each):min(len(each)+batch, len(s.Placements))]
+		if team.Each(ctx, len(next), func(t *Taker, i int) { next[i] = t.Loss(s, first+i) }) != nil {
+			break
+		}
+		for _, loss := range next {
+			each, left = append(each, loss), left-loss
+		}
+	}
+	return each
 }

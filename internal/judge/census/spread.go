@@ -103,7 +103,7 @@ func (t *Taker) enqueue(n zones.Node) {
 
 // offer passes what q has to its neighbours, and reports whether any took some.
 func (t *Taker) offer(q zones.Node) (progress bool) {
-	t.work += len(t.neighbours[q])
+	t.work += 8 + len(t.neighbours[q])
 	for _, p := range t.neighbours[q] {
 		offered := t.has[q] & t.live[p] &^ t.has[p]
 		if offered == 0 {

@@ -1,6 +1,7 @@
 package census
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -36,7 +37,7 @@ func NewTaker(m *Mesh) *Taker {
 func (t *Taker) Work() int { return t.work }
 
 // Refusals lists the zones that stopped anything in the last call of [Taker.Reliable], and
-// those of them that stopped a truth. To drop any other zone, or add to its border, would
+// those that stopped a truth where no lie got out. To drop any other zone, or add to its border, would
 // have changed nothing.
 func (t *Taker) Refusals() (all, starving []int) {
 	return slices.Compact(slices.Sorted(slices.Values(t.refusals))), slices.Compact(slices.Sorted(slices.Values(t.starving)))
@@ -81,8 +82,10 @@ func (t *Taker) Follow(liars, from []zones.Node) (served, fooled []uint64) {
 	}
 	t.work += 4 * t.Nodes()
 	t.spreadLies(liars, all)
+	misled := false
 	for n, fooled := range t.fooled {
 		t.live[n] = all &^ fooled
+		misled = misled || fooled != 0 && !slices.Contains(liars, zones.Node(n))
 	}
 	for _, n := range from {
 		if t.heldBack(n, liars) {
@@ -93,7 +96,9 @@ func (t *Taker) Follow(liars, from []zones.Node) (served, fooled []uint64) {
 	}
 	ofLies := len(t.refusals)
 	t.spreadTruth(from, all)
-	t.starving = append(t.starving, t.refusals[ofLies:]...)
+	if !misled {
+		t.starving = append(t.starving, t.refusals[ofLies:]...)
+	}
 	return t.served, t.fooled
 }
 
@@ -152,7 +157,8 @@ func (t *Taker) held(liar zones.Node, liars []zones.Node) bool {
 // spreadTruth spreads each source's values among the live nodes. One that they miss
 // might stop relaying authorisations too, so it repeats without those.
 func (t *Taker) spreadTruth(from []zones.Node, all sources) {
-	for active := all; active != 0; {
+	for unsettled := all; unsettled != 0; {
+		active := cmp.Or(unsettled&^t.hemmedIn(unsettled), unsettled)
 		t.doubtParted(active)
 		for n := range t.has {
 			t.has[n] = t.own[n] & active
@@ -164,7 +170,22 @@ func (t *Taker) spreadTruth(from []zones.Node, all sources) {
 			t.live[n], shrunk = t.live[n]&^missed, shrunk|missed
 		}
 		t.work += 2 * t.Nodes()
-		active = shrunk
+		unsettled = unsettled&^active | shrunk
 	}
 	copy(t.served, t.live)
+}
+
+// hemmedIn picks the sources in whose spread many nodes take no part. They are
+// followed last, as among the others they would put every border in doubt.
+func (t *Taker) hemmedIn(among sources) (hemmed sources) {
+	var missing [Width]int
+	for _, live := range t.live {
+		for out := among &^ live; out != 0; out &= out - 1 {
+			source := bits.TrailingZeros64(out)
+			if missing[source]++; missing[source] > t.Nodes()/2 {
+				hemmed |= 1 << source
+			}
+		}
+	}
+	return hemmed
 }

@@ -1,0 +1,157 @@
+// Package fit searches for the zones that suit a network best.
+//
+// It lays each family of zones (starts.go), screens them on some placements of liars
+// (screen.go), and refines the best two, zone by zone (refine.go). Fresh placements then
+// judge those against the default (judge.go). It stops by the work that it has done and
+// never by the clock, so the same network gets the same zones on any machine.
+package fit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/zonecast/zonecast/internal/judge/census"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// A Request says what to search for.
+type Request struct {
+	// Network has zones that play no part.
+	Network *zones.Graph
+	// Default is what the search must beat. If it has no topology, it is order 3 of the network.
+	Default Choice
+	// Withstand is the number of liars with which P is to be highest. It lets links be left
+	// out. With 0, the search is for the highest tolerance, and then the highest P with one liar more.
+	Withstand int
+	// Progress, if set, is told of the work done, by one goroutine at a time.
+	Progress func(done, total int)
+}
+
+// A Choice is some zones, and how they came about.
+type Choice struct {
+	Topology zones.Topology `json:"-"`
+	// Family is what the zones started as, such as "order 3 with pruned pairs".
+	Family       string `json:"family"`
+	Dropped      int    `json:"zones_dropped"`
+	Deepened     int    `json:"borders_deepened"`
+	LinksLeftOut int    `json:"links_left_out"`
+}
+
+// A Result is the choice, beside the default.
+type Result struct {
+	Choice
+	// Default has no topology if the network is too dense for it.
+	Default Choice  `json:"-"`
+	Scores  []Score `json:"scores"`
+}
+
+// A Score is P with so many liars, measured on the same placements for both.
+type Score struct {
+	Liars      int      `json:"liars"`
+	P          float64  `json:"p"`
+	Default    *float64 `json:"default_p,omitempty"`
+	Placements int      `json:"placements"`
+	// Exact is set if those are all the placements that there are.
+	Exact bool `json:"exact"`
+}
+
+type search struct {
+	Request
+	work     int // in all, by [census.Taker.Work]
+	weights  [layers]census.Loss
+	liars    int
+	complete [layers]bool // the last judgement tried every placement
+
+	mu   sync.Mutex
+	done int
+}
+
+// finalists is how many candidates are refined.
+const finalists = 2
+
+func newSearch(r Request, work int) *search {
+	s := &search{Request: r, work: work, liars: r.Withstand, weights: [layers]census.Loss{1, 32, 1}}
+	if r.Withstand == 0 {
+		s.weights[fewer] = 16 * s.weights[aimed] // that is the tolerance
+	}
+	return s
+}
+
+// workFor is about 4 s of two cores for 32 nodes, and at most half a minute.
+func workFor(nodes int) int {
+	const perNode = 35_000_000
+	return perNode * min(max(3*nodes, 16), 64+nodes, 300)
+}
+
+func (s *search) mostLiars() int { return s.Network.Nodes() - 2 }
+
+func (s *search) advance(work int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.done += work; s.Progress != nil {
+		s.Progress(min(s.done/(s.work/100), 99), 100)
+	}
+}
+
+// Best searches. It returns the default unless something else is better beyond chance.
+func Best(ctx context.Context, r Request) (Result, error) {
+	s := newSearch(r, workFor(r.Network.Nodes()))
+	if r.Withstand < 0 || r.Withstand > s.mostLiars() {
+		return Result{}, fmt.Errorf("cannot place %d liars and keep two correct nodes: choose at most %d", r.Withstand, s.mostLiars())
+	}
+	standing, best, err := s.shortlist(ctx, recipesFor(r.Network.Nodes(), r.Withstand))
+	if err != nil {
+		return Result{}, err
+	}
+	refined := make([]candidate, len(best))
+	var refiners errgroup.Group
+	for i, c := range best {
+		refiners.Go(func() (err error) {
+			refined[i], err = s.refine(ctx, c, s.work/2/finalists)
+			return err
+		})
+	}
+	if err := refiners.Wait(); err != nil {
+		return Result{}, err
+	}
+	// Refining can fit a sample too well, so the leader also runs as it was.
+	return s.decide(ctx, standing, append(best[:1:1], refined...))
+}
+
+// decide judges some candidates against the default, of which there is one or none.
+func (s *search) decide(ctx context.Context, standing, rivals []candidate) (Result, error) {
+	candidates := slices.Clone(standing)
+	for _, c := range rivals {
+		if !slices.ContainsFunc(candidates, c.sameAs) {
+			candidates = append(candidates, c)
+		}
+	}
+	all, err := s.judge(ctx, candidates, s.work/3)
+	if err != nil {
+		return Result{}, err
+	}
+	winner := all[0]
+	for _, v := range all[1:] {
+		if (len(standing) == 0 || s.beats(v, all[0])) && s.compare(v, winner) < 0 {
+			winner = v
+		}
+	}
+	result := Result{Choice: winner.Choice}
+	for layer, losses := range winner.losses {
+		score := Score{Liars: s.liars + layer - aimed, P: losses.P(), Placements: len(losses), Exact: s.complete[layer] && s.Network.Nodes() <= census.AllPairsUpTo}
+		if len(standing) > 0 {
+			result.Default, score.Default = all[0].Choice, new(all[0].losses[layer].P())
+		}
+		if score.Liars > 0 && score.Liars <= s.mostLiars() {
+			result.Scores = append(result.Scores, score)
+		}
+	}
+	return result, nil
+}
+
+var errNoZones = errors.New("no zones can be generated for this graph: list them in its file")

@@ -1,0 +1,147 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/zonecast/zonecast/internal/judge/census"
+	"github.com/zonecast/zonecast/zones"
+)
+
+// Zones are measured in three layers: with the liars that they are meant for, one fewer, and one more.
+const (
+	fewer = iota
+	aimed
+	more
+	layers
+)
+
+const (
+	// No placement that judges zones was drawn to search for them.
+	searchSeed, judgeSeed = 1, 2
+	mostPlacements        = 20_000
+	// tolerable is the loss at which P is 0.99.
+	tolerable = census.Everything / 100
+	// fullBorders is what it is worth to spare a node the most borders that it can be on.
+	fullBorders = census.Everything / 1000
+	// flaw is what it is worth, at most, that so many liars cost nothing at all.
+	flaw = census.Everything / 20
+)
+
+// shareOut measures the layers in turn, with so much work in all. A layer of fewer liars that can
+// be tried in full may take more than its share, since only then is no loss there sure.
+func shareOut(samples [layers]census.Sample, work int, measure func(layer, work int) (done int)) {
+	share := work * 3 / 16
+	if samples[fewer].Complete && len(samples[fewer].Placements) <= screenSize {
+		share = work / 2
+	}
+	work -= measure(fewer, share)
+	work -= measure(more, work/16)
+	measure(aimed, work)
+}
+
+func (s *search) draw(seed uint64) (samples [layers]census.Sample) {
+	size := min(mostPlacements, max(5000, 100*s.Network.Nodes()))
+	for layer := range samples {
+		liars := min(s.liars+layer-aimed, s.mostLiars())
+		samples[layer] = census.Draw(s.Network.Nodes(), liars, [layers]int{size, size, size / 10}[layer], seed)
+	}
+	return samples
+}
+
+// A verdict is what a candidate loses in each layer.
+type verdict struct {
+	candidate
+	losses [layers]census.Losses
+}
+
+// judge measures each candidate on the same fresh placements.
+func (s *search) judge(ctx context.Context, candidates []candidate, work int) (all []verdict, err error) {
+	samples := s.draw(judgeSeed)
+	all = make([]verdict, len(candidates))
+	for i, c := range candidates {
+		if all[i], err = s.verdictOn(ctx, c, samples, census.Everything, work/len(all)); err != nil {
+			return nil, err
+		}
+	}
+	for layer, sample := range samples {
+		taken := len(sample.Placements)
+		for _, v := range all {
+			taken = min(taken, len(v.losses[layer]))
+		}
+		for i := range all {
+			all[i].losses[layer] = all[i].losses[layer][:taken]
+		}
+		s.complete[layer] = sample.Complete && taken == len(sample.Placements)
+	}
+	return all, nil
+}
+
+// verdictOn gives up on the aimed layer once that is sure to lose more than a limit.
+func (s *search) verdictOn(ctx context.Context, c candidate, samples [layers]census.Sample, limit census.Loss, work int) (verdict, error) {
+	v, team := verdict{candidate: c}, census.NewTeam(c.mesh)
+	shareOut(samples, work, func(layer, work int) int {
+		before := team.Work()
+		v.losses[layer] = team.Losses(ctx, samples[layer], [layers]census.Loss{census.Everything, limit, census.Everything}[layer], work)
+		s.advance(team.Work() - before)
+		return team.Work() - before
+	})
+	return v, ctx.Err()
+}
+
+// compare puts the better verdict first.
+func (s *search) compare(a, b verdict) int {
+	if s.Withstand == 0 && a.tolerates() != b.tolerates() {
+		return map[bool]int{true: -1, false: 1}[a.tolerates()]
+	}
+	return cmp.Compare(s.cost(a), s.cost(b))
+}
+
+func (v verdict) tolerates() bool { return v.losses[fewer].Mean() <= tolerable }
+
+func (s *search) cost(v verdict) census.Loss {
+	sum := s.weights[aimed] * fullBorders * census.Loss(v.mostBorders()) / zones.MaxMyCtr
+	for layer, losses := range v.losses {
+		sum += s.weights[layer] * losses.Mean()
+	}
+	if v.losses[fewer].Mean() > 0 {
+		sum += s.weights[aimed] * min(flaw, v.losses[aimed].Mean()/4)
+	}
+	if v.losses[aimed].Mean() > 0 {
+		sum += s.weights[aimed] * flaw
+	}
+	return sum
+}
+
+func (c candidate) mostBorders() (most int) {
+	for n := range zones.Node(c.mesh.Nodes()) {
+		most = max(most, c.mesh.Borders(n))
+	}
+	return most
+}
+
+// gain is by how much a loses less than b in a layer, and how much of that chance could explain.
+func (s *search) gain(a, b verdict, layer int) (gain, chance census.Loss) {
+	gain = b.losses[layer].Mean() - a.losses[layer].Mean()
+	if s.complete[layer] {
+		return gain, 0
+	}
+	squares := 0.0
+	for i, loss := range a.losses[layer] {
+		off := float64(b.losses[layer][i] - loss - gain)
+		squares += float64(off * off) // rounded, so that no processor fuses the two steps
+	}
+	return gain, census.Loss(2 * math.Sqrt(squares) / float64(max(1, len(a.losses[layer]))))
+}
+
+// beats reports whether a is better than b beyond chance, with the liars that it is meant for.
+// Where the two lose the same with those, one liar more decides.
+func (s *search) beats(a, b verdict) bool {
+	gain, chance := s.gain(a, b, aimed)
+	if slices.Equal(a.losses[aimed], b.losses[aimed]) {
+		gain, chance = s.gain(a, b, more)
+	}
+	return gain > chance && s.compare(a, b) < 0
+}

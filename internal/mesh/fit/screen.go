@@ -1,0 +1,85 @@
+package fit
+
+import (
+	"context"
+	"slices"
+	"sort"
+
+	"github.com/zonecast/zonecast/internal/judge/census"
+)
+
+const screenSize = 2000
+
+// shortlist lays the recipes, settles the number of liars, and returns the default and the leaders.
+func (s *search) shortlist(ctx context.Context, recipes []recipe) (standing, leaders []candidate, err error) {
+	all, err := s.starts(ctx, recipes)
+	if err != nil {
+		return nil, nil, err
+	} else if len(all) == 0 {
+		return nil, nil, errNoZones
+	}
+	if s.Default.Topology != nil {
+		standing = []candidate{candidateOf(s.Default)}
+	} else if g, err := s.Network.WithOrder(defaultOrder); err == nil {
+		standing = []candidate{candidateOf(Choice{Family: recipe{order: defaultOrder}.String(), Topology: g})}
+	}
+	if s.Withstand > 0 {
+		leaders, err = s.screen(ctx, all, s.work/4)
+		return standing, leaders, err
+	}
+	// The leader at one number of liars may tolerate more, and another may lead there.
+	for leader, work := slices.Concat(standing, all)[0], s.work/6; ; leader, work = leaders[0], work*2/3 {
+		liars := s.firstIntolerable(ctx, leader)
+		if liars == s.liars && leaders != nil {
+			return standing, leaders, ctx.Err()
+		}
+		s.liars = liars
+		if leaders, err = s.screen(ctx, all, work); err != nil {
+			return nil, nil, err
+		}
+	}
+}
+
+// firstIntolerable is the fewest liars, from the number so far, with which P is under 0.99.
+func (s *search) firstIntolerable(ctx context.Context, c candidate) int {
+	tooMany := func(liars int) bool {
+		if liars >= s.mostLiars() || ctx.Err() != nil {
+			return true
+		}
+		team := census.NewTeam(c.mesh)
+		losses := team.Losses(ctx, census.Draw(s.Network.Nodes(), liars, screenSize, searchSeed), tolerable, s.work/64)
+		s.advance(team.Work())
+		return losses.Mean() > tolerable
+	}
+	low, step := max(s.liars, min(1, s.mostLiars())), 1
+	for ; !tooMany(low + step - 1); step *= 2 {
+		low += step
+	}
+	return low + sort.Search(step-1, func(i int) bool { return tooMany(low + i) })
+}
+
+// screen returns the leaders. It gives up on a candidate that can no longer be one.
+func (s *search) screen(ctx context.Context, all []candidate, work int) (leaders []candidate, err error) {
+	var ahead []verdict
+	samples := s.draw(searchSeed)
+	for layer, sample := range samples {
+		samples[layer].Placements, samples[layer].Complete = sample.Placements[:min(len(sample.Placements), screenSize)], false
+	}
+	for _, c := range slices.Backward(all) { // the likeliest first
+		limit := census.Everything
+		if len(ahead) == finalists && (s.Withstand > 0 || ahead[finalists-1].tolerates()) {
+			limit = min(limit, s.cost(ahead[finalists-1])/s.weights[aimed])
+		}
+		v, err := s.verdictOn(ctx, c, samples, limit, work/len(all))
+		if err != nil {
+			return nil, err
+		}
+		ahead = append([]verdict{v}, ahead...) // of equals, the cheaper
+		slices.SortStableFunc(ahead, s.compare)
+		ahead = ahead[:min(len(ahead), finalists)]
+	}
+	for _, v := range ahead {
+		leaders = append(leaders, v.candidate)
+	}
+	return leaders, nil
+}
