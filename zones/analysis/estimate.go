@@ -10,7 +10,7 @@ import (
 type Probability struct{ P, Low, High float64 }
 
 // An Estimate holds the paper's three measures at one number of faults.
-// [Explorer] has only the first.
+// [Explorer], [Dolev] and [CPA] have only the first.
 type Estimate struct {
 	// Reliable is P: how often two random correct nodes communicate reliably.
 	Reliable Probability
@@ -20,12 +20,17 @@ type Estimate struct {
 	// Coverage is the mean share of correct nodes in the reliable set, or
 	// served for that source, in the contained trials. With none it is zero.
 	Coverage float64
+	// Bound is the f that served [Dolev] or [CPA] best.
+	Bound int
 }
 
 // Estimate runs the experiment with the given number of Byzantine nodes.
 func (e Experiment) Estimate(ctx context.Context, faults int) (Estimate, error) {
 	if err := e.Check(faults); err != nil {
 		return Estimate{}, err
+	}
+	if e.Method.isBounded() {
+		return e.estimateAtBestBound(ctx, faults)
 	}
 	var reliable, contained, covered atomic.Int64 // integers add up alike in any order
 	err := share(ctx, e.analyzers(), 0, e.Trials, e.Progress, func(a *Analyzer, number int) {

@@ -29,6 +29,7 @@ type Analyzer struct {
 
 	topology zones.Topology
 	spread   *spread
+	rival    *baseline // once one is asked for
 }
 
 // New returns an analyzer for t.

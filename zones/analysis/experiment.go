@@ -37,7 +37,7 @@ func (e Experiment) Check(faults int) error {
 		return fmt.Errorf("cannot place %d dead nodes and keep two alive: choose 0 to %d", e.Dead, most+e.Dead)
 	case e.Dead > 0 && (e.Method == Theorems || e.Method == Explorer):
 		return fmt.Errorf("the %s method knows no dead nodes: choose the method %s", e.Method, Exact)
-	case e.Past.Healed != nil && (e.Dead > 0 || !e.Heal || e.Method == Theorems || e.Method == Explorer):
+	case e.Past.Healed != nil && (e.Dead > 0 || !e.Heal || e.Method != "" && e.Method != Exact):
 		return fmt.Errorf("past outages need the method %s, healing, and no dead nodes", Exact)
 	case faults < 0 || faults > most:
 		return fmt.Errorf("cannot place %d faults and keep two correct nodes: choose 0 to %d", faults, most)
@@ -45,8 +45,8 @@ func (e Experiment) Check(faults int) error {
 		return fmt.Errorf("there is no placement %q: choose %s or %s", e.Placement, Uniform, Clustered)
 	case e.Method == Explorer:
 		return checkExplorer(e.Topology)
-	case e.Method != "" && e.Method != Exact && e.Method != Theorems:
-		return fmt.Errorf("there is no method %q: choose %s, %s or %s", e.Method, Exact, Theorems, Explorer)
+	case e.Method != "" && e.Method != Exact && e.Method != Theorems && !e.Method.isBounded():
+		return fmt.Errorf("there is no method %q: choose %s, %s, %s, %s or %s", e.Method, Exact, Theorems, Explorer, Dolev, CPA)
 	}
 	return nil
 }

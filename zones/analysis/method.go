@@ -16,6 +16,12 @@ const (
 	// Explorer is the paper's baseline, a vote among four fixed paths. It
 	// ignores zones, and needs a torus or grid of at least 5x5.
 	Explorer Method = "explorer"
+	// Dolev accepts a value once no f nodes cover all the paths by which it came.
+	// It ignores zones, and is given the f that suits it best.
+	Dolev Method = "dolev"
+	// CPA, certified propagation, accepts a value from f+1 neighbours that have
+	// accepted it. It too ignores zones, and is given its best f.
+	CPA Method = "cpa"
 )
 
 // A verdict is what a method finds in one trial.

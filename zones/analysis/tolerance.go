@@ -20,6 +20,9 @@ func (e Experiment) Tolerance(ctx context.Context, target float64) (faults int, 
 	if err := e.CheckTarget(target); err != nil {
 		return 0, p, err
 	}
+	if e.Method.isBounded() {
+		return e.toleranceAtBestBound(ctx, target)
+	}
 	mayFail := e.Trials - sort.Search(e.Trials, func(n int) bool { return float64(n)/float64(e.Trials) >= target })
 	analyzers := e.analyzers()
 	for caution := 3.0; ; caution *= 4 {
