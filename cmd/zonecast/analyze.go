@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/lab/chart"
@@ -26,14 +27,15 @@ func analyzeCommand() *cli.Command {
 		Name: "analyze", Category: knowing, Usage: "show whom some Byzantine and dead nodes can fool or starve, whatever they do",
 		Description: examples("zonecast analyze --size 10 --source 1,1 --byzantine 5,5 --byzantine 6,6",
 			"zonecast analyze --size 32 --random-byzantine 8 --seed 1 --svg map.svg",
-			"zonecast analyze --size 10 --dead 5,5 --dead 5,7 --heal off"),
+			"zonecast analyze --size 10 --dead 5,5 --dead 5,7 --heal off",
+			"zonecast analyze --positions motes.csv --range 80 --worst 2 --receiver gw"),
 		Flags: slices.Concat(geometryFlags(), []cli.Flag{
 			sourceFlag("the `NODE` whose values are at stake; without it, a summary over all"),
 			&cli.StringSliceFlag{Name: "byzantine", Usage: "a Byzantine `NODE`; repeatable"},
 			&cli.IntFlag{Name: "random-byzantine", Usage: "make `K` more nodes Byzantine, the same that `up` would"},
 			&cli.StringFlag{Name: "strategy", Value: "forge", Hidden: true}, // so that the flags of `up` can be pasted
 			seedFlag(),
-		}, deadFlags(), findingFileFlags(), []cli.Flag{jsonFlag()}),
+		}, worstFlags(), deadFlags(), findingFileFlags(), []cli.Flag{jsonFlag()}),
 		Action: analyze,
 	}
 }
@@ -48,8 +50,10 @@ type analysisReport struct {
 	// Only in a summary.
 	Exposed  []string `json:"exposed,omitzero"`
 	Reliable *float64 `json:"reliable,omitempty"`
-	// Only on a graph.
-	Weak *advice.Weakness `json:"weak,omitempty"`
+	*worstReport
+	// Only on a graph. Flooding is the share of pairs that the dead leave joined.
+	Flooding *float64         `json:"flooding,omitempty"`
+	Weak     *advice.Weakness `json:"weak,omitempty"`
 }
 
 // A finding is the analysis of one source, or of all, ready to be shown.
@@ -62,12 +66,10 @@ type finding struct {
 }
 
 func analyze(c *cli.Context) error {
-	if err := checkFindingFiles(c); err != nil {
+	if err := cmp.Or(checkWorst(c), checkFindingFiles(c)); err != nil {
 		return err
 	}
-	_, finish := showProgress("Finding zones", 0)
 	layout, err := layoutOf(c)
-	finish()
 	if err != nil {
 		return err
 	}
@@ -82,6 +84,8 @@ func analyze(c *cli.Context) error {
 	find := analyzeAllSources
 	if c.IsSet("source") {
 		find = analyzeOneSource
+	} else if c.IsSet("worst") {
+		find = analyzeWorst
 	}
 	f, err := find(c, layout, faults)
 	if err != nil {
@@ -90,14 +94,20 @@ func analyze(c *cli.Context) error {
 	if len(faults.Dead) > 0 && faults.Heals == nil {
 		f.title += ", heal off"
 	}
-	f.report.Weak = advice.Weaknesses(layout.Topology)
+	if layout.Site.Heals = faults.Heals != nil; len(faults.Dead) > 0 && layout.Geometry.Shape == config.ShapeGraph {
+		f.report.Flooding = new(advice.Flooding(layout.Topology, faults.Dead))
+		f.words += fmt.Sprintf("\nWith the same nodes dead and no liar, flooding would keep %s of the pairs.", advice.Percent(*f.report.Flooding))
+	}
+	if f.report.Weak, err = advice.Weaknesses(c.Context, layout.Topology, layout.Site); err != nil {
+		return err
+	}
 	if err := f.save(c, layout); err != nil {
 		return err
 	}
 	if c.Bool("json") {
 		return printJSON(f.report)
 	}
-	return f.print(layout.Topology)
+	return f.print(layout.Lattice())
 }
 
 func analyzeOneSource(c *cli.Context, layout plan.Layout, faults analysis.Faults) (finding, error) {
@@ -160,9 +170,9 @@ func (f finding) markOf(n zones.Node) chart.Mark {
 	return cmp.Or(f.marks[n], chart.Mark{Symbol: '.', Colour: chart.Grey, Meaning: "served"})
 }
 
-func (f finding) print(t zones.Topology) error {
+func (f finding) print(lattice *zones.Lattice) error {
 	fmt.Println(f.title)
-	if lattice, ok := t.(*zones.Lattice); ok {
+	if lattice != nil {
 		if size := lattice.Size(); max(size.Rows, size.Columns) > widestMap {
 			fmt.Printf("(No map above %dx%[1]d: use --svg.)\n", widestMap)
 		} else if err := (chart.Map{Lattice: lattice, Mark: f.markOf}).WriteText(os.Stdout, coloured()); err != nil {

@@ -4,13 +4,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/lab/figures"
 	"github.com/zonecast/zonecast/internal/mesh/advice"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
@@ -31,7 +32,7 @@ func estimateCommand() *cli.Command {
 			healsFlag(),
 			&cli.Float64Flag{Name: "target", Value: defaultTarget, Usage: "in place of --faults, find the most faults that keep P at this `PROBABILITY`, and the best zones unless you name some", DefaultText: "none, or 0.99 with --dir"},
 			&cli.IntFlag{Name: "trials", Usage: "the number `N` of random placements", DefaultText: fmt.Sprintf("%d, or %d with --target", defaultTrials, defaultTargetTrials)},
-			&cli.StringFlag{Name: "method", Value: string(analysis.Exact), Usage: "exact, the paper's theorems, or its baseline, explorer"},
+			&cli.StringFlag{Name: "method", Value: string(analysis.Exact), Usage: "exact, the paper's theorems, or a baseline: explorer, dolev or cpa"},
 			&cli.StringFlag{Name: "placement", Value: string(analysis.Uniform), Usage: "uniform, or clustered in fours"},
 			&cli.StringFlag{Name: "dir", Usage: "take the mesh from this `FOLDER`, and say what its past outages have cost"},
 			seedFlag(),
@@ -51,6 +52,8 @@ type estimateReport struct {
 	// Only with --dead. Escaped is the share of trials in which a lie can fool most nodes.
 	Dead    *int     `json:"dead,omitempty"`
 	Escaped *float64 `json:"escaped,omitempty"`
+	// Only for dolev and cpa with --faults: the bound on liars that served them best.
+	Bound *int `json:"f,omitempty"`
 }
 
 func estimateReportOf(c *cli.Context, e analysis.Experiment, t figures.Tolerance) estimateReport {
@@ -80,12 +83,11 @@ func estimate(c *cli.Context) error {
 		Method: analysis.Method(c.String("method")), Placement: analysis.Placement(c.String("placement")),
 		Trials: c.Int("trials"), Seed: c.Uint64("seed"), Dead: c.Int("dead"), Heal: heals,
 	}
-	run, trials := estimateAtFaults, defaultTrials
-	if c.IsSet("target") || c.IsSet("dir") && !c.IsSet("faults") {
-		run, trials = estimateForTarget, defaultTargetTrials
-	}
+	forTarget := c.IsSet("target") || c.IsSet("dir") && !c.IsSet("faults")
 	if !c.IsSet("trials") {
-		e.Trials = trials
+		if e.Trials = defaultTrials; forTarget {
+			e.Trials = defaultTargetTrials
+		}
 	}
 	if c.IsSet("dir") {
 		return estimateWear(c, e)
@@ -94,8 +96,10 @@ func estimate(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	e.Topology = layout.Topology
-	return run(c, e)
+	if e.Topology = layout.Topology; forTarget {
+		return estimateForTarget(c, e, layout)
+	}
+	return estimateAtFaults(c, e)
 }
 
 func estimateAtFaults(c *cli.Context, e analysis.Experiment) error {
@@ -114,10 +118,14 @@ func estimateAtFaults(c *cli.Context, e analysis.Experiment) error {
 	if c.IsSet("dead") && e.Method == analysis.Exact {
 		report.Escaped = new(math.Round((1-result.Contained.P)*float64(e.Trials)) / float64(e.Trials))
 	}
+	conditions := describeExperiment(e)
+	if e.Method == analysis.Dolev || e.Method == analysis.CPA {
+		report.Bound, conditions = &result.Bound, fmt.Sprintf("%s at its best bound, f = %d", conditions, result.Bound)
+	}
 	if c.Bool("json") {
 		return printJSON(report)
 	}
-	fmt.Printf("%v; %s.\n", report, describeExperiment(e))
+	fmt.Printf("%v; %s.\n", report, conditions)
 	if report.Escaped != nil && faults > 0 {
 		fmt.Printf("In %.2f%% of the trials a lie can escape and fool most nodes.\n", 100**report.Escaped)
 	}
@@ -130,12 +138,15 @@ type targetReport struct {
 	Candidates     []estimateReport `json:"candidates"`
 }
 
-func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
+func estimateForTarget(c *cli.Context, e analysis.Experiment, layout plan.Layout) error {
 	report := targetReport{Target: c.Float64("target")}
 	if err := e.CheckTarget(report.Target); err != nil {
 		return usage(err)
 	}
-	candidates := candidatesOf(c, e)
+	candidates, favourite, err := candidatesOf(c, e, layout)
+	if err != nil {
+		return err
+	}
 	var finish func()
 	e.Progress, finish = countingBar("trials", e.Trials*len(candidates))
 	all, err := figures.Tolerances(c.Context, e, candidates, report.Target)
@@ -146,7 +157,7 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 	for _, t := range all {
 		report.Candidates = append(report.Candidates, estimateReportOf(c, e, t))
 	}
-	report.estimateReport = report.Candidates[figures.Best(all, report.Target)]
+	report.estimateReport = report.Candidates[figures.Best(all, report.Target, favourite)]
 	if c.Bool("json") {
 		return printJSON(report)
 	}
@@ -157,17 +168,30 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment) error {
 	if report.P < report.Target {
 		fmt.Println("The dead nodes alone keep P under the target.")
 	} else if len(candidates) > 1 {
-		fmt.Printf("Best: %s, which tolerates %d.\n", report.Zones, report.Faults)
+		fmt.Printf("Best: %s, which tolerates %d.\n", strings.Replace(report.Zones, zonesBest, "--zones best", 1), report.Faults)
 	}
 	return nil
 }
 
-// candidatesOf compares zones only where the user left the choice open.
-func candidatesOf(c *cli.Context, e analysis.Experiment) []advice.Choice {
-	if c.IsSet("order") || c.IsSet("zones") || c.String("protocol") == config.ProtocolFlood || e.Method == analysis.Explorer {
-		return figures.AsGiven(e.Topology)
+// candidatesOf compares zones only where the user left the choice open. The
+// favourite, which wins a tie, is what --zones best would choose.
+func candidatesOf(c *cli.Context, e analysis.Experiment, layout plan.Layout) (all []advice.Choice, favourite int, err error) {
+	switch {
+	case !leavesZonesOpen(c, layout) || e.Method != analysis.Exact && e.Method != analysis.Theorems:
+		return figures.AsGiven(e.Topology), 0, nil
+	case e.Method == analysis.Theorems:
+		return advice.Choices(e.Topology), 0, nil
 	}
-	return figures.Candidates(e.Topology)
+	step, finish := barOrLines("Searching for zones")
+	best, err := layout.WithBestZones(c.Context, 0, step)
+	if finish(); err != nil {
+		return nil, 0, err
+	}
+	all = advice.Choices(e.Topology)
+	if favourite = advice.IndexOf(all, best.Topology); favourite >= 0 {
+		return all, favourite, nil
+	}
+	return append(all, advice.Choice{Searched: true, Topology: best.Topology}), len(all), nil
 }
 
 func describeExperiment(e analysis.Experiment) string {
@@ -175,6 +199,8 @@ func describeExperiment(e analysis.Experiment) string {
 	switch {
 	case e.Dead == 0:
 		return trials
+	case e.Method == analysis.Dolev || e.Method == analysis.CPA:
+		return fmt.Sprintf("%d dead, %s", e.Dead, trials)
 	case e.Heal:
 		return fmt.Sprintf("%d dead and healed round, %s", e.Dead, trials)
 	}

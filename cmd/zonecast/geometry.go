@@ -13,7 +13,6 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/input/topofile"
-	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
@@ -28,46 +27,49 @@ func geometryFlags() []cli.Flag {
 		&cli.Float64Flag{Name: "range", Usage: "link the positions that are at most `R` apart", DefaultText: "none"},
 		&cli.BoolFlag{Name: "largest-component", Usage: "keep the largest piece of a graph that is in several"},
 		&cli.IntFlag{Name: "order", Usage: "the width `W` of the largest zones", DefaultText: "3, or the most that fits"},
-		&cli.StringFlag{Name: "zones", Value: config.ZonesSquares, Usage: "the paper's squares; thick; or best, which picks what tolerates the most liars here"},
+		&cli.StringFlag{Name: "zones", Value: config.ZonesSquares, Usage: "the paper's squares; thick; pairs, which hold any two liars; or best, which searches for what suits this network"},
+		&cli.IntFlag{Name: "withstand", Usage: "let --zones best seek the highest P with `K` liars, and leave out links", DefaultText: "the highest tolerance"},
 		&cli.StringFlag{Name: "protocol", Value: config.ProtocolZones, Usage: "zones, or flood for no protection"},
 	}
 }
-
-// zonesBest is no family of zones, but asks for one to be chosen.
-const zonesBest = "best"
 
 // layoutOf reads geometryFlags.
 func layoutOf(c *cli.Context) (layout plan.Layout, err error) {
 	if err := checkGeometry(c); err != nil {
 		return layout, err
 	}
-	protocol, best := c.String("protocol"), c.String("zones") == zonesBest
-	if best {
-		protocol = config.ProtocolFlood // no zones, until they are chosen
+	_, finish := showProgress("Finding zones", 0)
+	if layout, err = namedLayoutOf(c); err == nil && c.String("zones") == zonesPairs {
+		layout, err = layout.WithPairs()
 	}
-	if givesGraph(c) {
-		layout, err = graphOf(c, protocol)
-	} else {
-		g := config.Geometry{Protocol: protocol, Size: c.String("size"), Zones: c.String("zones"), Order: c.Int("order")}
-		if c.Bool("grid") {
-			g.Shape = config.ShapeGrid
-		}
-		layout, err = plan.LatticeLayout(g)
-	}
-	if err != nil {
+	if finish(); err != nil {
 		return layout, usage(err)
 	}
-	if best {
-		var choice advice.Choice
-		if layout, choice, err = layout.WithBestZones(c.Context); err != nil {
+	if c.String("zones") == zonesBest {
+		if layout, err = withBestZones(c, layout); err != nil {
 			return layout, err
 		}
-		fmt.Fprintf(os.Stderr, "The best zones here are those of %s.\n", choice.Flag())
 	}
 	if uncovered := layout.Uncovered(); len(uncovered) > 0 {
 		warn("no zone can contain the lies of " + text.List(uncovered))
 	}
 	return layout, nil
+}
+
+// namedLayoutOf has no zones if they are yet to be fitted.
+func namedLayoutOf(c *cli.Context) (plan.Layout, error) {
+	protocol := c.String("protocol")
+	if fitsZones(c) {
+		protocol = config.ProtocolFlood
+	}
+	if givesGraph(c) {
+		return graphOf(c, protocol)
+	}
+	g := config.Geometry{Protocol: protocol, Size: c.String("size"), Zones: c.String("zones"), Order: c.Int("order")}
+	if c.Bool("grid") {
+		g.Shape = config.ShapeGrid
+	}
+	return plan.LatticeLayout(g)
 }
 
 func graphOf(c *cli.Context, protocol string) (plan.Layout, error) {
@@ -94,14 +96,7 @@ func checkGeometry(c *cli.Context) error {
 	if math.IsNaN(c.Float64("min-weight")) {
 		return usagef("--min-weight must be a number")
 	}
-	err := cmp.Or(atLeast(c, 1, "order"), atMostOne(c, "topology", "positions", "size"), atMostOne(c, "topology", "positions", "grid"))
-	switch {
-	case c.String("zones") != zonesBest:
-		return cmp.Or(err, atMostOne(c, "topology", "positions", "zones"))
-	case c.IsSet("order") || c.String("protocol") != config.ProtocolZones:
-		return usagef("--zones best chooses the zones and their order: leave out --order and --protocol")
-	}
-	return err
+	return cmp.Or(atLeast(c, 1, "order"), atMostOne(c, "topology", "positions", "size"), atMostOne(c, "topology", "positions", "grid"), checkZones(c))
 }
 
 // networkOf reads the graph's file, and says what it found there.

@@ -73,9 +73,7 @@ func specOf(c *cli.Context) (spec plan.Spec, err error) {
 	if err := healingOf(c, &spec); err != nil {
 		return spec, err
 	}
-	_, finish := showProgress("Finding zones", 0)
-	spec.Layout, err = layoutOf(c)
-	if finish(); err != nil {
+	if spec.Layout, err = layoutOf(c); err != nil {
 		return spec, err
 	}
 	spec.Tuning, err = tuningOf(c)
@@ -127,7 +125,7 @@ func initMesh(c *cli.Context, spec plan.Spec, advise bool) (initReport, error) {
 	remark(blueprint.HostList.Notes, blueprint.HostList.Warnings)
 	var advised zoneAdvice
 	if advise && !mesh.Exists(c.String("dir")) {
-		if advised, err = adviseOn(c.Context, spec.Topology); err != nil {
+		if advised, err = adviseOn(c, spec); err != nil {
 			return initReport{}, err
 		}
 	}

@@ -2,16 +2,18 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"path/filepath"
 	"strconv"
 	"time"
 
+	"github.com/urfave/cli/v2"
+
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/advice"
+	"github.com/zonecast/zonecast/internal/mesh/fit"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -32,6 +34,7 @@ type initReport struct {
 	MaxPinned int64    `json:"max_pinned_bytes"`
 	Uncovered []string `json:"uncovered,omitempty"`
 	zoneAdvice
+	Best *searchReport `json:"best,omitempty"`
 
 	Heal         config.Wait `json:"heal"`
 	HealRate     float64     `json:"heal_rate,omitempty"`
@@ -44,14 +47,23 @@ type initReport struct {
 
 type zoneAdvice struct {
 	Tolerance string           `json:"tolerance"`
+	Better    string           `json:"better,omitempty"`
 	Weak      *advice.Weakness `json:"weak,omitempty"`
 }
 
-func adviseOn(ctx context.Context, t zones.Topology) (a zoneAdvice, err error) {
+func adviseOn(c *cli.Context, spec plan.Spec) (a zoneAdvice, err error) {
 	_, finish := showProgress("Measuring the zones", 0)
 	defer finish()
-	a.Weak = advice.Weaknesses(t)
-	a.Tolerance, err = advice.Tolerance(ctx, t)
+	spec.Site.Heals = !spec.NoHeal
+	if a.Weak, err = advice.Weaknesses(c.Context, spec.Topology, spec.Site); err != nil {
+		return a, err
+	}
+	if g, isGraph := spec.Topology.(*zones.Graph); isGraph && leavesZonesOpen(c, spec.Layout) {
+		if a.Better, err = fit.Glance(c.Context, g); err != nil {
+			return a, err
+		}
+	}
+	a.Tolerance, err = advice.Tolerance(c.Context, spec.Topology)
 	return a, err
 }
 
@@ -61,7 +73,7 @@ func newInitReport(m *mesh.Mesh, spec plan.Spec, b *plan.Blueprint, delay time.D
 		Dir: m.Dir, Mesh: p.ID, Nodes: len(m.Members), Links: spec.Links(), Hosts: b.HostFolders(), Order: p.Order,
 		History: p.History, MaxDisk: b.MaxDisk, MaxPinned: b.MaxPinned, Uncovered: spec.Uncovered(),
 		Heal: b.Heal, HealRate: roundedDown(b.HealingRate(b.Heal)), HealLone: b.HealLone, HealLoneRate: roundedDown(b.HealingRate(b.HealLone)),
-		LinkDelay: float64(delay) / float64(time.Millisecond), Carries: b.Carries(delay),
+		LinkDelay: float64(delay) / float64(time.Millisecond), Carries: b.Carries(delay), Best: searchReportOf(spec.Layout, spec.Tuning),
 	}
 	if p.Shape != config.ShapeGraph {
 		r.Zones = p.Zones
@@ -89,9 +101,10 @@ func roundedDown(rate float64) float64 {
 func (r initReport) print(layout plan.Layout, p config.Mesh) {
 	rate := func(r float64) string { return strconv.FormatFloat(r, 'f', -1, 64) }
 	fmt.Printf("Wrote %s to %s: %v.\n", counted(r.Nodes, "node"), r.Dir, layout)
-	fmt.Println(r.Tolerance)
-	if weak := r.Weak.String(); weak != "" {
-		fmt.Println(weak)
+	for _, lines := range []string{r.Tolerance, r.Better, r.Weak.String()} {
+		if lines != "" {
+			fmt.Println(lines)
+		}
 	}
 	if r.Heal != config.Off {
 		fmt.Printf("A border that is cut in two places heals after %v, and one that is cut in one place after %v.\n", r.Heal, r.HealLone)

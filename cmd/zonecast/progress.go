@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/term"
 )
 
 // showProgress says on standard error how work is getting on, once it has taken
@@ -33,4 +35,19 @@ func showProgress(what string, total int) (advance, finish func()) {
 		close(finished)
 		reporter.Wait()
 	}
+}
+
+// barOrLines is a progress bar on a terminal, and elsewhere the lines of showProgress.
+func barOrLines(what string) (step func(done, total int), finish func()) {
+	if term.IsTerminal(int(os.Stderr.Fd())) {
+		return progressBar(what)
+	}
+	const whole = 100
+	advance, finish := showProgress(what, whole)
+	shown := 0
+	return func(done, total int) {
+		for ; shown < done*whole/total; shown++ {
+			advance()
+		}
+	}, finish
 }

@@ -8,7 +8,9 @@ import (
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/fit"
 	"github.com/zonecast/zonecast/internal/mesh/launch"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
@@ -51,16 +53,23 @@ func matchExisting(c *cli.Context) error {
 		"order": c.Int("order") == p.Order, "zones": c.String("zones") == p.Zones, "protocol": c.String("protocol") == p.Protocol,
 		"history": c.Int("history") == p.History, "max-value": c.Int("max-value") == p.MaxValue, "rate": c.Int("rate") == p.Rate,
 	}
-	if givesGraph(c) {
+	if err := checkGeometry(c); err != nil {
+		return err
+	}
+	if givesGraph(c) || p.Shape == config.ShapeGraph && (c.IsSet("size") || c.IsSet("grid")) {
 		if err := matchGraph(c, m); err != nil {
 			return err
 		}
-		for _, name := range []string{"topology", "topology-format", "min-weight", "positions", "range", "largest-component", "order"} {
+		for _, name := range []string{"size", "grid", "topology", "topology-format", "min-weight", "positions", "range", "largest-component", "order"} {
 			same[name] = true
 		}
 	}
 	if c.String("zones") == zonesBest {
 		delete(same, "zones") // the mesh holds what was chosen then
+	} else if c.String("zones") == zonesPairs {
+		if same["zones"], err = hasPairs(m); err != nil {
+			return err
+		}
 	}
 	if c.IsSet("heal") || c.IsSet("heal-lone") {
 		if err := matchHealing(c, m); err != nil {
@@ -82,10 +91,7 @@ func matchExisting(c *cli.Context) error {
 // matchGraph compares networks, and zones only if the file lists them: those
 // that were generated may be an older release's.
 func matchGraph(c *cli.Context, m *mesh.Mesh) error {
-	if err := checkGeometry(c); err != nil {
-		return err
-	}
-	network, err := networkOf(c)
+	network, flag, err := givenNetwork(c)
 	if err != nil {
 		return err
 	}
@@ -93,10 +99,8 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 	if err != nil {
 		return err
 	}
-	given := network.Graph
-	stored, isGraph := topology.(*zones.Graph)
-	if !isGraph || !slices.Equal(nodeset.Names(given, nodeset.All(given)), nodeset.Names(stored, nodeset.All(stored))) || !slices.Equal(given.Edges(), stored.Edges()) {
-		return usagef("%s already holds a mesh with another --topology: leave that flag out, or give another --dir", m.Dir)
+	if stored, isGraph := topology.(*zones.Graph); !isGraph || !isNetwork(stored, network.Graph, c.IsSet("withstand")) {
+		return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, flag)
 	}
 	if !network.ListsZones && !c.IsSet("order") {
 		return nil
@@ -110,6 +114,36 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 	}
 	warn(fmt.Sprintf("--order has no effect: %s keeps the zones that it was written with", m.Dir))
 	return nil
+}
+
+// givenNetwork is the command line's network as a graph, and the flag that gives it.
+func givenNetwork(c *cli.Context) (network *topofile.Network, flag string, err error) {
+	if givesGraph(c) {
+		network, err = networkOf(c)
+		return network, "topology", err
+	}
+	layout, err := namedLayoutOf(c)
+	if err != nil {
+		return nil, "", usage(err)
+	}
+	graph, err := fit.AsGraph(layout.Topology)
+	return &topofile.Network{Graph: graph}, "size", err
+}
+
+// isNetwork lets the stored graph lack some links, if a search may have left them out.
+func isNetwork(stored, given *zones.Graph, thinned bool) bool {
+	return slices.Equal(nodeset.Names(given, nodeset.All(given)), nodeset.Names(stored, nodeset.All(stored))) &&
+		(thinned || len(stored.Edges()) == len(given.Edges())) &&
+		!slices.ContainsFunc(stored.Edges(), func(link [2]zones.Node) bool { return !nodeset.Has(given.Neighbours(link[0]), link[1]) })
+}
+
+func hasPairs(m *mesh.Mesh) (bool, error) {
+	topology, err := m.Topology()
+	if err != nil || m.Parameters.Shape != config.ShapeGraph {
+		return false, err
+	}
+	layout, err := plan.Layout{Topology: topology}.WithPairs()
+	return layout.Geometry == m.Parameters.Geometry, err
 }
 
 // matchHealing refuses a --heal or --heal-lone that the nodes would not follow.

@@ -38,7 +38,7 @@ func (d *draft) finish(path string, options Options) (*Network, error) {
 	}
 	summary := fmt.Sprintf("Read %s and %s from %s, as %s.", counted(graph.Nodes(), "node"), counted(len(graph.Edges()), "link"), path, d.format)
 	d.Notes = slices.Insert(d.Notes, 0, summary)
-	return &Network{graph, d.listsZones, d.places(kept, names), d.Remarks}, nil
+	return &Network{graph, d.listsZones, d.places(kept, names), d.Remarks, d.radio.among(kept)}, nil
 }
 
 // dropArcs removes the arcs that match, and counts them.
@@ -156,19 +156,16 @@ func (d *draft) pieces() [][]int {
 	return pieces
 }
 
-// A piecesError reports a network that is not connected.
-type piecesError struct {
-	format string
-	pieces []string
-	doubts []string // which may explain it
-}
-
-func (e piecesError) Error() string {
-	read := "read as " + e.format
-	if len(e.doubts) > 0 {
-		read += " (" + e.doubts[0] + ")"
+// apart reports a network that is not connected.
+func (d *draft) apart(pieces [][]int, described []string) error {
+	read, remedy := "read as "+d.format, ""
+	if len(d.Warnings) > 0 { // which may explain it
+		read += " (" + d.Warnings[0] + ")"
 	}
-	return fmt.Sprintf("%s, the network is in %d pieces: %s: link them, or give --largest-component", read, len(e.pieces), few(e.pieces))
+	if d.radio != nil {
+		remedy = fmt.Sprintf(", or a longer --range, such as %v", slices.Max(d.radio.rangesToJoin(pieces[0])))
+	}
+	return fmt.Errorf("%s, the network is in %d pieces: %s: link them, or give --largest-component%s", read, len(described), few(described), remedy)
 }
 
 // onePiece returns the nodes to keep.
@@ -193,13 +190,14 @@ func (d *draft) onePiece(names []string, largest bool) ([]int, error) {
 	case len(described) == 0:
 		return nil, fmt.Errorf("no link between two of its %s is left", counted(len(d.nodes), "node"))
 	case len(described) > 1 && !largest:
-		return nil, piecesError{d.format, described, d.Warnings}
+		return nil, d.apart(pieces, described)
 	case len(described) > 1:
 		d.note("Kept the largest of %d pieces, and dropped %s.", len(described), few(described[1:]))
 	}
 	if len(isolated) > 0 {
 		d.note("Dropped %s: %s.", counted(len(isolated), "isolated node"), few(isolated))
 	}
+	d.warnOfDropped(pieces, names)
 	return pieces[0], nil
 }
 

@@ -25,6 +25,7 @@ type draft struct {
 	// weightTitle is what the file calls the best kind of weight that it has.
 	weightTitle string
 	weightKind  weightKind
+	radio       *Radio
 }
 
 func newDraft() *draft { return &draft{byID: map[string]int{}} }

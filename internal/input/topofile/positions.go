@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/zonecast/zonecast/zones"
 )
 
 // LoadPositions reads rows of a name, x, y and perhaps z, and links the nodes
@@ -18,11 +16,7 @@ func LoadPositions(path string, reach float64, largestComponent bool) (*Network,
 	if !(reach > 0) || math.IsInf(reach, 0) {
 		return nil, errors.New("the range must be a number above 0")
 	}
-	network, err := load(path, Options{LargestComponent: largestComponent}, func(s *source) (*draft, error) { return readWithin(s, reach) })
-	if _, apart := errors.AsType[piecesError](err); apart {
-		err = fmt.Errorf("%w, or a longer --range", err)
-	}
-	return network, err
+	return load(path, Options{LargestComponent: largestComponent}, func(s *source) (*draft, error) { return readWithin(s, reach) })
 }
 
 func readWithin(s *source, reach float64) (*draft, error) {
@@ -34,7 +28,7 @@ func readWithin(s *source, reach float64) (*draft, error) {
 	if d.format = fmt.Sprintf("positions with a range of %v", reach); d.nodes[0].onEarth() {
 		d.format += " m"
 	}
-	return d, d.linkWithin(points, reach)
+	return d, d.linkWithin(&Radio{reach, points})
 }
 
 // positionColumns says where each part of a row is, or -1.
@@ -128,14 +122,14 @@ func (d *draft) positionRows(s *source) (positionColumns, []line, error) {
 }
 
 // readPositions declares the nodes, and returns where each is in space.
-func (d *draft) readPositions(s *source) ([][3]float64, error) {
+func (d *draft) readPositions(s *source) ([]point, error) {
 	c, lines, err := d.positionRows(s)
 	if err != nil {
 		return nil, err
 	} else if len(lines) < 2 {
 		return nil, errors.New("a network needs the positions of two nodes or more")
 	}
-	points := make([][3]float64, len(lines))
+	points := make([]point, len(lines))
 	for i, l := range lines {
 		row := cells(strings.TrimRight(l.text, emptyCells))
 		if len(row) > c.count || len(row) <= max(c.name, c.x, c.y, c.z) {
@@ -148,7 +142,7 @@ func (d *draft) readPositions(s *source) ([][3]float64, error) {
 		if c.name >= 0 {
 			n.label = row[c.name]
 		}
-		if points[i] = [3]float64{n.x.value, n.y.value, z.value}; c.geographic {
+		if points[i] = (point{n.x.value, n.y.value, z.value}); c.geographic {
 			n.longitude, n.latitude = n.x, n.y
 			points[i] = onGlobe(n.x.value, n.y.value)
 		}
@@ -163,32 +157,8 @@ func (d *draft) readPositions(s *source) ([][3]float64, error) {
 }
 
 // onGlobe is in metres from the Earth's centre, so distances are lines of sight.
-func onGlobe(longitude, latitude float64) [3]float64 {
+func onGlobe(longitude, latitude float64) point {
 	const radius, radian = 6_371_009, math.Pi / 180
 	across := radius * math.Cos(latitude*radian)
-	return [3]float64{across * math.Cos(longitude*radian), across * math.Sin(longitude*radian), radius * math.Sin(latitude*radian)}
-}
-
-func (d *draft) linkWithin(points [][3]float64, reach float64) error {
-	reach *= 1 + 1e-9 // 0.1 and 0.4 are 0.3 apart, whatever the rounding
-	degrees, shortest := make([]int, len(points)), math.Inf(1)
-	for i, p := range points {
-		for j, q := range points[:i] {
-			dx, dy, dz := p[0]-q[0], p[1]-q[1], p[2]-q[2]
-			squared := dx*dx + dy*dy + dz*dz
-			if shortest = min(shortest, squared); squared > reach*reach {
-				continue
-			}
-			d.arcs = append(d.arcs, arc{from: j, to: i})
-			for _, end := range [...]int{i, j} {
-				if degrees[end]++; degrees[end] > zones.MaxNeighbours {
-					return fmt.Errorf("%.40q has more nodes in range than the limit of %d: give a shorter --range", d.wordings()[end], zones.MaxNeighbours)
-				}
-			}
-		}
-	}
-	if len(d.arcs) == 0 {
-		return fmt.Errorf("no two nodes are in range: the nearest are %.4g apart", math.Sqrt(shortest))
-	}
-	return nil
+	return point{across * math.Cos(longitude*radian), across * math.Sin(longitude*radian), radius * math.Sin(latitude*radian)}
 }

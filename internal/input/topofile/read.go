@@ -45,6 +45,8 @@ type Network struct {
 	ListsZones bool
 	Places     Places
 	Remarks    Remarks
+	// Radio is nil unless the links come from positions.
+	Radio *Radio
 }
 
 // Remarks are sentences for whoever gave the file. They quote it, so they must

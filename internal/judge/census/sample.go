@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/stat/combin"
 
@@ -121,4 +122,21 @@ func (team Team) Losses(ctx context.Context, s Sample, limit Loss, work int) Los
 		}
 	}
 	return each
+}
+
+// Tolerable is the loss at which P is 0.99.
+const Tolerable = Everything / 100
+
+// FirstIntolerable is the fewest liars, from a number on, that cost more than is [Tolerable], or
+// else one more than there is room for. Each number gets so many placements, or so much work.
+func (team Team) FirstIntolerable(ctx context.Context, from, size, work int, seed uint64) int {
+	nodes := team[0].Nodes()
+	tooMany := func(liars int) bool {
+		return liars > nodes-2 || ctx.Err() != nil || team.Losses(ctx, Draw(nodes, liars, size, seed), Tolerable, work).Mean() > Tolerable
+	}
+	step := 1
+	for ; !tooMany(from + step - 1); step *= 2 {
+		from += step
+	}
+	return from + sort.Search(step-1, func(i int) bool { return tooMany(from + i) })
 }

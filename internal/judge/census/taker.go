@@ -15,8 +15,8 @@ const Width = 64
 type Taker struct {
 	*Mesh
 	spread
-	served, fooled []sources   // by node
-	heard          [][]sources // by block of sources, and by source
+	served, fooled []sources // by node
+	tally          Tally
 	refusals       []int
 	starving       []int
 	among          []zones.Node
@@ -46,28 +46,12 @@ func (t *Taker) Refusals() (all, starving []int) {
 // Reliable is the share of the pairs among some correct nodes that communicate reliably.
 func (t *Taker) Reliable(liars, among []zones.Node) float64 {
 	t.refusals, t.starving = t.refusals[:0], t.starving[:0]
-	for first := 0; first < len(among); first += Width {
-		if len(t.heard) == first/Width {
-			t.heard = append(t.heard, nil)
-		}
-		served, _ := t.Follow(liars, among[first:min(first+Width, len(among))])
-		heard := t.heard[first/Width][:0]
-		for _, n := range among {
-			heard = append(heard, served[n])
-		}
-		t.heard[first/Width] = heard
+	t.tally.Reset()
+	for from := range slices.Chunk(among, Width) {
+		served, _ := t.Follow(liars, from)
+		t.tally.Add(served, among)
 	}
-	broken := 0
-	for first := 0; first < len(among); first += Width {
-		for p, heard := range t.heard[first/Width] {
-			for missed := ^heard & firstFew(len(among)-first); missed != 0; missed &= missed - 1 {
-				if q := first + bits.TrailingZeros64(missed); q < p || t.heard[p/Width][q]>>(p%Width)&1 != 0 { // or it is counted at q
-					broken++
-				}
-			}
-		}
-	}
-	return 1 - float64(broken)/float64(max(1, len(among)*(len(among)-1)/2))
+	return t.tally.Reliable()
 }
 
 func firstFew(count int) sources { return 1<<count - 1 }

@@ -13,15 +13,6 @@ import (
 // AsGiven is the choice of zones that t already has.
 func AsGiven(t zones.Topology) []advice.Choice { return []advice.Choice{{Topology: t}} }
 
-// Candidates are the choices that a flag could make. There is none for a graph
-// whose file lists its own zones, since an order would not replace them.
-func Candidates(t zones.Topology) []advice.Choice {
-	if choices := advice.Choices(t); advice.IndexOf(choices, t) >= 0 {
-		return choices
-	}
-	return AsGiven(t)
-}
-
 // A Tolerance is the most faults at which a candidate keeps P on target.
 type Tolerance struct {
 	Name   string
@@ -42,10 +33,11 @@ func Tolerances(ctx context.Context, e analysis.Experiment, candidates []advice.
 	return all, nil
 }
 
-// Best returns the index of the first, and so the cheapest, of those that
-// tolerate the most. Where the dead alone keep all of them off the target, it
-// is the one that comes nearest.
-func Best(all []Tolerance, target float64) (best int) {
+// Best returns the index of the one that tolerates the most: the favourite if it can,
+// and otherwise the first, which is the cheapest. Where the dead alone keep all of
+// them off the target, it is the one that comes nearest.
+func Best(all []Tolerance, target float64, favourite int) (best int) {
+	best = favourite
 	for i, t := range all {
 		if t.Faults > all[best].Faults || all[best].P < target && t.P > all[best].P {
 			best = i

@@ -18,8 +18,10 @@ const HighestOrder = 4
 // A Choice is a mesh with one family of zones.
 type Choice struct {
 	// Order is 0 for thick zones, and for zones that are not generated.
-	Order    int
-	Thick    bool
+	Order int
+	Thick bool
+	// Searched zones are those of --zones best.
+	Searched bool
 	Topology zones.Topology
 }
 
@@ -27,6 +29,8 @@ func (c Choice) String() string {
 	switch {
 	case c.Thick:
 		return "thick"
+	case c.Searched:
+		return "best"
 	case c.Order > 0:
 		return fmt.Sprint("order ", c.Order)
 	}

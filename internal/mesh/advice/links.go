@@ -9,7 +9,6 @@ import (
 )
 
 const (
-	mostLinks = 3
 	// A new link's ends are at most this many hops apart, so that it closes a
 	// cycle short enough to carry a border.
 	farthest = 8
@@ -19,23 +18,39 @@ const (
 	mostSearched = 250_000
 )
 
-// linksToAdd picks links one after another, each to go round as much harm as it
-// can. Harm comes from one node that parts the network, and equally from two:
+// A surveyor looks for links by a rule of thumb: each should go round as much harm as
+// it can. Harm comes from one node that parts the network, and equally from two:
 // one of them keeps silent, and so cuts the border round the other.
-func linksToAdd(g *zones.Graph, weak, unchecked []zones.Node) (links [][2]zones.Node) {
-	neighbours := make([][]zones.Node, g.Nodes())
-	for n := range neighbours {
-		neighbours[n] = slices.Clone(g.Neighbours(zones.Node(n)))
+type surveyor struct {
+	neighbours [][]zones.Node
+	splits     []split
+	site       Site
+}
+
+// likelyLinks starts beside each of the worst splits, finds the best far end for a link
+// from there, and then the best near end for that. It returns the best few.
+func likelyLinks(g *zones.Graph, added [][2]zones.Node, site Site, weak, unchecked []zones.Node, few int) (links [][2]zones.Node) {
+	s := surveyor{neighbours: make([][]zones.Node, g.Nodes()), site: site}
+	for n := range s.neighbours {
+		s.neighbours[n] = slices.Clone(g.Neighbours(zones.Node(n)))
 	}
-	for len(weak) > 0 && len(links) < mostLinks {
-		link, found := bestLink(neighbours, splitsOf(neighbours, weak, unchecked))
-		if !found {
-			break
+	for _, link := range added {
+		s.neighbours[link[0]], s.neighbours[link[1]] = append(s.neighbours[link[0]], link[1]), append(s.neighbours[link[1]], link[0])
+	}
+	s.splits = splitsOf(s.neighbours, weak, unchecked)
+	gains := map[[2]zones.Node]float64{}
+	for _, split := range s.splits[:min(len(s.splits), mostTried)] {
+		from := split.root
+		for range 2 {
+			to, gain := s.bestEnd(from)
+			if link := [2]zones.Node{min(from, to), max(from, to)}; gain > 0 && gains[link] == 0 {
+				links, gains[link] = append(links, link), gain
+			}
+			from = to
 		}
-		p, q := min(link[0], link[1]), max(link[0], link[1])
-		links, neighbours[p], neighbours[q] = append(links, [2]zones.Node{p, q}), append(neighbours[p], q), append(neighbours[q], p)
 	}
-	return links
+	slices.SortStableFunc(links, func(a, b [2]zones.Node) int { return cmp.Compare(gains[b], gains[a]) })
+	return links[:min(len(links), few)]
 }
 
 // splitsOf lists the splits that have a weak node in their wall, the most
@@ -60,25 +75,9 @@ func splitsOf(neighbours [][]zones.Node, weak, unchecked []zones.Node) []split {
 	return splits[:min(len(splits), mostWeighed)]
 }
 
-// bestLink starts beside each of the worst splits, finds the best far end for a
-// link from there, and then the best near end for that.
-func bestLink(neighbours [][]zones.Node, splits []split) (best [2]zones.Node, found bool) {
-	var most int64
-	for _, s := range splits[:min(len(splits), mostTried)] {
-		from := s.root
-		for range 2 {
-			to, gain := bestEnd(neighbours, splits, from)
-			if gain > most {
-				best, most = [2]zones.Node{from, to}, gain
-			}
-			from = to
-		}
-	}
-	return best, most > 0
-}
-
 // bestEnd finds where a link from a node would gain most, the nearest of equals.
-func bestEnd(neighbours [][]zones.Node, splits []split, from zones.Node) (best zones.Node, most int64) {
+func (s surveyor) bestEnd(from zones.Node) (best zones.Node, most float64) {
+	neighbours := s.neighbours
 	hops, near := make([]uint8, len(neighbours)), []zones.Node{from} // hops count from 1
 	hops[from] = 1
 	for i := 0; i < len(near) && hops[near[i]] <= farthest; i++ {
@@ -89,20 +88,20 @@ func bestEnd(neighbours [][]zones.Node, splits []split, from zones.Node) (best z
 		}
 	}
 	gains := make([]int64, len(near))
-	for _, s := range splits {
-		if hops[s.wall[0]] == 0 {
+	for _, split := range s.splits {
+		if hops[split.wall[0]] == 0 {
 			continue
 		}
 		for i, to := range near {
-			if s.parts(from, to) {
-				gains[i] += s.harm
+			if split.parts(from, to) {
+				gains[i] += split.harm
 			}
 		}
 	}
 	best = from
 	for i, to := range near {
-		if gains[i] > most && max(len(neighbours[from]), len(neighbours[to])) < zones.MaxNeighbours {
-			best, most = to, gains[i]
+		if gain := float64(gains[i]) / s.site.price(from, to); gain > most && max(len(neighbours[from]), len(neighbours[to])) < zones.MaxNeighbours {
+			best, most = to, gain
 		}
 	}
 	return best, most

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/zonecast/zonecast/internal/judge/census"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
@@ -18,8 +19,8 @@ const (
 
 const tolerate = "These zones tolerate %s, placed at random, if 99%% of pairs must stay reliable"
 
-// Tolerance says in one line how many liars the zones of t tolerate, and which
-// others would tolerate more.
+// Tolerance says in one line how many liars the zones of t tolerate, and on a
+// lattice which others would tolerate more.
 func Tolerance(ctx context.Context, t zones.Topology) (string, error) {
 	switch {
 	case !hasZones(t):
@@ -31,6 +32,10 @@ func Tolerance(ctx context.Context, t zones.Topology) (string, error) {
 	_, known := lookUp(choices[own])
 	if !known && t.Nodes() > mostMeasured {
 		return leastTolerance(ctx, t)
+	} else if _, isGraph := t.(*zones.Graph); isGraph {
+		const placements, work = 2000, 100_000_000
+		tooMany := census.NewTeam(census.New(t)).FirstIntolerable(ctx, 1, placements, work, seed)
+		return fmt.Sprintf(tolerate+".", liars("about", float64(tooMany-1))), ctx.Err()
 	}
 	all, err := tolerances(choices, func(t zones.Topology) (float64, error) {
 		liars, _, err := analysis.Experiment{Topology: t, Trials: trialsFor(t, quick), Seed: seed}.Tolerance(ctx, target)
@@ -54,14 +59,11 @@ func Tolerance(ctx context.Context, t zones.Topology) (string, error) {
 // rivalsOf lists the zones that t has, and those that it is compared with.
 func rivalsOf(t zones.Topology) (choices []Choice, own int) {
 	l, isLattice := t.(*zones.Lattice)
-	if isLattice && tabulated(l.Size()) || t.Nodes() <= mostCompared {
+	if isLattice && (tabulated(l.Size()) || t.Nodes() <= mostCompared) {
 		choices = Choices(t)
 	}
 	if own = IndexOf(choices, t); own >= 0 {
 		return choices, own
-	}
-	if !isLattice { // no flag replaces the zones that a file lists
-		choices = nil
 	}
 	return append(choices, Choice{Topology: t}), len(choices)
 }

@@ -1,18 +1,44 @@
 package advice
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/text"
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
 )
 
-// Weakness names the nodes of a graph that do harm as its only fault. Any other
-// node can neither fool nor starve anyone by itself.
+// A Site is what is known of a graph besides its zones.
+type Site struct {
+	// Lay puts the same kind of zones on another network.
+	Lay func(*zones.Graph) (*zones.Graph, error)
+	// Radio is nil unless the links come from positions.
+	Radio *topofile.Radio
+	Heals bool
+}
+
+// price grows as fast as the power that a radio needs, so a long link must gain far more.
+func (s Site) price(p, q zones.Node) float64 {
+	if s.Radio == nil {
+		return 1
+	}
+	stretch := max(1, s.Radio.RangeFor(p, q)/s.Radio.Range)
+	return stretch * stretch * stretch * stretch
+}
+
+const (
+	mostPairsNamed = 1000
+	// mostTriedAlone bounds the nodes that are tried as the only fault, times the pairs of the graph.
+	mostTriedAlone = 10_000_000
+)
+
+// Weakness names the nodes of a graph that do harm as its only fault, and the pairs
+// that can fool others. Any other node can neither fool nor starve anyone by itself.
 type Weakness struct {
 	// Unchecked nodes are in no zone's core, so nothing stops their lies.
 	Unchecked []string `json:"unchecked"`
@@ -21,56 +47,62 @@ type Weakness struct {
 	Fooling []string `json:"fooling"`
 	// Cutting nodes starve others by keeping silent.
 	Cutting []string `json:"cutting"`
-	// Links would help most if they were added, the best first.
-	Links [][2]string `json:"links_to_add"`
+	// Links would help most if they were all added. Ranges has what each needs, if it is a radio's.
+	Links  [][2]string `json:"links_to_add"`
+	Ranges []float64   `json:"link_ranges,omitempty"`
+	// Effect and Death are nil if they are not known.
+	Effect *Effect `json:"link_effect,omitempty"`
+	Death  *Death  `json:"one_death,omitempty"`
+	// Pairs has the first of those that can fool somebody, though neither of them can alone.
+	Pairs     [][2]string `json:"fooling_pairs"`
+	PairCount int         `json:"fooling_pair_count"`
+	// HoldsTwo is set if no two liars can fool anybody.
+	HoldsTwo bool `json:"holds_any_two"`
 }
 
 // Weaknesses examines a graph that has zones. It returns nil for any other mesh.
-func Weaknesses(t zones.Topology) *Weakness {
+func Weaknesses(ctx context.Context, t zones.Topology, site Site) (w *Weakness, err error) {
 	g, ok := t.(*zones.Graph)
 	if !ok || !hasZones(g) {
-		return nil
+		return nil, nil //nolint:nilnil // there is nothing to say
 	}
-	fooling, cutting := foolingNodes(g), cuttingNodes(g)
-	unchecked := nodeset.Minus(fooling, nodeset.Minus(fooling, g.Uncovered()))
-	w := &Weakness{nodeset.Names(g, unchecked), nodeset.Names(g, nodeset.Minus(fooling, unchecked)), nodeset.Names(g, cutting), [][2]string{}}
-	for _, link := range linksToAdd(g, nodeset.Of(fooling, cutting), unchecked) {
-		w.Links = append(w.Links, [2]string{g.Name(link[0]), g.Name(link[1])})
+	gate := newGate(g)
+	fooling, cutting := gate.foolingNodes(), cuttingNodes(g)
+	unchecked, pairs := nodeset.Minus(fooling, nodeset.Minus(fooling, g.Uncovered())), gate.foolingPairs(fooling)
+	w = &Weakness{
+		Unchecked: nodeset.Names(g, unchecked), Fooling: nodeset.Names(g, nodeset.Minus(fooling, unchecked)), Cutting: nodeset.Names(g, cutting),
+		Links: [][2]string{}, Pairs: pairNames(g, pairs[:min(len(pairs), mostPairsNamed)]), PairCount: len(pairs), HoldsTwo: len(pairs)+len(fooling) == 0,
 	}
-	return w
-}
-
-// foolingNodes can get a first lie past some neighbour. No zone authorises that
-// lie, so it must be about a source in the core of each that guards the step.
-func foolingNodes(g *zones.Graph) []zones.Node {
-	var fooling []zones.Node
-	for p := range zones.Node(g.Nodes()) {
-		myCtr := g.MyCtr(p)
-		for _, liar := range g.Neighbours(p) {
-			var sources []zones.Node
-			for _, zone := range myCtr {
-				switch {
-				case !zone.InCore(liar):
-				case sources == nil:
-					sources = slices.Clone(zone.Core)
-				default:
-					sources = slices.DeleteFunc(sources, func(n zones.Node) bool { return !zone.InCore(n) })
-				}
-			}
-			if len(sources) > 1 || sources == nil && g.Nodes() > 2 {
-				fooling = append(fooling, liar)
-			}
+	if len(cutting)*g.Nodes() <= mostTriedAlone/g.Nodes() {
+		if w.Death, err = deathOf(ctx, g, cutting, site.Heals); err != nil {
+			return nil, err
 		}
 	}
-	return nodeset.Of(fooling)
+	if len(fooling)+len(cutting) == 0 {
+		return w, nil
+	}
+	links, effect, err := linksToAdd(ctx, g, site, nodeset.Of(fooling, cutting), unchecked)
+	if w.Links, w.Effect = pairNames(g, links), effect; site.Radio != nil {
+		for _, link := range links {
+			w.Ranges = append(w.Ranges, site.Radio.RangeFor(link[0], link[1]))
+		}
+	}
+	return w, err
+}
+
+func pairNames(names zones.Names, pairs [][2]zones.Node) [][2]string {
+	named := make([][2]string, len(pairs))
+	for i, pair := range pairs {
+		named[i] = [2]string{names.Name(pair[0]), names.Name(pair[1])}
+	}
+	return named
 }
 
 // cuttingNodes tries each fragile node against every source. Where that would
 // take too long it names them all, though the odd one may be harmless.
 func cuttingNodes(g *zones.Graph) []zones.Node {
-	const mostWork = 10_000_000
 	fragile := g.Fragile()
-	if len(fragile) == 0 || len(fragile)*g.Nodes() > mostWork/g.Nodes() {
+	if len(fragile) == 0 || len(fragile)*g.Nodes() > mostTriedAlone/g.Nodes() {
 		return fragile
 	}
 	a, sources := analysis.New(g), nodeset.All(g)
@@ -81,26 +113,37 @@ func cuttingNodes(g *zones.Graph) []zones.Node {
 	})
 }
 
-// String is a few lines with no final newline, or nothing if no node is weak.
+// String is a few lines with no final newline.
 func (w *Weakness) String() string {
-	if w == nil || len(w.Unchecked)+len(w.Fooling)+len(w.Cutting) == 0 {
+	if w == nil {
 		return ""
 	}
-	lines := []string{"Zones need short cycles and three links a node. In this graph one fault can do harm:"}
-	list := func(label string, names []string) {
-		if len(names) > 0 {
-			lines = append(lines, fmt.Sprintf("  %s (%d): %s", label, len(names), text.Escape(text.List(names))))
-		}
+	var lines []string
+	alone := slices.Concat(listed("can lie unchecked", w.Unchecked),
+		listed("can lie to or about the nodes that share their zones", w.Fooling), listed("can cut others off", w.Cutting))
+	if len(alone) > 0 {
+		lines = append(lines, "Zones need short cycles and three links a node. In this graph one fault can do harm:\n  "+strings.Join(append(alone, w.linkLines()...), "\n  "))
 	}
-	list("can lie unchecked", w.Unchecked)
-	list("can lie to or about the nodes that share their zones", w.Fooling)
-	list("can cut others off", w.Cutting)
-	var links []string
-	for _, link := range w.Links {
-		links = append(links, link[0]+" -- "+link[1])
+	const shown = 6
+	var pairs []string
+	for _, pair := range w.Pairs[:min(len(w.Pairs), shown)] {
+		pairs = append(pairs, text.Escape(pair[0]+" with "+pair[1]))
 	}
-	if len(links) > 0 {
-		lines = append(lines, "  the links that would help most: "+text.Escape(strings.Join(links, "; ")))
+	if w.PairCount > shown {
+		pairs = append(pairs, fmt.Sprintf("and %d more", w.PairCount-shown))
 	}
-	return strings.Join(lines, "\n")
+	if w.HoldsTwo {
+		lines = append(lines, "No two liars can fool anybody, wherever they stand, until healing widens a border.")
+	} else if len(pairs) > 0 {
+		lines = append(lines, fmt.Sprintf("Pairs of liars that can fool others together (%d): %s.", w.PairCount, strings.Join(pairs, "; ")))
+	}
+	return strings.Join(append(lines, w.Death.String()), "\n")
+}
+
+// listed is a line for some names, if there are any.
+func listed(label string, names []string) []string {
+	if len(names) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s (%d): %s", label, len(names), text.Escape(text.List(names)))}
 }

@@ -22,42 +22,12 @@ import (
 // A Request says what to search for.
 type Request struct {
 	// Network has zones that play no part.
-	Network *zones.Graph
-	// Default is what the search must beat. If it has no topology, it is order 3 of the network.
-	Default Choice
+	Network zones.Topology
 	// Withstand is the number of liars with which P is to be highest. It lets links be left
 	// out. With 0, the search is for the highest tolerance, and then the highest P with one liar more.
 	Withstand int
 	// Progress, if set, is told of the work done, by one goroutine at a time.
 	Progress func(done, total int)
-}
-
-// A Choice is some zones, and how they came about.
-type Choice struct {
-	Topology zones.Topology `json:"-"`
-	// Family is what the zones started as, such as "order 3 with pruned pairs".
-	Family       string `json:"family"`
-	Dropped      int    `json:"zones_dropped"`
-	Deepened     int    `json:"borders_deepened"`
-	LinksLeftOut int    `json:"links_left_out"`
-}
-
-// A Result is the choice, beside the default.
-type Result struct {
-	Choice
-	// Default has no topology if the network is too dense for it.
-	Default Choice  `json:"-"`
-	Scores  []Score `json:"scores"`
-}
-
-// A Score is P with so many liars, measured on the same placements for both.
-type Score struct {
-	Liars      int      `json:"liars"`
-	P          float64  `json:"p"`
-	Default    *float64 `json:"default_p,omitempty"`
-	Placements int      `json:"placements"`
-	// Exact is set if those are all the placements that there are.
-	Exact bool `json:"exact"`
 }
 
 type search struct {
@@ -73,6 +43,9 @@ type search struct {
 
 // finalists is how many candidates are refined.
 const finalists = 2
+
+// fewestTelling is the fewest placements from which a score is shown.
+const fewestTelling = 100
 
 func newSearch(r Request, work int) *search {
 	s := &search{Request: r, work: work, liars: r.Withstand, weights: [layers]census.Loss{1, 32, 1}}
@@ -98,12 +71,28 @@ func (s *search) advance(work int) {
 	}
 }
 
+// mostOnLattice is the largest torus or grid whose zones are laid out one by one.
+const mostOnLattice = 128 * 128
+
+// Check reports what is wrong with a search for zones that withstand so many liars.
+func Check(network zones.Topology, withstand int) error {
+	if most := max(0, network.Nodes()-2); withstand < 0 || withstand > most {
+		return fmt.Errorf("cannot withstand %s and keep two correct nodes: choose at most %d", liars(withstand), most)
+	}
+	if _, isLattice := network.(*zones.Lattice); isLattice && withstand > 0 && network.Nodes() > mostOnLattice {
+		return fmt.Errorf("a torus or grid of over %d nodes is too large to search: leave out --withstand", mostOnLattice)
+	}
+	return nil
+}
+
 // Best searches. It returns the default unless something else is better beyond chance.
 func Best(ctx context.Context, r Request) (Result, error) {
-	s := newSearch(r, workFor(r.Network.Nodes()))
-	if r.Withstand < 0 || r.Withstand > s.mostLiars() {
-		return Result{}, fmt.Errorf("cannot place %d liars and keep two correct nodes: choose at most %d", r.Withstand, s.mostLiars())
+	if err := Check(r.Network, r.Withstand); err != nil {
+		return Result{}, err
+	} else if l, isLattice := r.Network.(*zones.Lattice); isLattice && r.Withstand == 0 {
+		return bestFamily(ctx, l)
 	}
+	s := newSearch(r, workFor(r.Network.Nodes()))
 	standing, best, err := s.shortlist(ctx, recipesFor(r.Network.Nodes(), r.Withstand))
 	if err != nil {
 		return Result{}, err
@@ -147,7 +136,7 @@ func (s *search) decide(ctx context.Context, standing, rivals []candidate) (Resu
 		if len(standing) > 0 {
 			result.Default, score.Default = all[0].Choice, new(all[0].losses[layer].P())
 		}
-		if score.Liars > 0 && score.Liars <= s.mostLiars() {
+		if score.Liars > 0 && score.Liars <= s.mostLiars() && (layer == aimed || s.complete[layer] || len(losses) >= fewestTelling) {
 			result.Scores = append(result.Scores, score)
 		}
 	}

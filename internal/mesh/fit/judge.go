@@ -22,8 +22,6 @@ const (
 	// No placement that judges zones was drawn to search for them.
 	searchSeed, judgeSeed = 1, 2
 	mostPlacements        = 20_000
-	// tolerable is the loss at which P is 0.99.
-	tolerable = census.Everything / 100
 	// fullBorders is what it is worth to spare a node the most borders that it can be on.
 	fullBorders = census.Everything / 1000
 	// flaw is what it is worth, at most, that so many liars cost nothing at all.
@@ -99,7 +97,7 @@ func (s *search) compare(a, b verdict) int {
 	return cmp.Compare(s.cost(a), s.cost(b))
 }
 
-func (v verdict) tolerates() bool { return v.losses[fewer].Mean() <= tolerable }
+func (v verdict) tolerates() bool { return v.losses[fewer].Mean() <= census.Tolerable }
 
 func (s *search) cost(v verdict) census.Loss {
 	sum := s.weights[aimed] * fullBorders * census.Loss(v.mostBorders()) / zones.MaxMyCtr

@@ -31,7 +31,10 @@ type trial struct {
 
 // refine improves a candidate until it can do no more, or has done so much work.
 func (s *search) refine(ctx context.Context, c candidate, work int) (candidate, error) {
-	g := c.Topology.(*zones.Graph)
+	g, isGraph := c.Topology.(*zones.Graph)
+	if !isGraph { // a lattice's family comes whole
+		return c, nil
+	}
 	r := &refiner{Taker: census.NewTaker(census.New(g)), graph: g, work: work, watchers: make([][]int, len(g.Zones()))}
 	r.samples = s.draw(searchSeed)
 	shareOut(r.samples, work/2, func(layer, work int) int { return r.begin(ctx, layer, s.weights[layer], work) })
@@ -56,11 +59,14 @@ func (s *search) refine(ctx context.Context, c candidate, work int) (candidate, 
 		}
 		kept = append(kept, r.Zone(z))
 	}
+	if c.Dropped+c.Deepened == 0 {
+		return c, ctx.Err()
+	}
 	refined, err := g.WithZones(kept)
 	if err != nil {
 		return c, err
 	}
-	c.Topology = refined
+	c.Topology, c.Flag = refined, ""
 	return candidateOf(c.Choice), ctx.Err()
 }
 

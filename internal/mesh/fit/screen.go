@@ -3,7 +3,6 @@ package fit
 import (
 	"context"
 	"slices"
-	"sort"
 
 	"github.com/zonecast/zonecast/internal/judge/census"
 )
@@ -12,16 +11,11 @@ const screenSize = 2000
 
 // shortlist lays the recipes, settles the number of liars, and returns the default and the leaders.
 func (s *search) shortlist(ctx context.Context, recipes []recipe) (standing, leaders []candidate, err error) {
-	all, err := s.starts(ctx, recipes)
+	standing, all, err := s.starts(ctx, recipes)
 	if err != nil {
 		return nil, nil, err
 	} else if len(all) == 0 {
 		return nil, nil, errNoZones
-	}
-	if s.Default.Topology != nil {
-		standing = []candidate{candidateOf(s.Default)}
-	} else if g, err := s.Network.WithOrder(defaultOrder); err == nil {
-		standing = []candidate{candidateOf(Choice{Family: recipe{order: defaultOrder}.String(), Topology: g})}
 	}
 	if s.Withstand > 0 {
 		leaders, err = s.screen(ctx, all, s.work/4)
@@ -29,7 +23,9 @@ func (s *search) shortlist(ctx context.Context, recipes []recipe) (standing, lea
 	}
 	// The leader at one number of liars may tolerate more, and another may lead there.
 	for leader, work := slices.Concat(standing, all)[0], s.work/6; ; leader, work = leaders[0], work*2/3 {
-		liars := s.firstIntolerable(ctx, leader)
+		team := census.NewTeam(leader.mesh)
+		liars := min(team.FirstIntolerable(ctx, max(s.liars, 1), screenSize, s.work/64, searchSeed), s.mostLiars())
+		s.advance(team.Work())
 		if liars == s.liars && leaders != nil {
 			return standing, leaders, ctx.Err()
 		}
@@ -38,24 +34,6 @@ func (s *search) shortlist(ctx context.Context, recipes []recipe) (standing, lea
 			return nil, nil, err
 		}
 	}
-}
-
-// firstIntolerable is the fewest liars, from the number so far, with which P is under 0.99.
-func (s *search) firstIntolerable(ctx context.Context, c candidate) int {
-	tooMany := func(liars int) bool {
-		if liars >= s.mostLiars() || ctx.Err() != nil {
-			return true
-		}
-		team := census.NewTeam(c.mesh)
-		losses := team.Losses(ctx, census.Draw(s.Network.Nodes(), liars, screenSize, searchSeed), tolerable, s.work/64)
-		s.advance(team.Work())
-		return losses.Mean() > tolerable
-	}
-	low, step := max(s.liars, min(1, s.mostLiars())), 1
-	for ; !tooMany(low + step - 1); step *= 2 {
-		low += step
-	}
-	return low + sort.Search(step-1, func(i int) bool { return tooMany(low + i) })
 }
 
 // screen returns the leaders. It gives up on a candidate that can no longer be one.

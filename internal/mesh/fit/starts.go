@@ -3,6 +3,7 @@ package fit
 import (
 	"context"
 	"fmt"
+	"io"
 	"reflect"
 	"runtime"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/judge/census"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -95,6 +97,16 @@ func (r recipe) String() string {
 	return strings.Join(parts, " with ")
 }
 
+func (r recipe) flag() string {
+	switch r {
+	case pairs:
+		return "--zones pairs"
+	case recipe{order: r.order}:
+		return fmt.Sprint("--order ", r.order)
+	}
+	return ""
+}
+
 // A candidate is some zones, ready to be measured.
 type candidate struct {
 	Choice
@@ -103,33 +115,59 @@ type candidate struct {
 
 func candidateOf(c Choice) candidate { return candidate{c, census.New(c.Topology)} }
 
-// starts lays every recipe that the network can take, and leaves out the repeats.
-func (s *search) starts(ctx context.Context, recipes []recipe) (all []candidate, err error) {
+// starts lays the default if there is one, and every recipe that the network can take, without the repeats.
+func (s *search) starts(ctx context.Context, recipes []recipe) (standing, all []candidate, err error) {
+	if l, isLattice := s.Network.(*zones.Lattice); isLattice {
+		families, byDefault := familiesOf(l)
+		for _, family := range families {
+			if all = append(all, candidateOf(family)); family.Topology == byDefault.Topology {
+				standing = append(standing, all[len(all)-1])
+			}
+		}
+		if l.Nodes() > mostForTriples {
+			return standing, all, nil
+		}
+	}
+	laid, err := s.layAll(ctx, recipes)
+	for i, c := range laid {
+		if c.mesh != nil && standing == nil && recipes[i] == (recipe{order: defaultOrder}) {
+			standing = []candidate{c}
+		}
+		if c.mesh != nil && !slices.ContainsFunc(all, c.sameAs) {
+			all = append(all, c)
+		}
+	}
+	return standing, all, err
+}
+
+// layAll leaves a gap for each recipe that passes a limit.
+func (s *search) layAll(ctx context.Context, recipes []recipe) ([]candidate, error) {
+	network, err := AsGraph(s.Network)
+	if err != nil {
+		return nil, err
+	}
 	laid := make([]candidate, len(recipes))
 	var layers errgroup.Group
 	layers.SetLimit(runtime.GOMAXPROCS(0))
 	for i, r := range recipes {
 		layers.Go(func() error {
 			if ctx.Err() == nil {
-				if g, err := r.lay(s.Network); err == nil && len(g.Zones()) > 0 {
-					laid[i] = candidateOf(Choice{Family: r.String(), Topology: g, LinksLeftOut: len(s.Network.Edges()) - len(g.Edges())})
+				if g, err := r.lay(network); err == nil && topofile.Write(io.Discard, g) == nil {
+					laid[i] = candidateOf(Choice{Topology: g, Family: r.String(), LinksLeftOut: len(network.Edges()) - len(g.Edges()), Lay: r.lay})
+					if _, isGraph := s.Network.(*zones.Graph); isGraph {
+						laid[i].Flag = r.flag()
+					}
 				}
 			}
 			s.advance(s.work / 8 / len(recipes))
 			return ctx.Err()
 		})
 	}
-	err = layers.Wait()
-	for _, c := range laid {
-		if c.mesh != nil && !slices.ContainsFunc(all, c.sameAs) {
-			all = append(all, c)
-		}
-	}
-	return all, err
+	return laid, layers.Wait()
 }
 
 func (c candidate) sameAs(other candidate) bool {
 	a, isGraph := c.Topology.(*zones.Graph)
 	b, isToo := other.Topology.(*zones.Graph)
-	return isGraph && isToo && len(a.Zones()) == len(b.Zones()) && reflect.DeepEqual(a.Zones(), b.Zones()) && slices.Equal(a.Edges(), b.Edges())
+	return c.Topology == other.Topology || isGraph && isToo && len(a.Zones()) == len(b.Zones()) && reflect.DeepEqual(a.Zones(), b.Zones()) && slices.Equal(a.Edges(), b.Edges())
 }

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -12,6 +11,7 @@ import (
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh/advice"
+	"github.com/zonecast/zonecast/internal/mesh/fit"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -22,6 +22,14 @@ type Layout struct {
 	Topology zones.Topology
 	// Places are the labels and positions that a graph's file gave.
 	Places topofile.Places
+	Site   advice.Site
+	// Listed is set if the file gave the zones too.
+	Listed bool
+	// Search is set if one chose the zones.
+	Search *fit.Result
+
+	family  string         // of a graph's zones, unless they are listed or of an order
+	lattice *zones.Lattice // that was taken as a graph
 }
 
 // LatticeLayout fills in what g leaves out: the paper's squares, of the default
@@ -69,47 +77,31 @@ func NetworkLayout(network *topofile.Network, protocol string, order int) (Layou
 	if err != nil {
 		return Layout{}, err
 	}
-	return graphLayout(g, graph, network.Places)
+	// Zones that a file lists cannot follow a new link, so advice goes by generated ones.
+	lay := func(g *zones.Graph) (*zones.Graph, error) { return (&topofile.Network{Graph: g}).Zoned(order) }
+	return Layout{Geometry: g, Topology: graph, Places: network.Places, Listed: network.ListsZones, Site: advice.Site{Lay: lay, Radio: network.Radio}}.digested()
 }
 
-func graphLayout(g config.Geometry, graph *zones.Graph, places topofile.Places) (Layout, error) {
+// digested names a graph's zones by their digest.
+func (l Layout) digested() (Layout, error) {
 	digest := sha256.New()
-	if err := topofile.Write(digest, graph); err != nil {
-		return Layout{}, err
-	}
-	g.Zones = hex.EncodeToString(digest.Sum(nil))
-	return Layout{g, graph, places}, nil
-}
-
-// WithBestZones returns the same network with the zones that keep the most pairs
-// reliable. Its geometry holds the choice itself, so a later release that would
-// choose otherwise changes no mesh.
-func (l Layout) WithBestZones(ctx context.Context) (Layout, advice.Choice, error) {
-	choice, err := advice.Best(ctx, l.Topology)
-	if err != nil {
-		return Layout{}, choice, err
-	}
-	g := l.Geometry
-	g.Protocol = config.ProtocolZones
-	if graph, ok := choice.Topology.(*zones.Graph); ok {
-		l, err = graphLayout(g, graph, l.Places)
-		return l, choice, err
-	}
-	if g.Zones, g.Order = config.ZonesSquares, choice.Order; choice.Thick {
-		g.Zones = config.ZonesThick
-	}
-	l, err = LatticeLayout(g)
-	return l, choice, err
+	err := topofile.Write(digest, l.Topology.(*zones.Graph))
+	l.Geometry.Zones = hex.EncodeToString(digest.Sum(nil))
+	return l, err
 }
 
 // String names the network and its zones, for people.
 func (l Layout) String() string {
 	g := l.Geometry
 	network := g.Size + " " + g.Shape
-	if g.Shape == config.ShapeGraph {
+	if l.lattice != nil {
+		network = fmt.Sprintf("%v %s, as a graph", l.lattice.Size(), map[bool]string{true: config.ShapeTorus, false: config.ShapeGrid}[l.lattice.IsTorus()])
+	} else if g.Shape == config.ShapeGraph {
 		network = fmt.Sprintf("graph of %d nodes", l.Topology.Nodes())
 	}
 	switch {
+	case l.family != "":
+		return network + ", " + l.family
 	case g.Protocol == config.ProtocolFlood:
 		return network + ", plain flooding"
 	case g.Zones == config.ZonesThick:
