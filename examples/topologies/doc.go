@@ -1,5 +1,5 @@
-// Package topologies holds example files for --topology, which docs/graphs.md
-// describes.
+// Package topologies holds example files for --topology and --positions, which
+// docs/graphs.md describes.
 package topologies
 
 //go:generate go run ./generate

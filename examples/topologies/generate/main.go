@@ -9,6 +9,8 @@ import (
 	"strings"
 )
 
+const writtenBy = "# Written by: go generate ./examples/topologies\n"
+
 type edge [2]string
 
 // An example is a file of edges, under a line that says what they are.
@@ -28,16 +30,25 @@ func examples() []example {
 
 func (e example) text() string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "# %s\n# Written by: go generate ./examples/topologies\n", e.about)
+	fmt.Fprintf(&out, "# %s\n%s", e.about, writtenBy)
 	for _, edge := range e.edges {
 		fmt.Fprintln(&out, edge[0], edge[1])
 	}
 	return out.String()
 }
 
-func main() {
+// files has the text of each.
+func files() map[string]string {
+	all := map[string]string{"site.csv": site(32, 1)}
 	for _, e := range examples() {
-		if err := os.WriteFile(e.file, []byte(e.text()), 0o644); err != nil {
+		all[e.file] = e.text()
+	}
+	return all
+}
+
+func main() {
+	for file, text := range files() {
+		if err := os.WriteFile(file, []byte(text), 0o644); err != nil {
 			log.Fatal(err)
 		}
 	}

@@ -11,9 +11,9 @@ import (
 )
 
 func TestTheFilesAreCurrent(t *testing.T) {
-	for _, e := range examples() {
-		if stored, err := os.ReadFile(filepath.Join("..", e.file)); err != nil || string(stored) != e.text() {
-			t.Errorf("%s is out of date (%v): run go generate ./examples/topologies", e.file, err)
+	for file, text := range files() {
+		if stored, err := os.ReadFile(filepath.Join("..", file)); err != nil || string(stored) != text {
+			t.Errorf("%s is out of date (%v): run go generate ./examples/topologies", file, err)
 		}
 	}
 }

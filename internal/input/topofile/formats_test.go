@@ -198,7 +198,7 @@ func TestPositionsWithinRangeAreLinked(t *testing.T) {
 		{"name,lat,lon\na,60,10\nb,60,10.001\nc,60,10.002", 56, "a b; b c"}, // 55.6 m apart
 		{"a 0 0\na 1 0", 1, "a a_2"},
 		{"a 0 0\nb 5 0", 1, "the nearest are 5 apart"},
-		{"a 0 0\nb 1 0\nc 5 0\nd 6 0", 1, "--largest-component, or a longer --range"},
+		{"a 0 0\nb 1 0\nc 5 0\nd 6 0", 1, "--largest-component, or a longer --range, such as 4"},
 		{"a 0 0\nb 1\nc 2 0", 1, "line 2"},
 		{"a 0 0\nb NaN 1", 1, "has no position"},
 		{"0.5 0 0\n1.5 0 0", 1, "may be names or x"},
@@ -210,6 +210,23 @@ func TestPositionsWithinRangeAreLinked(t *testing.T) {
 		} else if err == nil && linksOf(network.Graph) != c.want {
 			t.Errorf("%q gives %q, want %q", c.file, linksOf(network.Graph), c.want)
 		}
+	}
+}
+
+func TestANodeOutOfRangeIsToldTheRangeThatWouldLinkIt(t *testing.T) {
+	path := saved(t, "motes", "name x y z\nfarther 1 0 6.001\na 0 0 0\nb 1 0 0\nfar 1 0 4\naside 0 -2.5 0")
+	network, err := LoadPositions(path, 1, false)
+	if want := "--range 4 would link farther, --range 4 would link far, --range 2.5 would link aside"; err != nil || !strings.HasSuffix(strings.Join(network.Remarks.Warnings, ""), want) {
+		t.Fatalf("got %+v, %v; want %q", network, err, want)
+	}
+	if network, err = LoadPositions(path, 4, false); err != nil || network.Graph.Nodes() != 5 || len(network.Remarks.Warnings) > 0 {
+		t.Fatalf("at that range: %+v, %v", network, err)
+	}
+	if got := network.Radio.RangeFor(2, 4); network.Graph.Name(2) != "b" || got != 6.01 {
+		t.Errorf("b and farther need a range of %v", got)
+	}
+	if network, err = Load(saved(t, "net", "graph { a -- b; c }"), Options{}); err != nil || len(network.Remarks.Warnings) != 1 {
+		t.Errorf("with no positions: %+v, %v", network, err)
 	}
 }
 

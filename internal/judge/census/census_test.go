@@ -1,6 +1,7 @@
 package census_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -99,5 +100,38 @@ func TestOnlyTheZonesThatRefusedMatter(t *testing.T) {
 	}
 	if mattered == 0 {
 		t.Error("dropping every zone never changed anything")
+	}
+}
+
+func TestASampleIsCompleteOnlyIfItHasEveryPlacementOnce(t *testing.T) {
+	for size, complete := range map[int]bool{120: true, 119: false} {
+		s := census.Draw(10, 3, size, 1)
+		distinct := slices.CompactFunc(slices.SortedFunc(slices.Values(s.Placements), slices.Compare), slices.Equal)
+		if s.Complete != complete || len(s.Placements) != size || complete && len(distinct) != size || slices.ContainsFunc(distinct, func(p []zones.Node) bool { return len(nodeset.Of(p)) != 3 }) {
+			t.Errorf("%d placements: %+v", size, s)
+		}
+	}
+	if census.Ways(20000, 10000) != census.Ways(20000, 5) {
+		t.Error("the count of placements overflows")
+	}
+}
+
+func TestATeamMeasuresWhatAnEstimateDoes(t *testing.T) {
+	for _, side := range []int{8, 16} { // where every pair is counted, and where a sample is
+		size := zones.Size{Rows: side, Columns: side}
+		torus := must(zones.NewTorus(size, must(zones.Squares(size, 1))))
+		team, sample, e := census.NewTeam(census.New(torus)), census.Draw(torus.Nodes(), 3, 2000, 1), analysis.Experiment{Topology: torus, Trials: 4000}
+		all := team.Losses(t.Context(), sample, census.Everything, math.MaxInt32)
+		if want := must(e.Estimate(t.Context(), 3)).Reliable.P; len(all) != 2000 || math.Abs(all.P()-want) > 0.03 {
+			t.Errorf("%v: P is %v from %d placements, want %v", size, all.P(), len(all), want)
+		}
+		if got := team.FirstIntolerable(t.Context(), 1, 2000, math.MaxInt32, 1); got != 2 {
+			t.Errorf("%v: %d liars are the first too many", size, got)
+		}
+		for _, some := range []census.Losses{team.Losses(t.Context(), sample, all.Mean()/4, math.MaxInt32), team.Losses(t.Context(), sample, census.Everything, -1)} {
+			if len(some) == 0 || len(some) > 1000 || !slices.Equal(some, all[:len(some)]) {
+				t.Errorf("%v: cut short, it took %d placements", size, len(some))
+			}
+		}
 	}
 }

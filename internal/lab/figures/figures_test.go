@@ -59,7 +59,7 @@ func readCSV(t *testing.T, path string) [][]string {
 }
 
 func TestBestPrefersTheCheapestOfEquals(t *testing.T) {
-	if got := Best([]Tolerance{{Name: "a", Faults: 1}, {Name: "b", Faults: 3}, {Name: "c", Faults: 3}}, 0); got != 1 {
+	if got := Best([]Tolerance{{Name: "a", Faults: 1}, {Name: "b", Faults: 3}, {Name: "c", Faults: 3}}, 0, 0); got != 1 {
 		t.Errorf("got %v", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/zones"
 	"github.com/zonecast/zonecast/zones/analysis"
@@ -20,14 +21,19 @@ type Death struct {
 	FloodingLeast float64 `json:"flooding_at_worst"`
 }
 
-// deathOf tries the nodes that can cut others off, as no other's death costs anything.
-func deathOf(ctx context.Context, g *zones.Graph, cutting []zones.Node, heals bool) (*Death, error) {
+// deathOf tries the nodes that can cut others off, or stall them for good, as no other's
+// death costs anything. It returns nil if there are too many.
+func deathOf(ctx context.Context, g *zones.Graph, cutting []zones.Node, heals bool) (d *Death, _ error) {
+	faults := analysis.Faults{Heals: analysis.Everywhere}
+	if !heals {
+		faults.Heals, cutting = nil, nodeset.Of(cutting, stallingNodes(g))
+	}
+	if len(cutting)*g.Nodes() > mostTriedAlone/g.Nodes() {
+		return d, nil
+	}
 	d, a := &Death{1, 1, "", 1, 1}, analysis.New(g)
 	for _, dead := range cutting {
-		faults := analysis.Faults{Dead: []zones.Node{dead}}
-		if heals {
-			faults.Heals = analysis.Everywhere
-		}
+		faults.Dead = []zones.Node{dead}
 		summary, err := a.SummariseFaults(ctx, faults)
 		if err != nil {
 			return nil, err

@@ -41,7 +41,7 @@ type trial struct {
 }
 
 func newTrial(ctx context.Context, g *zones.Graph, added [][2]zones.Node) (trial, error) {
-	suspects := nodeset.Of(newGate(g).foolingNodes(), g.Fragile())
+	suspects := nodeset.Of(newGate(g).foolingNodes(), g.Fragile(), stallingNodes(g))
 	t, shares := trial{Graph: g, added: added, p: 1}, make([]float64, len(suspects))
 	err := census.NewTeam(census.New(g)).Each(ctx, len(suspects), func(taker *census.Taker, i int) {
 		shares[i] = taker.Reliable(suspects[i:i+1], nodeset.Minus(nodeset.All(g), suspects[i:i+1]))

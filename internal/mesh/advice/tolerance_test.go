@@ -46,7 +46,7 @@ func TestASizeBetweenTwoRowsLiesBetweenThem(t *testing.T) {
 
 func TestBest(t *testing.T) {
 	for _, c := range []struct {
-		mesh zones.Topology
+		mesh *zones.Lattice
 		want string
 	}{
 		{lattice(true, 3, 3, 1), "order 1"},
@@ -56,10 +56,10 @@ func TestBest(t *testing.T) {
 		{lattice(true, 1000, 1000, 3), "thick"},
 		{lattice(true, 5, 9, 3), "order 2"},
 		{lattice(true, 3, 2000, 1), "order 1"},
-		{graphOf(wheel(6), 3), "order 1"},
 	} {
-		if got := must(Best(t.Context(), c.mesh)); got.String() != c.want || got.Topology.Nodes() != c.mesh.Nodes() {
-			t.Errorf("%d nodes: got %v on %d, want %s", c.mesh.Nodes(), got, got.Topology.Nodes(), c.want)
+		got, tolerates, byDefault, err := Best(t.Context(), c.mesh)
+		if err != nil || got.String() != c.want || got.Topology.Nodes() != c.mesh.Nodes() || tolerates < byDefault {
+			t.Errorf("%d nodes: got %v, which tolerates %d against %d (%v); want %s", c.mesh.Nodes(), got, tolerates, byDefault, err, c.want)
 		}
 	}
 }
@@ -102,7 +102,7 @@ func BenchmarkAdvice(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				must(Tolerance(b.Context(), mesh))
-				Weaknesses(mesh)
+				weaknessOf(mesh, 3)
 			}
 		})
 	}

@@ -73,10 +73,8 @@ func Weaknesses(ctx context.Context, t zones.Topology, site Site) (w *Weakness, 
 		Unchecked: nodeset.Names(g, unchecked), Fooling: nodeset.Names(g, nodeset.Minus(fooling, unchecked)), Cutting: nodeset.Names(g, cutting),
 		Links: [][2]string{}, Pairs: pairNames(g, pairs[:min(len(pairs), mostPairsNamed)]), PairCount: len(pairs), HoldsTwo: len(pairs)+len(fooling) == 0,
 	}
-	if len(cutting)*g.Nodes() <= mostTriedAlone/g.Nodes() {
-		if w.Death, err = deathOf(ctx, g, cutting, site.Heals); err != nil {
-			return nil, err
-		}
+	if w.Death, err = deathOf(ctx, g, cutting, site.Heals); err != nil {
+		return nil, err
 	}
 	if len(fooling)+len(cutting) == 0 {
 		return w, nil
@@ -111,6 +109,16 @@ func cuttingNodes(g *zones.Graph) []zones.Node {
 			return source != silent && len(a.Exact(source, []zones.Node{silent}).Starved) > 0
 		})
 	})
+}
+
+// stallingNodes can keep a neighbour from publishing, as it has no third link.
+func stallingNodes(g *zones.Graph) (stalling []zones.Node) {
+	for n := range zones.Node(g.Nodes()) {
+		if linked := g.Neighbours(n); len(linked) < 3 {
+			stalling = append(stalling, linked...)
+		}
+	}
+	return nodeset.Of(stalling)
 }
 
 // String is a few lines with no final newline.

@@ -48,7 +48,7 @@ const finalists = 2
 const fewestTelling = 100
 
 func newSearch(r Request, work int) *search {
-	s := &search{Request: r, work: work, liars: r.Withstand, weights: [layers]census.Loss{1, 32, 1}}
+	s := &search{Request: r, work: work, liars: r.Withstand, weights: [layers]census.Loss{2, 128, 1}}
 	if r.Withstand == 0 {
 		s.weights[fewer] = 16 * s.weights[aimed] // that is the tolerance
 	}

@@ -23,7 +23,7 @@ const (
 	searchSeed, judgeSeed = 1, 2
 	mostPlacements        = 20_000
 	// fullBorders is what it is worth to spare a node the most borders that it can be on.
-	fullBorders = census.Everything / 1000
+	fullBorders = census.Everything / 4000
 	// flaw is what it is worth, at most, that so many liars cost nothing at all.
 	flaw = census.Everything / 20
 )
@@ -43,7 +43,7 @@ func shareOut(samples [layers]census.Sample, work int, measure func(layer, work 
 func (s *search) draw(seed uint64) (samples [layers]census.Sample) {
 	size := min(mostPlacements, max(5000, 100*s.Network.Nodes()))
 	for layer := range samples {
-		liars := min(s.liars+layer-aimed, s.mostLiars())
+		liars := max(0, min(s.liars+layer-aimed, s.mostLiars()))
 		samples[layer] = census.Draw(s.Network.Nodes(), liars, [layers]int{size, size, size / 10}[layer], seed)
 	}
 	return samples

@@ -15,7 +15,7 @@ type Cost struct {
 	Pinned  int64 `json:"max_pinned_bytes"`
 }
 
-// Cost takes a lattice's middle node for all.
+// Cost takes the middle node of a large lattice for all.
 func (l Layout) Cost(t Tuning) Cost {
 	busiest := protocol.Busiest(l.Topology)
 	c := Cost{Links: l.Links(), Pinned: l.Limits(t).Pinned(busiest)}
@@ -32,7 +32,7 @@ func (l Layout) Cost(t Tuning) Cost {
 			}
 		}
 	}
-	if lattice, ok := l.Topology.(*zones.Lattice); ok {
+	if lattice, ok := l.Topology.(*zones.Lattice); ok && lattice.Nodes() > 32*32 {
 		middle, _ := lattice.At(lattice.Size().Rows/2, lattice.Size().Columns/2)
 		count(middle)
 	} else {
