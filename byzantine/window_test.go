@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/rig/site"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
@@ -22,7 +24,7 @@ func (l forgetfulLog) Append(s zones.Node, _ []byte)             { l[s]++ }
 func (forgetfulLog) RaiseFloor(zones.Node, uint64)               {}
 func (forgetfulLog) Value(zones.Node, uint64) (_ []byte, _ bool) { return nil, false }
 
-// A duel is a liar and its victim, on one link of an 8×8 torus.
+// A duel is a liar and its victim, on one link.
 type duel struct {
 	t       *testing.T
 	limits  protocol.Limits
@@ -35,9 +37,12 @@ type duel struct {
 
 func newDuel(t *testing.T, spec string, features wire.Features) *duel {
 	size := zones.Size{Rows: 8, Columns: 8}
-	torus := must(zones.NewTorus(size, must(zones.Squares(size, 3))))
-	d := &duel{t: t, limits: protocol.Limits{}.WithDefaults(torus), view: zones.ViewOf(torus, 35)}
-	far := zones.ViewOf(torus, 36)
+	return duelOn(t, must(zones.NewTorus(size, must(zones.Squares(size, 3)))), 35, 36, spec, features)
+}
+
+func duelOn(t *testing.T, mesh zones.Topology, victim, liar zones.Node, spec string, features wire.Features) *duel {
+	d := &duel{t: t, limits: protocol.Limits{}.WithDefaults(mesh), view: zones.ViewOf(mesh, victim)}
+	far := zones.ViewOf(mesh, liar)
 	d.in, d.out = slices.Index(d.view.Neighbours, far.Self), slices.Index(far.Neighbours, d.view.Self)
 	start := func(view zones.View, link int) *protocol.Node {
 		n := protocol.New(view, d.limits, forgetfulLog{})
@@ -45,7 +50,7 @@ func newDuel(t *testing.T, spec string, features wire.Features) *duel {
 		n.Greet(link, features)
 		return n
 	}
-	d.victim, d.liar = start(d.view, d.in), must(byzantine.Parse(spec, torus)).Wrap(start(far, d.out), far, d.limits)
+	d.victim, d.liar = start(d.view, d.in), must(byzantine.Parse(spec, mesh)).Wrap(start(far, d.out), far, d.limits)
 	d.victim.Open(d.in)
 	d.liar.Open(d.out)
 	return d
@@ -94,27 +99,47 @@ func liveHeap() int64 {
 	return int64(stats.HeapAlloc)
 }
 
+// spam goes on until the liar has twice come round to a source.
+func (d *duel) spam(source zones.Node) (pinned, bound int64, wants int) {
+	before := liveHeap()
+	for rounds := 0; rounds < 2; {
+		d.exchange(func(r *wire.Record) {
+			if r.Kind == wire.Value && r.Source == source && r.Seq == 1 {
+				rounds++
+			} else if r.Kind == wire.Want {
+				wants++
+			}
+		})
+	}
+	defer runtime.KeepAlive(d)
+	return liveHeap() - before, d.limits.Pinned(d.view), wants
+}
+
 func TestSpamPinsMuchButNoMoreThanTheBound(t *testing.T) {
 	for _, features := range []wire.Features{0, wire.Credit | wire.Detours} {
-		d, rounds, wants := newDuel(t, "spam", features), 0, 0
-		before := liveHeap()
-		for rounds < 2 {
-			d.exchange(func(r *wire.Record) {
-				if r.Kind == wire.Value && r.Source == 0 && r.Seq == 1 {
-					rounds++
-				} else if r.Kind == wire.Want {
-					wants++
-				}
-			})
-		}
-		pinned, bound := liveHeap()-before, d.limits.Pinned(d.view)
+		pinned, bound, wants := newDuel(t, "spam", features).spam(0)
 		if t.Logf("features %d: %d MiB of %d", features, pinned>>20, bound>>20); pinned < bound/2 || pinned > bound {
 			t.Errorf("with features %d, spam pinned %d bytes, and the bound is %d", features, pinned, bound)
 		}
 		if features != 0 && wants < 300 {
 			t.Errorf("it wanted only %d detours", wants)
 		}
-		runtime.KeepAlive(d)
+	}
+}
+
+func TestTheBoundHoldsOnTheBordersOfClusters(t *testing.T) {
+	for size := 2; size <= 3; size++ {
+		g := must(must(site.Scatter(1, 32, 24).WithOrder(3)).WithClusters(zones.Clusters{Size: size, Firm: true}))
+		view := protocol.Busiest(g)
+		shared := func(q zones.Node) int {
+			return len(slices.DeleteFunc(slices.Clone(view.MyCtr), func(z zones.Zone) bool { return !z.OnBorder(q) }))
+		}
+		liar := slices.MaxFunc(view.Neighbours, func(p, q zones.Node) int { return shared(p) - shared(q) })
+		victim := nodeset.Minus(nodeset.All(g), nodeset.Of([]zones.Node{view.Self, liar}))[0]
+		pinned, bound, _ := duelOn(t, g, view.Self, liar, "spam", wire.Credit|wire.Detours).spam(victim)
+		if t.Logf("clusters of %d, %d borders: %d MiB of %d", size, len(view.MyCtr), pinned>>20, bound>>20); pinned < bound/10 || pinned > bound {
+			t.Errorf("with clusters of %d, spam pinned %d bytes, and the bound is %d", size, pinned, bound)
+		}
 	}
 }
 

@@ -60,6 +60,7 @@ func matchExisting(c *cli.Context) error {
 		if err := matchGraph(c, m); err != nil {
 			return err
 		}
+		same["zones"] = true // which are held to their own rules below, or in matchGraph
 		for _, name := range []string{"size", "grid", "topology", "topology-format", "min-weight", "positions", "range", "largest-component", "order"} {
 			same[name] = true
 		}
@@ -102,7 +103,7 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 	if stored, isGraph := topology.(*zones.Graph); !isGraph || !isNetwork(stored, network.Graph, c.IsSet("withstand")) {
 		return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, flag)
 	}
-	if !network.ListsZones && !c.IsSet("order") {
+	if !network.ListsZones && !c.IsSet("order") && (!c.IsSet("zones") || fitsZones(c)) {
 		return nil
 	}
 	layout, err := plan.NetworkLayout(network, m.Parameters.Protocol, c.Int("order"))
@@ -112,7 +113,7 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 	case network.ListsZones:
 		return usagef("%s already holds a mesh with other zones than its --topology lists: leave that flag out, or give another --dir", m.Dir)
 	}
-	warn(fmt.Sprintf("--order has no effect: %s keeps the zones that it was written with", m.Dir))
+	warn(fmt.Sprintf("--order and --zones have no effect: %s keeps the zones that it was written with", m.Dir))
 	return nil
 }
 

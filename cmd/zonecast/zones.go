@@ -34,8 +34,8 @@ func checkZones(c *cli.Context) error {
 		return usagef("--zones %s chooses the zones and their order: leave out --order and --protocol", name)
 	case !fitsZones(c) && c.IsSet("zones") && name != config.ZonesSquares && name != config.ZonesThick:
 		return usagef("there are no zones %.40q: choose squares, thick, pairs or best", name)
-	case !fitsZones(c) && c.IsSet("zones") && givesGraph(c):
-		return usagef("--zones %s and a graph do not go together: choose pairs or best, or give --order", name)
+	case name == config.ZonesThick && givesGraph(c):
+		return usagef("--zones thick and a graph do not go together: choose pairs or best, or give --order")
 	}
 	return atLeast(c, 1, "withstand")
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/byzantine"
+	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/protocol/sim"
 	"github.com/zonecast/zonecast/wire"
@@ -117,4 +118,47 @@ func TestWhatTheMeshSendsForALiarsByteIsBounded(t *testing.T) {
 			t.Errorf("%s is over %d, or was never sent", name, bound)
 		}
 	}
+}
+
+// A value authorises on every zone that its link shares, so it is the dearest record where those are many.
+func TestWhatADenseSiteSendsForALiarsByteIsBounded(t *testing.T) {
+	t.Parallel()
+	order3 := must(must(topofile.LoadPositions("../../examples/topologies/site.csv", 80, false)).Zoned(0))
+	for size, bound := range map[int]int{1: 2000, 2: 7000, 3: 18_000} {
+		g := must(order3.WithClusters(zones.Clusters{Size: size, Firm: size > 1}))
+		run := func(values int) (liars int, others uint64) {
+			s := scenario(g)
+			s.Start, s.Byzantine[protocol.Busiest(g).Self] = 10*time.Second, dripper(values, &liars)
+			r := play(t, s)
+			return liars, r.Sent.Bytes
+		}
+		_, quiet := run(0)
+		liars, others := run(10)
+		ratio := (int(others) - int(quiet)) / max(liars, 1)
+		if t.Logf("clusters of %d: %d bytes for each of %d", size, ratio, liars); ratio > bound || liars == 0 {
+			t.Errorf("that is over %d, or nothing was sent", bound)
+		}
+	}
+}
+
+// dripper sends one neighbour a few empty values, each in a frame of its own.
+func dripper(values int, sent *int) byzantine.Plan {
+	const every, link = 400 * ms, 3
+	return byzantine.New("drip", func(zones.View, protocol.Limits) byzantine.Hooks {
+		var now time.Duration
+		dripped := 0
+		return byzantine.Hooks{
+			Tick: func(t time.Duration) time.Duration {
+				now = t
+				return t.Truncate(every) + every
+			},
+			Invent: func(q int, w *wire.Writer) {
+				if before := len(w.End()); q == link && dripped < values && now >= 2*time.Second+time.Duration(dripped)*every {
+					dripped++
+					w.Record(&wire.Record{Kind: wire.Value, Source: zones.Node(dripped), Seq: 1})
+					*sent += len(w.End()) - max(before, 4)
+				}
+			},
+		}
+	})
 }

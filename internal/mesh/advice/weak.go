@@ -58,6 +58,8 @@ type Weakness struct {
 	PairCount int         `json:"fooling_pair_count"`
 	// HoldsTwo is set if no two liars can fool anybody.
 	HoldsTwo bool `json:"holds_any_two"`
+
+	heals bool
 }
 
 // Weaknesses examines a graph that has zones. It returns nil for any other mesh.
@@ -72,6 +74,7 @@ func Weaknesses(ctx context.Context, t zones.Topology, site Site) (w *Weakness, 
 	w = &Weakness{
 		Unchecked: nodeset.Names(g, unchecked), Fooling: nodeset.Names(g, nodeset.Minus(fooling, unchecked)), Cutting: nodeset.Names(g, cutting),
 		Links: [][2]string{}, Pairs: pairNames(g, pairs[:min(len(pairs), mostPairsNamed)]), PairCount: len(pairs), HoldsTwo: len(pairs)+len(fooling) == 0,
+		heals: site.Heals,
 	}
 	if w.Death, err = deathOf(ctx, g, cutting, site.Heals); err != nil {
 		return nil, err
@@ -140,9 +143,12 @@ func (w *Weakness) String() string {
 	if w.PairCount > shown {
 		pairs = append(pairs, fmt.Sprintf("and %d more", w.PairCount-shown))
 	}
-	if w.HoldsTwo {
-		lines = append(lines, "No two liars can fool anybody, wherever they stand, until healing widens a border.")
-	} else if len(pairs) > 0 {
+	switch {
+	case w.HoldsTwo && w.heals:
+		lines = append(lines, "No two liars can fool anybody, wherever they stand, until healing widens a border. With --heal off, none ever can.")
+	case w.HoldsTwo:
+		lines = append(lines, "No two liars can fool anybody, wherever they stand.")
+	case len(pairs) > 0:
 		lines = append(lines, fmt.Sprintf("Pairs of liars that can fool others together (%d): %s.", w.PairCount, strings.Join(pairs, "; ")))
 	}
 	return strings.Join(append(lines, w.Death.String()), "\n")
