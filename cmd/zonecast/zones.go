@@ -9,6 +9,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh/fit"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
+	"github.com/zonecast/zonecast/zones"
 )
 
 // These values of --zones are never stored: a mesh keeps the zones that they gave.
@@ -51,10 +52,14 @@ func withBestZones(c *cli.Context, layout plan.Layout) (plan.Layout, error) {
 	}
 	step, finish := barOrLines("Searching for zones")
 	layout, err = layout.WithBestZones(c.Context, c.Int("withstand"), step)
-	if finish(); err == nil {
-		fmt.Fprintln(os.Stderr, searchReportOf(layout, tuning))
+	if finish(); err != nil {
+		return layout, err
 	}
-	return layout, err
+	report := searchReportOf(layout, tuning)
+	if fmt.Fprintln(os.Stderr, report); report.Cost.Borders == zones.MaxMyCtr && !c.IsSet("withstand") {
+		fmt.Fprintln(os.Stderr, "These zones reach the limit on borders. With --withstand 3 the search can leave links out, and may do far better.")
+	}
+	return layout, nil
 }
 
 type searchReport struct {
