@@ -15,7 +15,7 @@ func smallestCut(neighbours [][]zones.Node, ends []zones.Node, closed zones.Node
 	smallest := len(neighbours)
 	for cut := uint(0); cut < 1<<len(neighbours); cut += 2 {
 		reached := []zones.Node{0}
-		for i := 0; i < len(reached); i++ { //nolint:intrange // it grows meanwhile
+		for i := 0; i < len(reached); i++ {
 			for _, n := range neighbours[reached[i]] {
 				if cut>>n&1 == 0 && n != closed && !slices.Contains(reached, n) {
 					reached = append(reached, n)

@@ -111,7 +111,7 @@ func (b *baseline) propagate(start []zones.Node, f int, deaf ...[]zones.Node) (a
 		b.votes[n] = 0
 	}
 	accepted = slices.Clone(start)
-	for i := 0; i < len(accepted); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(accepted); i++ {
 		for _, n := range b.neighbours[accepted[i]] {
 			if b.votes[n] == 1 {
 				accepted = append(accepted, n)

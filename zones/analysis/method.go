@@ -19,7 +19,7 @@ const (
 	// Dolev accepts a value once no f nodes cover all the paths by which it came.
 	// It ignores zones, and is given the f that suits it best.
 	Dolev Method = "dolev"
-	// CPA, certified propagation, accepts a value from f+1 neighbours that have
+	// CPA is certified propagation: it accepts a value from f+1 neighbours that have
 	// accepted it. It too ignores zones, and is given its best f.
 	CPA Method = "cpa"
 )

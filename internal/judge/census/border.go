@@ -62,7 +62,7 @@ func (t *Taker) authorised(z *zone, p zones.Node, wanted sources) (got sources) 
 	t.reach = slices.Grow(t.reach[:0], len(z.Border))[:len(z.Border)]
 	clear(t.reach)
 	t.reach[start], t.trail = wanted, append(t.trail[:0], start)
-	for i := 0; i < len(t.trail); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(t.trail); i++ {
 		at := t.trail[i]
 		for w, linked := range z.links[at*z.words:][:z.words] {
 			t.work += bits.OnesCount64(linked)

@@ -87,7 +87,7 @@ func (g gate) joins(z zones.Zone, from, to, source zones.Node) bool {
 		return false
 	}
 	seen, reached := make([]bool, len(z.Border)), []zones.Node{from}
-	for i := 0; i < len(reached); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(reached); i++ {
 		for _, n := range g.Neighbours(reached[i]) {
 			if n == to {
 				return true

@@ -25,7 +25,7 @@ func (r *refiner) bridge(border, walls []zones.Node) (path []zones.Node) {
 		return nil
 	}
 	previous, queue := map[zones.Node]zones.Node{border[0]: border[0]}, []zones.Node{border[0]}
-	for i := 0; i < len(queue); i++ { //nolint:intrange // it grows meanwhile
+	for i := 0; i < len(queue); i++ {
 		for _, n := range r.graph.Neighbours(queue[i]) {
 			if _, seen := previous[n]; !seen && nodeset.Has(border, n) {
 				previous[n], queue = n, append(queue, n)
@@ -35,7 +35,7 @@ func (r *refiner) bridge(border, walls []zones.Node) (path []zones.Node) {
 	if len(queue) == len(border) {
 		return nil
 	}
-	for i := 0; i < min(len(queue), mostSearched); i++ { //nolint:intrange // likewise
+	for i := 0; i < min(len(queue), mostSearched); i++ { //nolint:intrange // it grows meanwhile
 		for _, n := range r.graph.Neighbours(queue[i]) {
 			switch _, seen := previous[n]; {
 			case seen || nodeset.Has(walls, n):
