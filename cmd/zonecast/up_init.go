@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -92,16 +93,18 @@ func matchExisting(c *cli.Context) error {
 // matchGraph compares networks, and zones only if the file lists them: those
 // that were generated may be an older release's.
 func matchGraph(c *cli.Context, m *mesh.Mesh) error {
-	network, flag, err := givenNetwork(c)
-	if err != nil {
-		return err
-	}
 	topology, err := m.Topology()
 	if err != nil {
 		return err
 	}
-	if stored, isGraph := topology.(*zones.Graph); !isGraph || !isNetwork(stored, network.Graph, c.IsSet("withstand")) {
+	network, flag, err := givenNetwork(c, topology)
+	if err != nil {
+		return err
+	}
+	if stored, isGraph := topology.(*zones.Graph); !isGraph || network.Graph == nil || !isNetwork(stored, network.Graph, c.IsSet("withstand")) {
 		return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, flag)
+	} else if fewer := len(network.Graph.Edges()) - len(stored.Edges()); fewer > 0 {
+		warn(fmt.Sprintf("%s keeps the links that it was written with, which lack %d of these", m.Dir, fewer))
 	}
 	if !network.ListsZones && !c.IsSet("order") && (!c.IsSet("zones") || fitsZones(c)) {
 		return nil
@@ -117,14 +120,24 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 	return nil
 }
 
-// givenNetwork is the command line's network as a graph, and the flag that gives it.
-func givenNetwork(c *cli.Context) (network *topofile.Network, flag string, err error) {
+// givenNetwork is the command line's network as a graph, and the flag that gives it. Of a
+// lattice, what is not typed is taken from the stored one.
+func givenNetwork(c *cli.Context, stored zones.Topology) (network *topofile.Network, flag string, err error) {
 	if givesGraph(c) {
 		network, err = networkOf(c)
 		return network, "topology", err
 	}
-	layout, err := namedLayoutOf(c)
-	if err != nil {
+	g := config.Geometry{Protocol: config.ProtocolFlood, Size: c.String("size")}
+	if !c.IsSet("size") { // the last node is named after the size
+		g.Size = strings.Replace(stored.Name(zones.Node(stored.Nodes()-1)), ",", "x", 1)
+	}
+	if c.Bool("grid") || !c.IsSet("grid") && len(stored.Neighbours(0)) == 2 {
+		g.Shape = config.ShapeGrid
+	}
+	layout, err := plan.LatticeLayout(g)
+	if err != nil && !c.IsSet("size") {
+		return &topofile.Network{}, "grid", nil
+	} else if err != nil {
 		return nil, "", usage(err)
 	}
 	graph, err := fit.AsGraph(layout.Topology)

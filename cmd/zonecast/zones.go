@@ -56,7 +56,7 @@ func withBestZones(c *cli.Context, layout plan.Layout) (plan.Layout, error) {
 		return layout, err
 	}
 	report := searchReportOf(layout, tuning)
-	if fmt.Fprintln(os.Stderr, report); report.Cost.Borders == zones.MaxMyCtr && !c.IsSet("withstand") {
+	if fmt.Fprintln(os.Stderr, report); report.Cost.Borders == zones.MaxMyCtr && report.Cost.Links > 5*layout.Topology.Nodes() && !c.IsSet("withstand") {
 		fmt.Fprintln(os.Stderr, "These zones reach the limit on borders. With --withstand 3 the search can leave links out, and may do far better.")
 	}
 	return layout, nil

@@ -34,7 +34,7 @@ func (e Experiment) estimateAtBestBound(ctx context.Context, faults int) (Estima
 	})
 	best := 0
 	for f := range reliable {
-		if reliable[f].Load() >= reliable[best].Load() && f <= faults {
+		if reliable[f].Load() > reliable[best].Load() {
 			best = f
 		}
 	}

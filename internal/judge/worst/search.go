@@ -27,19 +27,31 @@ type search struct {
 	places  []zones.Node
 	rng     *rand.Rand
 	rough   bool
+	sampled int // nodes, if it is rough
+	// soft is where liars are likeliest to do harm: at the receiver, the dead, or the nodes with fewest links.
+	soft    []zones.Node
 	leaders []Result
 	tried   int
 }
 
 func newSearch(r Request) *search {
-	return &search{Request: r, meters: newMeters(r), places: r.places(), rng: rand.New(rand.NewPCG(1, 1)), rough: r.Topology.Nodes() > mostExact}
+	s := &search{Request: r, meters: newMeters(r), places: r.places(), rng: rand.New(rand.NewPCG(1, 1)), rough: r.Topology.Nodes() > mostExact, sampled: census.Width}
+	links := func(n zones.Node) int { return len(r.Topology.Neighbours(n)) }
+	fewest := links(slices.MinFunc(s.places, func(a, b zones.Node) int { return links(a) - links(b) }))
+	if s.soft = slices.DeleteFunc(slices.Clone(s.places), func(n zones.Node) bool { return links(n) > fewest }); len(r.Faults.Dead) > 0 {
+		s.soft, s.sampled = r.Faults.Dead, 6 // as each source then costs as much as a word of them
+	}
+	if r.Receiver != nil {
+		s.soft = []zones.Node{*r.Receiver}
+	}
+	return s
 }
 
 // costOfExact is the work that a placement has taken so far, if it had been measured in full.
 func (s *search) costOfExact() int {
 	cost := s.meters.work()/max(1, s.tried) + 1
 	if s.rough {
-		cost *= s.Topology.Nodes()/census.Width + 1
+		cost *= s.Topology.Nodes()/s.sampled + 1
 	}
 	return cost
 }
@@ -64,9 +76,9 @@ func (s *search) among(liars []zones.Node) []zones.Node {
 		return nodeset.Minus(s.places, liars)
 	}
 	near := nodeset.Minus(s.within(1, liars...), liars)
-	sample := near[:min(len(near), census.Width/2)]
-	for i := range census.Width - len(sample) {
-		sample = append(sample, s.places[(i*len(s.places)/census.Width*2+i)%len(s.places)])
+	sample := near[:min(len(near), s.sampled/2)]
+	for i := range s.sampled - len(sample) {
+		sample = append(sample, s.places[(i*len(s.places)/s.sampled*2+i)%len(s.places)])
 	}
 	return nodeset.Minus(nodeset.Of(sample), liars)
 }
@@ -98,10 +110,10 @@ func (s *search) goesOn(ctx context.Context, work int) bool {
 	return ctx.Err() == nil && s.meters.work() < work && s.leaders[0].Share > 0
 }
 
-func (s *search) cluster(atReceiver bool) (liars []zones.Node) {
+func (s *search) cluster(whereSoft bool) (liars []zones.Node) {
 	middle := s.places[s.rng.IntN(len(s.places))]
-	if atReceiver && s.Receiver != nil {
-		middle = *s.Receiver
+	if whereSoft {
+		middle = s.soft[s.rng.IntN(len(s.soft))]
 	}
 	pool := s.within(1+s.rng.IntN(farthest), middle)
 	if len(pool) < s.Liars {

@@ -6,6 +6,7 @@ package worst
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -66,8 +67,10 @@ func (r Request) Check() error {
 	switch most := r.Topology.Nodes() - len(r.Faults.Dead) - 2; {
 	case r.Topology.Nodes() > mostNodes:
 		return fmt.Errorf("%d nodes are too many to find the worst liars among: the limit is %d", r.Topology.Nodes(), mostNodes)
+	case most < 1:
+		return errors.New("there is no room for a liar beside two correct nodes")
 	case r.Liars < 1 || r.Liars > most:
-		return fmt.Errorf("cannot place %d liars and keep two correct nodes: choose 1 to %d", r.Liars, max(most, 0))
+		return fmt.Errorf("cannot place %d liars and keep two correct nodes: choose 1 to %d", r.Liars, most)
 	case r.Receiver != nil && slices.Contains(r.Faults.Dead, *r.Receiver):
 		return fmt.Errorf("the receiver %s is dead, so it hears nothing: choose a living one", r.Topology.Name(*r.Receiver))
 	}

@@ -99,6 +99,13 @@ func TestASearchFindsTheWorstAndDoesNotClaimToKnowIt(t *testing.T) {
 	}
 }
 
+func TestASearchLooksBesideTheDead(t *testing.T) {
+	r := Request{Topology: torus(24, 3), Liars: 2, Faults: analysis.Faults{Dead: []zones.Node{6*24 + 6, 7*24 + 7}, Heals: analysis.Everywhere}, work: 500_000_000}
+	if got := must(Find(t.Context(), r)); got.Share > 0 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestBadRequestsAreRefused(t *testing.T) {
 	for want, r := range map[string]Request{
 		"choose 1 to 7":       {Topology: torus(3, 1), Liars: 8},

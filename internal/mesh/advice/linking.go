@@ -30,6 +30,8 @@ type Effect struct {
 	// Mended nodes can no longer do harm alone. Weakened ones then can.
 	Mended   []string `json:"mended"`
 	Weakened []string `json:"weakened"`
+	// Plain is set if all that is with generated zones, in place of those that were listed or refined.
+	Plain bool `json:"plain_zones,omitempty"`
 }
 
 // A trial is a graph with some more links, and what one liar can do there.
@@ -64,6 +66,11 @@ func linksToAdd(ctx context.Context, g *zones.Graph, site Site, weak, unchecked 
 		}
 		return links, nil, nil
 	}
+	if site.Tailored { // so that like is compared with like
+		if plain, err := site.Lay(g); err == nil {
+			g = plain
+		}
+	}
 	now, err := newTrial(ctx, g, nil)
 	best, last := now, now
 	for step := 0; step < mostLinks && err == nil && len(last.weak) > 0; step++ {
@@ -79,7 +86,7 @@ func linksToAdd(ctx context.Context, g *zones.Graph, site Site, weak, unchecked 
 	}
 	return best.added, &Effect{
 		OneLiar: [2]float64{now.p, best.p}, TwoLiars: [2]float64{twoLiars(now), twoLiars(best)},
-		Mended: nodeset.Names(g, nodeset.Minus(now.weak, best.weak)), Weakened: nodeset.Names(g, nodeset.Minus(best.weak, now.weak)),
+		Plain: site.Tailored, Mended: nodeset.Names(g, nodeset.Minus(now.weak, best.weak)), Weakened: nodeset.Names(g, nodeset.Minus(best.weak, now.weak)),
 	}, ctx.Err()
 }
 
@@ -119,5 +126,8 @@ func (w *Weakness) linkLines() []string {
 		return append(lines, fmt.Sprintf("what they gain is not known, as the graph has over %d nodes: add them, and compare with `zonecast estimate`", mostChecked))
 	}
 	lines = append(lines, fmt.Sprintf("all together they take P from %.3f to %.3f with one liar, and from %.3f to %.3f with two", e.OneLiar[0], e.OneLiar[1], e.TwoLiars[0], e.TwoLiars[1]))
+	if e.Plain {
+		lines[1] += ", if the zones are generated plainly both times"
+	}
 	return slices.Concat(lines, listed("could then do no harm alone", e.Mended), listed("could then do harm alone, as they cannot now", e.Weakened))
 }

@@ -17,6 +17,8 @@ import (
 type Site struct {
 	// Lay puts the same kind of zones on another network.
 	Lay func(*zones.Graph) (*zones.Graph, error)
+	// Tailored is set if the graph's own zones are not simply what Lay gives.
+	Tailored bool
 	// Radio is nil unless the links come from positions.
 	Radio *topofile.Radio
 	Heals bool

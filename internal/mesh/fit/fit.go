@@ -71,16 +71,20 @@ func (s *search) advance(work int) {
 	}
 }
 
-// mostOnLattice is the largest torus or grid whose zones are laid out one by one.
-const mostOnLattice = 128 * 128
+const (
+	// MostOnLattice is the largest torus or grid whose zones are laid out one by one.
+	MostOnLattice = 128 * 128
+	// mostCrowded is the largest on which two liars so often meet that other zones are always worth a search.
+	mostCrowded = 7 * 7
+)
 
 // Check reports what is wrong with a search for zones that withstand so many liars.
 func Check(network zones.Topology, withstand int) error {
 	if most := max(0, network.Nodes()-2); withstand < 0 || withstand > most {
 		return fmt.Errorf("cannot withstand %s and keep two correct nodes: choose at most %d", liars(withstand), most)
 	}
-	if _, isLattice := network.(*zones.Lattice); isLattice && withstand > 0 && network.Nodes() > mostOnLattice {
-		return fmt.Errorf("a torus or grid of over %d nodes is too large to search: leave out --withstand", mostOnLattice)
+	if _, isLattice := network.(*zones.Lattice); isLattice && withstand > 0 && network.Nodes() > MostOnLattice {
+		return fmt.Errorf("a torus or grid of over %d nodes is too large to search: leave out --withstand", MostOnLattice)
 	}
 	return nil
 }
@@ -89,7 +93,7 @@ func Check(network zones.Topology, withstand int) error {
 func Best(ctx context.Context, r Request) (Result, error) {
 	if err := Check(r.Network, r.Withstand); err != nil {
 		return Result{}, err
-	} else if l, isLattice := r.Network.(*zones.Lattice); isLattice && r.Withstand == 0 {
+	} else if l, isLattice := r.Network.(*zones.Lattice); isLattice && r.Withstand == 0 && l.Nodes() > mostCrowded {
 		return bestFamily(ctx, l)
 	}
 	s := newSearch(r, workFor(r.Network.Nodes()))
@@ -109,7 +113,7 @@ func Best(ctx context.Context, r Request) (Result, error) {
 		return Result{}, err
 	}
 	// Refining can fit a sample too well, so the leader also runs as it was.
-	return s.decide(ctx, standing, append(best[:1:1], refined...))
+	return s.decide(ctx, standing, append(best[:1:1], s.sound(ctx, standing, refined)...))
 }
 
 // decide judges some candidates against the default, of which there is one or none.

@@ -61,6 +61,27 @@ func TestOnlyAGivenNumberOfLiarsLetsLinksBeLeftOut(t *testing.T) {
 	}
 }
 
+func TestAHigherToleranceWinsThoughMoreLiarsLeaveNothingEitherWay(t *testing.T) {
+	complete := site.Scatter(1, 8, 100)
+	if got := must(Best(t.Context(), Request{Network: complete})); exactP(got.Topology, 2) < 1 || exactP(got.Default.Topology, 2) > 0 {
+		t.Errorf("got %v", got)
+	}
+	if got := must(Glance(t.Context(), must(complete.WithOrder(3)))); !strings.Contains(got, "0.00 now and would be about 1.00") {
+		t.Errorf("a glance says %q", got)
+	}
+}
+
+func TestWithstandingManyLiarsDoesNotGiveUpOnOne(t *testing.T) {
+	const ring = 16
+	names, edges := []string{"hub"}, [][2]zones.Node(nil)
+	for n := range zones.Node(ring) {
+		names, edges = append(names, fmt.Sprint("r", n)), append(edges, [2]zones.Node{0, n + 1}, [2]zones.Node{n + 1, (n+1)%ring + 1})
+	}
+	if got := must(Best(t.Context(), Request{Network: must(zones.NewGraph(names, edges, nil)), Withstand: 4})); exactP(got.Topology, 1) < 0.99 {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestThinningLeavesTheEndsOfALinkSoManyPaths(t *testing.T) {
 	g := site.Scatter(2, 40, 24)
 	thin := must(thinned(g, 6))
@@ -115,9 +136,11 @@ func TestAGainThatChanceCouldExplainDoesNotCount(t *testing.T) {
 }
 
 func TestALatticeKeepsItsOwnFamiliesUnlessOthersWin(t *testing.T) {
-	size := zones.Size{Rows: 6, Columns: 6}
-	torus, grid := must(zones.NewTorus(size, nil)), must(zones.NewGrid(size, nil))
-	for _, r := range []Request{{Network: torus}, {Network: grid}, {Network: torus, Withstand: 1}} {
+	torus, grid := must(zones.NewTorus(zones.Size{Rows: 8, Columns: 8}, nil)), must(zones.NewGrid(zones.Size{Rows: 5, Columns: 5}, nil))
+	if got := must(Best(t.Context(), Request{Network: must(zones.NewTorus(zones.Size{Rows: 4, Columns: 4}, nil))})); exactP(got.Topology, 2) < 0.88 {
+		t.Errorf("on a small torus, pairs give 0.88: %v", got)
+	}
+	for _, r := range []Request{{Network: torus}, {Network: torus, Withstand: 1}} {
 		if got := must(Best(t.Context(), r)); got.Flag == "" || reflect.TypeOf(got.Topology) != reflect.TypeOf(torus) {
 			t.Errorf("got %v", got)
 		}
@@ -129,10 +152,10 @@ func TestALatticeKeepsItsOwnFamiliesUnlessOthersWin(t *testing.T) {
 }
 
 func TestAGlanceSpeaksOnlyWhereTheDefaultIsClearlyWorse(t *testing.T) {
-	if got := must(Glance(t.Context(), site.Scatter(1, 24, 24))); !strings.HasPrefix(got, "--zones best would do better here: with 2 liars") {
+	if got := must(Glance(t.Context(), must(site.Scatter(1, 24, 24).WithOrder(3)))); !strings.HasPrefix(got, "--zones best would do better here: with 2 liars") {
 		t.Errorf("on a dense site: %q", got)
 	}
-	if got := must(Glance(t.Context(), must(AsGraph(must(zones.NewTorus(zones.Size{Rows: 12, Columns: 12}, nil)))))); got != "" {
+	if got := must(Glance(t.Context(), must(must(AsGraph(must(zones.NewTorus(zones.Size{Rows: 12, Columns: 12}, nil)))).WithOrder(3)))); got != "" {
 		t.Errorf("on a torus: %q", got)
 	}
 }

@@ -91,10 +91,13 @@ func (s *search) verdictOn(ctx context.Context, c candidate, samples [layers]cen
 
 // compare puts the better verdict first.
 func (s *search) compare(a, b verdict) int {
-	if s.Withstand == 0 && a.tolerates() != b.tolerates() {
-		return map[bool]int{true: -1, false: 1}[a.tolerates()]
+	switch {
+	case s.Withstand > 0 || a.tolerates() == b.tolerates():
+		return cmp.Compare(s.cost(a), s.cost(b))
+	case a.tolerates():
+		return -1
 	}
-	return cmp.Compare(s.cost(a), s.cost(b))
+	return 1
 }
 
 func (v verdict) tolerates() bool { return v.losses[fewer].Mean() <= census.Tolerable }
@@ -134,12 +137,34 @@ func (s *search) gain(a, b verdict, layer int) (gain, chance census.Loss) {
 	return gain, census.Loss(2 * math.Sqrt(squares) / float64(max(1, len(a.losses[layer]))))
 }
 
-// beats reports whether a is better than b beyond chance, with the liars that it is meant for.
-// Where the two lose the same with those, one liar more decides.
+// beats reports whether a is better than b beyond chance. A higher tolerance counts first, and
+// then the liars that it is meant for. Where the two lose the same with those, the other layers decide.
 func (s *search) beats(a, b verdict) bool {
-	gain, chance := s.gain(a, b, aimed)
-	if slices.Equal(a.losses[aimed], b.losses[aimed]) {
-		gain, chance = s.gain(a, b, more)
+	deciding := []int{aimed, fewer, more}
+	if s.Withstand == 0 && a.tolerates() != b.tolerates() {
+		deciding = []int{fewer}
 	}
-	return gain > chance && s.compare(a, b) < 0
+	for _, layer := range deciding {
+		if !slices.Equal(a.losses[layer], b.losses[layer]) {
+			gain, chance := s.gain(a, b, layer)
+			return gain > chance && s.compare(a, b) < 0
+		}
+	}
+	return false
+}
+
+// sound keeps the candidates that one liar costs little more than it does the default. With
+// many liars, zones could otherwise gain a little by giving up what the default always has.
+func (s *search) sound(ctx context.Context, standing, candidates []candidate) []candidate {
+	if len(standing) == 0 || s.Withstand < 2 {
+		return candidates
+	}
+	const tried = 128
+	loss := func(c candidate) census.Loss {
+		team := census.NewTeam(c.mesh)
+		defer func() { s.advance(team.Work()) }()
+		return team.Losses(ctx, census.Draw(s.Network.Nodes(), 1, tried, searchSeed), census.Everything, s.work/128).Mean()
+	}
+	most := loss(standing[0]) + census.Tolerable
+	return slices.DeleteFunc(candidates, func(c candidate) bool { return !c.sameAs(standing[0]) && loss(c) > most })
 }

@@ -18,7 +18,7 @@ func (s *search) shortlist(ctx context.Context, recipes []recipe) (standing, lea
 		return nil, nil, errNoZones
 	}
 	if s.Withstand > 0 {
-		leaders, err = s.screen(ctx, all, s.work/4)
+		leaders, err = s.screen(ctx, s.sound(ctx, standing, all), s.work/4)
 		return standing, leaders, err
 	}
 	// The leader at one number of liars may tolerate more, and another may lead there.

@@ -30,12 +30,13 @@ type recipe struct {
 }
 
 var (
-	pairs = recipe{order: defaultOrder, Clusters: zones.Clusters{Size: 2, Firm: true}}
+	pairs       = recipe{order: defaultOrder, Clusters: zones.Clusters{Size: 2, Firm: true}}
+	prunedPairs = recipe{order: defaultOrder, Clusters: zones.Clusters{Size: 2, Pruned: true}}
 	// cheap recipes take a few milliseconds on a site. The cheapest zones come first.
 	cheap = []recipe{
 		{order: 1}, {order: 2}, {order: defaultOrder}, {order: 4}, pairs,
 		{Clusters: zones.Clusters{Size: 2, Pruned: true}},
-		{order: defaultOrder, Clusters: zones.Clusters{Size: 2, Pruned: true}},
+		prunedPairs,
 		{order: defaultOrder, Clusters: zones.Clusters{Size: 2}},
 	}
 	triples = []recipe{

@@ -11,13 +11,10 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// mostAsGraph is the largest lattice that is taken as a graph.
-const mostAsGraph = 128 * 128
-
 // WithPairs returns the same network with zones that hold any two liars.
 func (l Layout) WithPairs() (Layout, error) {
-	if l.Topology.Nodes() > mostAsGraph && l.Lattice() != nil {
-		return Layout{}, fmt.Errorf("pairs can be laid on at most %d nodes: choose other zones", mostAsGraph)
+	if l.Topology.Nodes() > fit.MostOnLattice && l.Lattice() != nil {
+		return Layout{}, fmt.Errorf("pairs can be laid on at most %d nodes: choose other zones", fit.MostOnLattice)
 	}
 	network, err := fit.AsGraph(l.Topology)
 	if err == nil {
@@ -54,7 +51,7 @@ func (l Layout) with(choice fit.Choice) (Layout, error) {
 		l.lattice, l.Places = lattice, placesOf(lattice)
 	}
 	l.Geometry, l.Topology = config.Geometry{Protocol: config.ProtocolZones, Shape: config.ShapeGraph}, choice.Topology
-	l.family, l.Site.Lay = choice.Family, choice.Lay
+	l.family, l.Site.Lay, l.Site.Tailored = choice.Family, choice.Lay, choice.Dropped+choice.Deepened > 0
 	return l.digested()
 }
 

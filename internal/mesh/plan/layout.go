@@ -79,7 +79,7 @@ func NetworkLayout(network *topofile.Network, protocol string, order int) (Layou
 	}
 	// Zones that a file lists cannot follow a new link, so advice goes by generated ones.
 	lay := func(g *zones.Graph) (*zones.Graph, error) { return (&topofile.Network{Graph: g}).Zoned(order) }
-	return Layout{Geometry: g, Topology: graph, Places: network.Places, Listed: network.ListsZones, Site: advice.Site{Lay: lay, Radio: network.Radio}}.digested()
+	return Layout{Geometry: g, Topology: graph, Places: network.Places, Listed: network.ListsZones, Site: advice.Site{Lay: lay, Tailored: network.ListsZones, Radio: network.Radio}}.digested()
 }
 
 // digested names a graph's zones by their digest.
@@ -94,9 +94,12 @@ func (l Layout) digested() (Layout, error) {
 func (l Layout) String() string {
 	g := l.Geometry
 	network := g.Size + " " + g.Shape
-	if l.lattice != nil {
-		network = fmt.Sprintf("%v %s, as a graph", l.lattice.Size(), map[bool]string{true: config.ShapeTorus, false: config.ShapeGrid}[l.lattice.IsTorus()])
-	} else if g.Shape == config.ShapeGraph {
+	switch {
+	case l.lattice != nil && l.lattice.IsTorus():
+		network = fmt.Sprintf("%v torus, as a graph", l.lattice.Size())
+	case l.lattice != nil:
+		network = fmt.Sprintf("%v grid, as a graph", l.lattice.Size())
+	case g.Shape == config.ShapeGraph:
 		network = fmt.Sprintf("graph of %d nodes", l.Topology.Nodes())
 	}
 	switch {
