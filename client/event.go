@@ -21,7 +21,14 @@ type Event struct {
 type Gap struct {
 	From uint64 `json:"from"`
 	To   uint64 `json:"to"`
+	// Leap is set if the source had lost count of its values, and passed over seqs that
+	// never stood for one. Only the first AtMost may have, so with 0 nothing is missing.
+	Leap   bool   `json:"leap,omitempty"`
+	AtMost uint64 `json:"at_most,omitempty"`
 }
+
+// Empty reports that no value is missing.
+func (g Gap) Empty() bool { return g.Leap && g.AtMost == 0 }
 
 // AppendJSON appends the event as the API and `sub --json` write it, with
 // value_base64 in place of value if that is not UTF-8.
@@ -31,6 +38,9 @@ func (e Event) AppendJSON(b []byte) []byte {
 	if e.Gap != nil {
 		b = strconv.AppendUint(append(b, `,"gap":{"from":`...), e.Gap.From, 10)
 		b = strconv.AppendUint(append(b, `,"to":`...), e.Gap.To, 10)
+		if e.Gap.Leap {
+			b = strconv.AppendUint(append(b, `,"leap":true,"at_most":`...), e.Gap.AtMost, 10)
+		}
 		return append(b, "}}"...)
 	}
 	b = strconv.AppendUint(append(b, `,"seq":`...), e.Seq, 10)
@@ -73,6 +83,7 @@ type line struct {
 	Binary []byte  `json:"value_base64"`
 	Gap    *Gap    `json:"gap"`
 	Cursor *Cursor `json:"cursor"`
+	Notice string  `json:"notice"`
 	Error  *Error  `json:"error"`
 }
 

@@ -20,6 +20,8 @@ type Receipt struct {
 	Source string `json:"source"`
 	First  uint64 `json:"first"`
 	Last   uint64 `json:"last"`
+	// Mesh is as in a [Cursor], if the node has ever lost a store.
+	Mesh string `json:"mesh,omitempty"`
 	// Warning is set if the node doubts its own data.
 	Warning string `json:"warning,omitempty"`
 }

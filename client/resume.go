@@ -20,7 +20,7 @@ type Resumption struct {
 
 // Resume lets a source publish that does not know which seqs it has used, after
 // its store was lost or replaced. Its next value gets the seq at or, if that is
-// 0, one that is a thousand million past what its neighbours hold. The caller
+// 0, one that is far past what its neighbours hold. The caller
 // answers for that seq: a value that reuses one may reach nobody.
 func (c *Client) Resume(ctx context.Context, at uint64) (r Resumption, err error) {
 	response, err := c.do(ctx, http.MethodPost, "/v1/resume?at="+strconv.FormatUint(at, 10), nil)

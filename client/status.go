@@ -17,10 +17,11 @@ type Status struct {
 	Byzantine string `json:"byzantine"`
 
 	// Skipped counts the values that the node has lost to gaps in this epoch.
-	// SkippedAway of them went while it was stopped or had no link, and the
-	// rest because the mesh could not keep up.
-	Skipped     uint64 `json:"skipped"`
-	SkippedAway uint64 `json:"skipped_away,omitempty"`
+	// SkippedAway of them went while it was stopped or had no link. SkippedMaybe may not
+	// have existed, as their source lost its disk. The rest went because the mesh could not keep up.
+	Skipped      uint64 `json:"skipped"`
+	SkippedAway  uint64 `json:"skipped_away,omitempty"`
+	SkippedMaybe uint64 `json:"skipped_maybe,omitempty"`
 	// Heal is the node's setting, such as "5s" or "off". It is empty from a
 	// release that cannot heal.
 	Heal string `json:"heal,omitempty"`
@@ -49,6 +50,8 @@ type Status struct {
 	Refused string `json:"refused,omitempty"`
 	// Warnings are what an operator should know, each with what to do.
 	Warnings []string `json:"warnings,omitempty"`
+	// Notices are worth knowing too, but do not make the node unhealthy.
+	Notices []string `json:"notices,omitempty"`
 }
 
 // Limits is what a node takes from publishers, and keeps for subscribers.
@@ -94,7 +97,7 @@ type Totals struct {
 // Progress is how far a node has got with one source.
 type Progress struct {
 	Source string `json:"source"`
-	// Floor is the oldest seq kept, and Next the first not yet accepted.
+	// Floor is the oldest seq on offer to neighbours, and Next the first not yet accepted.
 	Floor uint64 `json:"floor"`
 	Next  uint64 `json:"next"`
 	// Waiting is what neighbours have offered for Next.

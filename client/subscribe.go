@@ -3,6 +3,7 @@ package client
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -32,10 +33,15 @@ type Selection struct {
 	From uint64 `json:"from,omitempty"`
 	// Cursor, if set, carries on from an earlier subscription.
 	Cursor *Cursor `json:"cursor,omitempty"`
+	// SetBack is for a node that has lost its disk, and so may have given a seq that the cursor has
+	// passed to a second value. The subscription then goes back to that seq, and has a
+	// [Subscription.Notice]. Otherwise it fails with [ErrEpoch].
+	SetBack bool `json:"-"`
 }
 
 // A Cursor is a subscriber's place in every stream. It can be saved as JSON.
 type Cursor struct {
+	// Mesh is the mesh's id. If the node has lost a store, a slash and the new one's name follow.
 	Mesh  string `json:"mesh"`
 	Epoch uint64 `json:"epoch"`
 	// Next is the first seq not yet seen. A source that it lacks is at its start.
@@ -51,6 +57,7 @@ type Subscription struct {
 	body       io.ReadCloser
 	lines      *bufio.Reader
 	lastSource string
+	notice     string
 }
 
 // Subscribe starts following. It returns once the starting point is fixed, so
@@ -68,7 +75,11 @@ func (s *Subscription) connect() error {
 	if err != nil {
 		return err
 	}
-	response, err := s.client.do(s.ctx, http.MethodPost, "/v1/subscribe", body) //nolint:bodyclose // by Close
+	route := "/v1/subscribe"
+	if s.selection.SetBack {
+		route += "?set_back" // which an older node passes over
+	}
+	response, err := s.client.do(s.ctx, http.MethodPost, route, body) //nolint:bodyclose // by Close
 	if err != nil {
 		return err
 	}
@@ -79,7 +90,7 @@ func (s *Subscription) connect() error {
 		s.Close()
 		return s.client.lost(s.ctx, io.ErrUnexpectedEOF)
 	}
-	s.selection.Cursor = first.Cursor
+	s.selection.Cursor, s.notice = first.Cursor, cmp.Or(first.Notice, s.notice)
 	return nil
 }
 
@@ -158,6 +169,12 @@ func (s *Subscription) Cursor() Cursor {
 	cursor := *s.selection.Cursor
 	cursor.Next = maps.Clone(cursor.Next)
 	return cursor
+}
+
+// Notice says, once, that the subscription has been set back.
+func (s *Subscription) Notice() (notice string) {
+	notice, s.notice = s.notice, ""
+	return notice
 }
 
 // Buffered reports whether the next event has already arrived. When it has

@@ -57,7 +57,7 @@ func (n *node) startCommit() {
 	p := &n.publisher
 	n.meetNeighbours()
 	retry := p.failure == nil || time.Since(p.failedAt) > retryEvery
-	if n.store.Wiped() && retry {
+	if (n.store.Wiped() || n.halted()) && retry && p.commit == nil {
 		if err := n.resumeIfSafe(); err != nil {
 			p.noteDisk(nil, err)
 			p.refuseWaiting(notStored(err))
@@ -94,13 +94,15 @@ func (n *node) commitWaiting() {
 // settle answers a request that needs no commit, or can get none.
 func (n *node) settle(r *request) (answered bool) {
 	switch first, stored := n.store.Receipt(r.batch.Key); {
-	case stored:
+	case stored && (!n.halted() && !n.cloned() || first < n.publisher.numbering.first):
 		n.acknowledge(r, first)
 	case r.ctx.Err() != nil:
 		r.done <- r.ctx.Err()
 	case n.diskError != nil:
 		r.done <- notStored(n.diskError)
-	case n.halted():
+	case n.cloned():
+		r.done <- api.Errorf(client.ErrStorage, "not published: %s", n.cloneText())
+	case n.halted() && !n.mayYetAgree():
 		r.done <- api.Errorf(client.ErrStorage, "not published: %s", n.doubt())
 	default:
 		return false
@@ -145,6 +147,9 @@ func (n *node) finishCommit(err error) {
 
 func (n *node) acknowledge(r *request, first uint64) {
 	r.receipt = client.Receipt{Source: n.settings.Name, First: first, Last: first + uint64(len(r.batch.Values)) - 1}
+	if name, _ := n.store.Continued(); name != "" {
+		r.receipt.Mesh = n.storeName()
+	}
 	r.receipt.Warning = n.receiptWarning(first)
 	r.done <- nil
 }
@@ -183,7 +188,7 @@ func (n *node) publishWarnings() (warnings []string) {
 	}
 	switch {
 	case n.diskError != nil:
-		warnings = append(warnings, "nothing is accepted, as "+cannotWrite(n.diskError))
+		warnings = append(warnings, "nothing is accepted, and every link is closed, as "+cannotWrite(n.diskError))
 	case p.failure != nil:
 		warnings = append(warnings, "publishing fails, as "+cannotWrite(p.failure))
 	case p.commit != nil && time.Since(p.began) > slowCommit:

@@ -16,7 +16,6 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/lock"
 	"github.com/zonecast/zonecast/internal/folder/store"
 	"github.com/zonecast/zonecast/protocol"
-	"github.com/zonecast/zonecast/wire"
 	"github.com/zonecast/zonecast/zones"
 )
 
@@ -114,7 +113,8 @@ func run(ctx context.Context, s setup, options Options, started func(*node)) (er
 	if err := serveAPI(ctx, &running, s, n); err != nil {
 		return err
 	}
-	features := n.features()
+	features := n.core.Features()
+	links.SetWiped(values.Wiped())
 	running.Go(func() { links.Run(ctx, features) })
 	log.Infof("node %s is listening on %s as %s", s.Node.Name, cmp.Or(s.Node.Listen, "its host"), s.Key.Peer)
 	if started(n); options.Ready != nil {
@@ -125,16 +125,20 @@ func run(ctx context.Context, s setup, options Options, started func(*node)) (er
 	return nil
 }
 
+// openOnDisk is where tests put a disk that they can break.
+var openOnDisk = store.Open
+
 func openStore(s setup) (values *store.Store, err error) {
 	mesh := s.Node.Mesh
-	owner, stride := store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: s.Position.View.Self}, mesh.Limits().Stride()
+	owner := store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: s.Position.View.Self}
+	keeping := store.Keeping{History: mesh.History, Stride: mesh.Limits().Stride()}
 	if s.folder == "" {
-		values = store.InMemory(owner, stride)
-	} else if values, err = store.Open(s.folder.Data(), owner, stride); err != nil {
+		values = store.InMemory(owner, keeping)
+	} else if values, err = openOnDisk(s.folder.Data(), owner, keeping); err != nil {
 		return nil, err
 	}
 	if s.firstRun && values.Wiped() {
-		if _, err := values.Resume(1); err != nil {
+		if err := values.Begin(); err != nil {
 			return nil, errors.Join(err, values.Close())
 		}
 	}
@@ -152,11 +156,4 @@ func (n *node) wrap(folder config.Folder, options Options) (err error) {
 		return nil
 	}
 	return label.Write(folder, n.settings.Mesh.Epoch)
-}
-
-func (n *node) features() wire.Features {
-	if n.store.Wiped() {
-		return n.core.Features() | wire.Wiped
-	}
-	return n.core.Features()
 }

@@ -2,7 +2,9 @@ package daemon
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
@@ -14,15 +16,19 @@ const maxFeeds = 256
 // A feed is a subscriber's place in the store. Nothing is queued for it, so
 // one that stops reading slows nobody.
 type feed struct {
-	node  *node
-	life  context.Context
-	end   context.CancelFunc
-	start client.Cursor
+	node      *node
+	life      context.Context
+	end       context.CancelFunc
+	start     client.Cursor
+	setBack   string
+	unchecked bool // its cursor was ahead of this node's own values
+	ended     error
 
 	only   *zones.Node
 	from   uint64 // where a source that has no place yet begins
 	places map[zones.Node]*place
-	due    []*place // those that may be behind, each once
+	due    []*place     // those that may be behind, each once
+	later  []zones.Node // those at a gap that may yet turn out to be a leap
 
 	take   func(client.Event) bool // set while the subscriber waits
 	filled chan error
@@ -46,6 +52,9 @@ func (n *node) Subscribe(ctx context.Context, selection client.Selection) (api.F
 		if n.dropEndedFeeds(); len(n.feeds) == maxFeeds {
 			return api.Errorf(client.ErrBusy, "the node already has its limit of %d subscribers", maxFeeds)
 		}
+		if err := f.checkStore(selection); err != nil {
+			return err
+		}
 		f.begin(selection)
 		n.feeds = append(n.feeds, f)
 		return nil
@@ -67,7 +76,7 @@ func (f *feed) choose(selection client.Selection) (err error) {
 		return api.Errorf(client.ErrInvalid, "choose either all or from")
 	case cursor == nil:
 		return nil
-	case cursor.Mesh != "" && cursor.Mesh != mesh.ID:
+	case cursor.Mesh != "" && !strings.HasPrefix(cursor.Mesh+"/", mesh.ID+"/"):
 		return api.Errorf(client.ErrEpoch, "the cursor is from another mesh: subscribe afresh")
 	case cursor.Epoch != mesh.Epoch:
 		return api.Errorf(client.ErrEpoch, "the cursor is from epoch %d, and seqs have restarted in epoch %d: subscribe afresh", cursor.Epoch, mesh.Epoch)
@@ -82,16 +91,56 @@ func (f *feed) choose(selection client.Selection) (err error) {
 	return nil
 }
 
+// storeName is how cursors and receipts name the node's store.
+func (n *node) storeName() string {
+	if name, _ := n.store.Continued(); name != "" {
+		return n.settings.Mesh.ID + "/" + name
+	}
+	return n.settings.Mesh.ID
+}
+
+// checkStore is for a cursor that may have been shown values which then died with this node's
+// disk. Their seqs may now stand for others, which it must not pass over.
+func (f *feed) checkStore(selection client.Selection) error {
+	n, own := f.node, f.places[f.node.view.Self]
+	f.start.Mesh = n.storeName()
+	if own == nil || selection.Cursor.Mesh == "" || f.only != nil && *f.only != n.view.Self {
+		return nil
+	}
+	_, from := n.store.Continued()
+	switch f.unchecked = own.next > n.ownNext(); {
+	case n.store.Wiped() && f.unchecked: // nothing is known yet, so it keeps the name that it came with
+		f.start.Mesh = selection.Cursor.Mesh
+	case from > 0 && own.next > from && selection.Cursor.Mesh != n.storeName():
+		lost := fmt.Sprintf("%s lost its disk, and numbered its values on from #%d, which the cursor had passed", own.name, from)
+		if !selection.SetBack {
+			return api.Errorf(client.ErrEpoch, "%s: subscribe afresh", lost)
+		}
+		own.next, f.setBack = from, lost+": going back there, so some values may come twice"
+	}
+	return nil
+}
+
+var errRecheck = api.Errorf(client.ErrDown, "the node has resumed its numbering: subscribe again, with the same cursor")
+
+// recheckFeeds is for a node that has just continued.
+func (n *node) recheckFeeds() {
+	for _, f := range n.feeds {
+		if f.unchecked {
+			f.ended = errRecheck
+		}
+	}
+}
+
 func (f *feed) begin(selection client.Selection) {
 	for source := range f.node.store.Sources() {
 		if p := f.notice(source); p != nil && selection.Cursor == nil && selection.From == 0 {
-			floor, next := f.node.store.Range(source)
-			if p.next = next; selection.All {
-				p.next = floor
+			if _, p.next = f.node.store.Range(source); selection.All {
+				p.next = f.node.store.HeldFrom(source, 1)
 			}
 		}
 	}
-	f.start = client.Cursor{Mesh: f.node.settings.Mesh.ID, Epoch: f.node.settings.Mesh.Epoch, Next: map[string]uint64{}}
+	f.start.Epoch, f.start.Next = f.node.settings.Mesh.Epoch, map[string]uint64{}
 	for _, p := range f.places {
 		f.start.Next[p.name] = p.next
 	}
@@ -119,7 +168,7 @@ func (f *feed) notice(source zones.Node) *place {
 }
 
 // Start implements [api.Feed].
-func (f *feed) Start() client.Cursor { return f.start }
+func (f *feed) Start() (client.Cursor, string) { return f.start, f.setBack }
 
 // Close implements [api.Feed]. The loop drops the feed in its next turn.
 func (f *feed) Close() { f.end() }
@@ -147,6 +196,10 @@ func (n *node) flushFeeds() {
 	})
 	for _, f := range n.feeds {
 		if f.take != nil {
+			for _, source := range f.later {
+				f.notice(source)
+			}
+			f.later = f.later[:0]
 			f.fill()
 		}
 	}
@@ -161,7 +214,7 @@ func (f *feed) fill() {
 	var (
 		served, given int
 		more          = true
-		err           error
+		err           = f.ended
 	)
 	for ; served < len(f.due) && more && err == nil; served++ {
 		p := f.due[served]
@@ -181,17 +234,19 @@ func (f *feed) fill() {
 
 func (f *feed) give(p *place) (more bool, err error) {
 	values, epoch := f.node.store, f.node.settings.Mesh.Epoch
-	floor, next := values.Range(p.source)
-	if more = true; p.next < floor {
-		more = f.take(client.Event{Epoch: epoch, Source: p.name, Gap: &client.Gap{From: p.next, To: floor - 1}})
-		p.next = floor
-	}
-	for ; more && p.next < next; p.next++ {
-		value, readable := values.Value(p.source, p.next)
-		if !readable {
-			return false, api.Errorf(client.ErrStorage, "%v", values.Damage())
+	_, next := values.Range(p.source)
+	for more = true; more && p.next < next; p.next++ {
+		event, err := values.Event(p.source, p.next)
+		if err != nil {
+			return false, api.Errorf(client.ErrStorage, "%v", err)
+		} else if g := event.Gap; g != nil && !g.Leap && g.To+1 == next && f.node.core.Skipping(p.source) {
+			f.later = append(f.later, p.source)
+			break
+		} else if g != nil {
+			p.next = event.Gap.To
 		}
-		more = f.take(client.Event{Epoch: epoch, Source: p.name, Seq: p.next, Value: value})
+		event.Epoch, event.Source = epoch, p.name
+		more = f.take(event)
 	}
 	return more, nil
 }

@@ -29,7 +29,10 @@ func listen(ctx context.Context, s setup, options Options) (links *link.Manager,
 		if err != nil {
 			return nil, err
 		}
-		settings.Neighbours = append(settings.Neighbours, link.Neighbour{Name: listed.Name, Address: listed.Address, Peer: id, Dial: view.Self < view.Neighbours[q]})
+		_, _, notTCP := config.TCP(listed.Address)
+		settings.Neighbours = append(settings.Neighbours, link.Neighbour{
+			Name: listed.Name, Address: listed.Address, Peer: id, Lower: view.Self < view.Neighbours[q], Unreachable: options.Host == nil && notTCP != nil,
+		})
 	}
 	if err := checkTransport(s, settings, options); err != nil {
 		return nil, err
@@ -56,7 +59,7 @@ func checkTransport(s setup, settings link.Settings, options Options) error {
 		return errors.New("a node with no libp2p host needs a Key, and an address to Listen on")
 	}
 	for _, neighbour := range settings.Neighbours {
-		if _, _, err := config.TCP(neighbour.Address); err != nil && neighbour.Dial {
+		if _, _, err := config.TCP(neighbour.Address); err != nil && neighbour.Lower {
 			return fmt.Errorf("cannot dial neighbour %s, as %w: give its TCP address in %s", neighbour.Name, err, s.origin)
 		}
 	}

@@ -32,16 +32,21 @@ type node struct {
 	ports    []port
 	calls    chan func()
 
-	publisher publisher
-	feeds     []*feed
-	tally     tallyKeeper
-	clerk     clerk
-	diskError error
+	publisher  publisher
+	feeds      []*feed
+	tally      tallyKeeper
+	clerk      clerk
+	clones     cloneWatch
+	withdrawal withdrawal
+	diskError  error
 }
 
 func newNode(loaded config.Loaded, values *store.Store, links *link.Manager, label string) *node {
 	view, limits := loaded.Position.View, loaded.Node.Mesh.Limits()
 	core := protocol.New(view, limits, values)
+	if _, seq := values.Continued(); seq > 0 && !values.Wiped() {
+		core.Continue(seq)
+	}
 	return &node{
 		settings: loaded.Node, names: loaded.Position.Names, view: view, label: label, started: time.Now(),
 		core: core, endpoint: core, store: values, links: links,
@@ -65,6 +70,7 @@ func (n *node) loop() {
 				return
 			}
 			n.onLink(event)
+		case <-n.links.Knocks():
 		case call := <-n.calls:
 			call()
 		case err := <-n.publisher.written:
@@ -74,6 +80,7 @@ func (n *node) loop() {
 		case <-heartbeat.C:
 			n.checkPulses()
 			n.tendEvidence()
+			n.tendClones()
 			heartbeat.Reset(untilHeartbeat())
 		case <-wake.C:
 		}
@@ -85,6 +92,7 @@ func (n *node) loop() {
 			continue
 		}
 		n.flushStore()
+		n.tendWithdrawal()
 		n.startCommit()
 		n.flushLinks(n.endpoint.Send)
 		n.flushFeeds()
@@ -100,6 +108,7 @@ func (n *node) loop() {
 // reach the disk, as they owe nothing to any border.
 func (n *node) hold() {
 	n.core.Pause(true)
+	n.tendWithdrawal()
 	n.startCommit()
 	n.flushLinks(func(_ int, buf []byte) ([]byte, error) { return buf[:0], nil })
 }
@@ -118,8 +127,7 @@ func (n *node) gather(events <-chan link.Event) {
 	}
 }
 
-// flushStore stops accepting while the disk refuses writes. The windows then
-// stop the neighbours, and the node catches up when there is room again.
+// flushStore stops accepting while the disk refuses writes. The node catches up when there is room again.
 func (n *node) flushStore() {
 	err := n.store.Flush()
 	if err != nil && n.diskError == nil {

@@ -25,7 +25,7 @@ func TestMain(m *testing.M) {
 	}))
 }
 
-var lastPort = 10_000 + os.Getpid()%1000*8
+var lastPort = 10_000 + os.Getpid()%40*500
 
 // freeAddress stays below the ports that the kernel gives to dialling sockets.
 func freeAddress() string {

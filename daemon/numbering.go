@@ -2,11 +2,13 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
+	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/wire"
 )
 
@@ -14,15 +16,12 @@ const (
 	// meetGrace is how long a restarted source holds publishes for two
 	// neighbours to say whether its store is up to date.
 	meetGrace = time.Second
-	// catchUpGrace is how long a wiped source lets its neighbours catch up with
-	// the mesh, before it takes one that is far ahead for a liar.
+	// catchUpGrace is how long a source that has lost values lets its neighbours catch up with
+	// the mesh and agree, before it leaps, or takes one that is far ahead for a liar.
 	catchUpGrace = 5 * time.Second
-
-	// An operator's word moves the numbering a blindLeap past the claims, of
-	// which one alone counts only within maxBelieved of the others.
-	blindLeap   = 1_000_000_000
-	maxBelieved = 1 << 40
 )
+
+var errResumed = errors.New("this node has resumed its numbering")
 
 // A numbering keeps a source from giving one seq to two values. Only what each
 // neighbour says when first met counts against the store: whatever it comes to
@@ -37,7 +36,8 @@ type numbering struct {
 	unused     bool   // it had never published, so it can have forgotten nothing
 	guessed    bool   // it has resumed, at a seq that came from others
 	overridden bool   // and that was the operator
-	resumed    time.Time
+	// It has resumed with a leap, or continued with no gap.
+	resumed, continued time.Time
 }
 
 type meeting struct {
@@ -127,37 +127,76 @@ func (b *numbering) disputed() (links []int, end uint64) {
 	return links, end
 }
 
-// resumeIfSafe finds a source whose store was wiped a seq that it cannot have
-// used. A neighbour that was lost beside it can only have been overridden
-// since, and so knows no more than it did.
+// mayYetAgree reports that it is too soon to give up on going on with no gap.
+func (n *node) mayYetAgree() bool {
+	b := &n.publisher.numbering
+	_, _, possible := n.core.AgreedNext()
+	if b.met < len(b.meetings) {
+		return n.ownNext() == b.first && time.Since(n.started) < catchUpGrace
+	}
+	return n.ownNext() == b.first && possible && time.Since(b.allMet) < catchUpGrace
+}
+
+// resumeIfSafe finds a source that has lost values a seq that it cannot have used. With a whole
+// folder that is old, only agreement will do, as liars may have fooled the neighbours instead.
+// A neighbour that was lost beside it can only have been overridden since, and so knows no more than it did.
 func (n *node) resumeIfSafe() error {
 	b := &n.publisher.numbering
-	if b.met < len(b.meetings) || slices.ContainsFunc(b.meetings, func(m meeting) bool { return m.lost }) {
+	if seq, agreed, _ := n.core.AgreedNext(); agreed && seq >= n.store.Reached() && n.ownNext() == b.first && len(n.clones.witnesses) == 0 {
+		return n.continueAt(seq)
+	}
+	if !n.store.Wiped() || n.mayYetAgree() || b.met < len(b.meetings) || slices.ContainsFunc(b.meetings, func(m meeting) bool { return m.lost }) {
 		return nil
 	}
-	if seq, known := n.core.ResumePoint(time.Since(b.allMet) > catchUpGrace); known {
+	if seq, known := n.core.LeapPoint(n.store.Reached(), time.Since(b.allMet) > catchUpGrace); known {
 		return n.resumeAt(seq)
 	}
 	return nil
 }
 
+func (n *node) continueAt(seq uint64) error {
+	if err := n.store.Continue(seq); err != nil {
+		return err
+	}
+	n.core.Continue(seq)
+	n.recheckFeeds()
+	n.publisher.numbering.continued = time.Now()
+	log.Warn(continuedText(seq))
+	n.noteResumed(seq, true)
+	return nil
+}
+
 func (n *node) resumeAt(seq uint64) (err error) {
-	b := &n.publisher.numbering
 	moves := n.store.Wiped() || seq > n.ownNext()
 	if moves {
 		if seq, err = n.store.Resume(seq); err != nil {
 			return err
 		}
 		n.core.Resume(seq)
-		n.publisher.noteDisk(nil, nil)
-		b.resumed = time.Now()
+		n.publisher.numbering.resumed = time.Now()
 		log.Warn(resumedText(seq))
 	}
-	b.first, b.unused, b.guessed = seq, false, moves
+	n.noteResumed(seq, moves)
+	return nil
+}
+
+func (n *node) noteResumed(seq uint64, moved bool) {
+	b := &n.publisher.numbering
+	b.first, b.unused, b.guessed = seq, false, moved
 	for q := range b.meetings {
 		b.meetings[q].ahead = 0
 	}
-	return nil
+	if !moved {
+		return
+	}
+	n.publisher.noteDisk(nil, nil)
+	if n.links.SetWiped(false) { // which only a new hello takes back
+		for q, p := range n.ports {
+			if p.session != nil {
+				n.drop(q, errResumed)
+			}
+		}
+	}
 }
 
 // Resume implements [api.Node].
@@ -170,7 +209,10 @@ func (n *node) Resume(ctx context.Context, at uint64) (r client.Resumption, err 
 			return nil
 		}
 		if at == 0 {
-			at = n.furthestClaim() + blindLeap
+			var known bool
+			if at, known = n.core.LeapPoint(n.store.Reached(), true); !known {
+				at += protocol.BlindMargin
+			}
 		}
 		if at < r.Next || at > wire.MaxSeq/2 {
 			return api.Errorf(client.ErrInvalid, "node %s cannot resume at %d: give a seq from %d to %d", r.Source, at, r.Next, uint64(wire.MaxSeq/2))
@@ -185,18 +227,4 @@ func (n *node) Resume(ctx context.Context, at uint64) (r client.Resumption, err 
 		return nil
 	})
 	return r, err
-}
-
-func (n *node) furthestClaim() uint64 {
-	claims := []uint64{n.ownNext(), n.ownNext()}
-	for q := range n.ports {
-		_, claim := n.core.Claim(q, n.view.Self)
-		claims = append(claims, claim)
-	}
-	slices.Sort(claims)
-	highest, runnerUp := claims[len(claims)-1], claims[len(claims)-2]
-	if highest-runnerUp > maxBelieved {
-		return runnerUp
-	}
-	return highest
 }

@@ -55,6 +55,9 @@ func (n *node) whyUnsure() string {
 	case len(absent) > 0:
 		return fmt.Sprintf("it has yet to hear from %s, which may hold more than the others", n.nameLinks(absent))
 	}
+	if n.mayYetAgree() {
+		return "its neighbours have yet to agree"
+	}
 	return "its neighbours' claims are far apart"
 }
 
@@ -83,7 +86,11 @@ func (n *node) acknowledgedInDoubt() string {
 	if end = min(end, n.ownNext()); end <= b.first {
 		return ""
 	}
-	return fmt.Sprintf("the values acknowledged as #%d to #%d are in doubt, as they may reach nobody: publish them again", b.first, end-1)
+	return inDoubt(b.first, end)
+}
+
+func inDoubt(first, end uint64) string {
+	return fmt.Sprintf("the values acknowledged as #%d to #%d are in doubt, as they may reach nobody: publish them again", first, end-1)
 }
 
 func (n *node) fooledText() string {
@@ -92,7 +99,11 @@ func (n *node) fooledText() string {
 }
 
 func resumedText(seq uint64) string {
-	return fmt.Sprintf("this node had lost count of its values, so its numbering resumes at %d: subscribers see a gap", seq)
+	return fmt.Sprintf("this node had lost count of its values, so its numbering resumes at %d: subscribers see a gap, and other nodes keep its earlier values", seq)
+}
+
+func continuedText(seq uint64) string {
+	return fmt.Sprintf("this node had lost count of its values, and its neighbours agree that it goes on from %d: read its earlier values at any other node", seq)
 }
 
 func (n *node) resumeCommand() string { return "`zonecast resume --node " + n.settings.Name + "`" }

@@ -50,6 +50,8 @@ func (n *node) onLink(event link.Event) {
 		n.endpoint.Tick(time.Since(n.started))
 		n.core.Greet(q, event.Session.Features)
 		n.endpoint.Open(q)
+		n.clones.stirredAt = time.Now()
+		n.tendClones()
 	case p.session == nil: // the last words of a session that was dropped
 	case event.Kind == link.Closed:
 		n.drop(q, event.Err)

@@ -30,12 +30,17 @@ func (n *node) Publish(ctx context.Context, key string, values [][]byte) (client
 	}
 	r := &request{ctx: ctx, batch: store.Batch{Values: values, Key: keyOf(key, values)}, done: make(chan error, 1)}
 	select {
-	case n.calls <- func() { n.publisher.waiting = append(n.publisher.waiting, r) }:
+	case n.calls <- func() { n.enqueue(r) }:
 	case <-ctx.Done():
 		return client.Receipt{}, ctx.Err()
 	}
 	err := n.await(r)
 	return r.receipt, err
+}
+
+func (n *node) enqueue(r *request) {
+	n.tendClones()
+	n.publisher.waiting = append(n.publisher.waiting, r)
 }
 
 // await waits for the loop's answer even once the publisher has given up, as

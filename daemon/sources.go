@@ -46,16 +46,20 @@ func (n *node) eachSource(ctx context.Context, name string, visit func(zones.Nod
 func (n *node) Latest(ctx context.Context, name string) ([]client.Event, error) {
 	latest := []client.Event{}
 	err := n.eachSource(ctx, name, func(source zones.Node) error {
-		floor, next := n.store.Range(source)
-		if floor == next {
+		next := n.store.Shown(source) // what came after may have crossed a border whose healing is not yet on disk
+		if source == n.view.Self {
+			next = n.ownNext()
+		}
+		last := n.store.HeldBelow(source, next)
+		if last == 0 {
 			return nil
 		}
-		value, readable := n.store.Value(source, next-1)
+		value, readable := n.store.Value(source, last)
 		if !readable {
 			return api.Errorf(client.ErrStorage, "%v", n.store.Damage())
 		}
 		latest = append(latest, client.Event{
-			Epoch: n.settings.Mesh.Epoch, Source: n.names.Name(source), Seq: next - 1, Value: append([]byte{}, value...),
+			Epoch: n.settings.Mesh.Epoch, Source: n.names.Name(source), Seq: last, Value: append([]byte{}, value...),
 		})
 		return nil
 	})

@@ -3,6 +3,8 @@ package daemon
 import (
 	"context"
 	"os"
+	"slices"
+	"time"
 
 	"github.com/zonecast/zonecast/client"
 )
@@ -17,6 +19,12 @@ func (n *node) Status(ctx context.Context) (s client.Status, err error) {
 		}
 		n.showHealing(&s)
 		n.tally.Show(&s)
+		if n.clones.earlier != "" {
+			s.Notices = append(s.Notices, cloneRan+n.clones.earlier)
+		}
+		if _, seq := n.store.Continued(); time.Since(n.publisher.numbering.continued) < resumedNotice {
+			s.Notices = append(s.Notices, continuedText(seq))
+		}
 		for q := range n.ports {
 			if s.Neighbours = append(s.Neighbours, n.neighbour(q)); s.Neighbours[q].Up {
 				s.LinksUp++
@@ -50,5 +58,5 @@ func (n *node) warnings() []string {
 	if err := n.store.Damage(); err != nil {
 		warnings = append(warnings, err.Error())
 	}
-	return append(warnings, n.tally.warnings()...)
+	return slices.Concat(warnings, n.cloneWarnings(), n.tally.warnings())
 }

@@ -19,32 +19,38 @@ const (
 // its values wait in the node's history. It belongs to one goroutine, but any
 // may Close it.
 type Subscription struct {
-	ctx    context.Context // the caller's
-	life   context.Context // which also ends with the node, or with Close
-	close  context.CancelFunc
-	node   *Node
-	feed   api.Feed
-	cursor client.Cursor
-	ahead  []client.Event
-	err    error // due after those
+	ctx       context.Context // the caller's
+	life      context.Context // which also ends with the node, or with Close
+	close     context.CancelFunc
+	node      *Node
+	feed      api.Feed
+	selection client.Selection
+	cursor    client.Cursor
+	notice    string
+	ahead     []client.Event
+	err       error // due after those
 }
 
 // Subscribe starts following. It returns once the starting point is fixed, so
 // no value accepted after that is missed. The subscription lasts until ctx ends
 // or it is closed.
 func (n *Node) Subscribe(ctx context.Context, selection client.Selection) (*Subscription, error) {
-	s := &Subscription{ctx: ctx, node: n}
+	s := &Subscription{ctx: ctx, node: n, selection: selection}
 	s.life, s.close = n.bind(ctx)
-	err := n.call(ctx, func(context.Context) (err error) {
-		s.feed, err = n.node.Subscribe(s.life, selection)
-		return err
-	})
-	if err != nil {
+	if err := s.connect(); err != nil {
 		s.close()
 		return nil, err
 	}
-	s.cursor = s.feed.Start()
 	return s, nil
+}
+
+func (s *Subscription) connect() error {
+	return s.node.call(s.ctx, func(context.Context) (err error) {
+		if s.feed, err = s.node.node.Subscribe(s.life, s.selection); err == nil {
+			s.cursor, s.notice = s.feed.Start()
+		}
+		return err
+	})
 }
 
 // Events yields each source's values in order, each once, and a [client.Gap]
@@ -65,6 +71,10 @@ func (s *Subscription) Events() iter.Seq2[client.Event, error] {
 				if !yield(s.pop(), nil) {
 					return
 				}
+			case s.err == errRecheck: //nolint:errorlint // any other ErrDown is one too
+				s.feed.Close()
+				s.selection.Cursor = new(s.Cursor())
+				s.err = s.connect()
 			case s.err != nil:
 				yield(client.Event{}, s.err)
 				return
@@ -106,6 +116,9 @@ func (s *Subscription) Cursor() client.Cursor {
 	cursor.Next = maps.Clone(cursor.Next)
 	return cursor
 }
+
+// Notice is set if the subscription was set back, as [client.Selection] allows.
+func (s *Subscription) Notice() string { return s.notice }
 
 // Close ends the subscription.
 func (s *Subscription) Close() { s.close() }

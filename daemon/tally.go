@@ -32,6 +32,7 @@ type tallyKeeper struct {
 	written        chan error // nil unless one is under way
 	healingWritten healingMark
 
+	began   time.Time
 	tried   time.Time
 	err     error
 	lossLog rate.Sometimes
@@ -54,7 +55,7 @@ func (n *node) openTally(folder config.Folder) (err error) {
 func (n *node) flushTally() (recorded bool) {
 	t := &n.tally
 	n.noteHealing()
-	n.noteSkips()
+	n.noteSkips(n.core.Settled())
 	if t.folder == "" {
 		return true
 	}
@@ -65,12 +66,13 @@ func (n *node) flushTally() (recorded bool) {
 	return t.healing == t.healingSaved
 }
 
-func (n *node) noteSkips() {
-	t, skips := &n.tally, n.core.Skipped()
+func (n *node) noteSkips(skips protocol.Skips) {
+	t := &n.tally
 	if skips == t.skips {
 		return
 	}
 	t.Add(skips.Away-t.skips.Away, skips.Behind-t.skips.Behind, time.Now())
+	t.AddLeap(skips.Maybe-t.skips.Maybe, skips.Doubts > t.skips.Doubts, time.Now())
 	t.skips, t.unsaved = skips, true
 	t.lossLog.Do(func() {
 		for _, warning := range t.Warnings(time.Now()) {
@@ -81,7 +83,7 @@ func (n *node) noteSkips() {
 
 func (t *tallyKeeper) startWrite(mesh config.Mesh) {
 	snapshot, written := t.Tally, make(chan error, 1)
-	t.written, t.healingWritten, t.unsaved = written, t.healing, false
+	t.written, t.healingWritten, t.unsaved, t.began = written, t.healing, false, time.Now()
 	go func() { written <- snapshot.Write(t.folder, mesh) }()
 }
 
@@ -100,17 +102,32 @@ func (n *node) closeTally() error {
 	}
 	t.downAt = time.Time{}
 	n.noteHealing()
-	if n.noteSkips(); t.unsaved && t.folder != "" {
-		return t.Write(t.folder, n.settings.Mesh)
+	if n.noteSkips(n.core.Skipped()); !t.unsaved || t.folder == "" {
+		return nil
 	}
-	return nil
+	err := t.Write(t.folder, n.settings.Mesh)
+	if err != nil && t.healing != t.healingSaved {
+		n.store.Forget() // the neighbours send it again
+	}
+	return err
+}
+
+// stuck says why healing has not been recorded, if that is for more than a moment.
+func (t *tallyKeeper) stuck() error {
+	switch {
+	case t.healing == t.healingSaved || t.folder == "":
+		return nil
+	case t.written != nil && time.Since(t.began) > slowRecord:
+		return errSlowRecord
+	}
+	return t.err
 }
 
 func (t *tallyKeeper) warnings() []string {
 	warnings := t.Warnings(time.Now())
 	switch {
-	case t.err != nil && t.healing != t.healingSaved:
-		return append(warnings, fmt.Sprintf("nothing is accepted or passed on until the node can record what it has healed round (%v): check its disk", t.err))
+	case t.stuck() != nil:
+		return append(warnings, fmt.Sprintf("nothing is accepted or passed on until the node can record what it has healed round (%v): check its disk", t.stuck()))
 	case t.err != nil:
 		return append(warnings, fmt.Sprintf("the count of skipped values cannot be written (%v): check the disk", t.err))
 	}

@@ -15,6 +15,8 @@ func (n *Node) Tick(now time.Duration) {
 		n.links[q].forgive(now-passed, now)
 	}
 	n.retryHeldBack()
+	n.giveUpOnLost()
+	n.settleGaps()
 	if h := &n.healing; h.waiting() != 0 {
 		n.timeLinks(passed)
 		h.timed = h.waiting()
@@ -36,6 +38,9 @@ func (n *Node) Wake() (at time.Duration, due bool) {
 		wake(n.pace.retry)
 	}
 	for q := range n.links {
+		if then, stuck := n.giveUpAt(q); stuck {
+			wake(then)
+		}
 		for _, a := range n.links[q].allowances {
 			if n.links[q].open && len(a.waiting) > 0 && a.bytes < 0 {
 				wake(n.now - time.Duration(a.bytes)*perFreeByte)

@@ -7,10 +7,14 @@ package protocol
 
 // trimHistory raises the floor behind next, in strides so that it moves rarely.
 func (n *Node) trimHistory(st *stream) {
-	if history := uint64(n.limits.History); st.next-st.floor >= history {
-		stride := uint64(n.limits.Stride())
-		n.raiseFloor(st, (st.next-history)/stride*stride)
+	if st.next-st.floor >= uint64(n.limits.History) {
+		n.raiseFloor(st, n.historyFloor(st))
 	}
+}
+
+func (n *Node) historyFloor(st *stream) uint64 {
+	stride := uint64(n.limits.Stride())
+	return (st.next - min(st.next, uint64(n.limits.History))) / stride * stride
 }
 
 func (n *Node) raiseFloor(st *stream, floor uint64) {
@@ -116,6 +120,6 @@ func (n *Node) skip(st *stream) {
 		return
 	}
 	st.floorsMoved = false
-	n.countSkipped(st, floor)
+	n.openGap(st, floor)
 	n.raiseFloor(st, floor)
 }

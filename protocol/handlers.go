@@ -75,6 +75,9 @@ func (st *stream) authorised() *claim {
 
 // accept adds a value to Acc, from where send.go offers it to the neighbours.
 func (n *Node) accept(st *stream, value []byte) {
+	if st.gap.from != 0 {
+		n.settleGap(st)
+	}
 	n.log.Append(st.source, value)
 	n.freeSlot(st, st.next)
 	st.next++

@@ -34,6 +34,7 @@ type link struct {
 	wentBack bool // it has had Credit and then not, and is lent nothing more
 
 	allowances [repeats]allowance
+	resumption resumption
 }
 
 func (n *Node) newLink(neighbour zones.Node) link {
@@ -63,9 +64,9 @@ func (n *Node) layLink(l *link) {
 // Features returns what the node's hello should name. Call [Node.Heal] first.
 func (n *Node) Features() wire.Features {
 	if n.healing.on() {
-		return wire.Credit | wire.Detours | wire.Cuts
+		return wire.Credit | wire.Resumes | wire.Detours | wire.Cuts
 	}
-	return wire.Credit
+	return wire.Credit | wire.Resumes
 }
 
 // Greet says what a neighbour's hello named, for the conversation that the
@@ -106,6 +107,7 @@ func (n *Node) forget(q int) {
 	l := &n.links[q]
 	l.due, l.unnamed = nil, len(n.inOrder)
 	l.lent, l.short, l.tracked, l.allowances = 0, false, 0, [repeats]allowance{}
+	l.resumption = resumption{level: l.resumption.level}
 	copy(l.wanted, l.shared)
 	l.forgetLast()
 	n.forgetTalk(q)

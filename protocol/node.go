@@ -39,7 +39,7 @@ type Log interface {
 	Range(source zones.Node) (floor, next uint64)
 	// Append adds the source's next value, which it must copy.
 	Append(source zones.Node, value []byte)
-	// RaiseFloor drops the values below floor, and raises next to it.
+	// RaiseFloor stops offering the values below floor, and raises next to it.
 	RaiseFloor(source zones.Node, floor uint64)
 	// Value returns an accepted value, valid until the next call of any
 	// method, or false if it cannot be read.
@@ -70,6 +70,9 @@ type Node struct {
 	observer func(Incident)
 	sent     Counts
 	skipped  Skips
+	gapped   []*stream // those with an open gap, the oldest first
+	// continued is where this source last went on with no gap.
+	continued uint64
 
 	// These are kept only to be used again.
 	spare           []*block
@@ -81,7 +84,7 @@ type Node struct {
 // Counts says how much a node has sent.
 type Counts struct {
 	Values, Auths, Haves, Floors, Frames, Bytes uint64
-	// Controls is the records about windows, cuts and detours.
+	// Controls is the records about windows, cuts, detours and lost logs.
 	Controls uint64
 }
 

@@ -20,7 +20,8 @@ func (n *Node) Receive(q int, body []byte) error {
 }
 
 // needs is the feature without which a kind of record is malformed.
-var needs = [...]wire.Features{wire.Grant: wire.Credit, wire.Return: wire.Credit, wire.Again: wire.Credit, wire.Want: wire.Detours, wire.Cut: wire.Cuts}
+var needs = [...]wire.Features{wire.Grant: wire.Credit, wire.Return: wire.Credit, wire.Again: wire.Credit, wire.Want: wire.Detours, wire.Cut: wire.Cuts,
+	wire.Sure: wire.Resumes, wire.Holds: wire.Resumes}
 
 func (n *Node) handle(q int, r *wire.Record) error {
 	switch {
@@ -33,6 +34,9 @@ func (n *Node) handle(q int, r *wire.Record) error {
 		return n.hearWant(q, r)
 	case r.Kind == wire.Cut:
 		return n.hearCut(q, r)
+	case r.Kind == wire.Sure || r.Kind == wire.Holds:
+		n.hearResumption(q, r)
+		return nil
 	case int(r.Source) >= n.view.Nodes:
 		return fmt.Errorf("%w: source %d is not in the mesh", wire.ErrMalformed, r.Source)
 	case r.Kind == wire.Value && len(r.Value) > n.limits.MaxValue:
@@ -99,6 +103,7 @@ func (n *Node) hearAuth(st *stream, q int, r *wire.Record) {
 func (n *Node) ready(q int) {
 	if l := &n.links[q]; !l.heardReady {
 		l.heardReady = true
+		n.noteNeed(q)
 		for _, st := range n.inOrder {
 			n.schedule(st, q)
 		}

@@ -30,7 +30,9 @@ func (n *Node) Send(q int, buf []byte) ([]byte, error) {
 		n.sendStream(l.due[served], q)
 		l.unnamed--
 	}
-	l.due = l.due[:copy(l.due, l.due[served:])]
+	if l.due = l.due[:copy(l.due, l.due[served:])]; l.open && l.heardReady && l.saidReady && !w.Full() {
+		n.sendResumption(q)
+	}
 
 	frame := w.End()
 	if l.earn(len(frame) / 2); len(frame) > 0 {
@@ -209,10 +211,10 @@ func (n *Node) sendHave(st *stream, p *peer, prompt bool) {
 	if prompt || p.freed >= p.told.bytes/2 {
 		step = 1
 	}
-	if st.next-p.toldNext >= step || st.floor > p.toldFloor {
-		n.writer.Have(st.source, st.next, st.floor)
+	if floor := n.announcedFloor(st); st.next-p.toldNext >= step || floor > p.toldFloor {
+		n.writer.Have(st.source, st.next, floor)
 		n.sent.Haves++
-		p.toldNext, p.toldFloor, p.freed = st.next, st.floor, 0
+		p.toldNext, p.toldFloor, p.freed = st.next, floor, 0
 	}
 }
 

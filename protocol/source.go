@@ -7,10 +7,6 @@ import (
 	"github.com/zonecast/zonecast/wire"
 )
 
-// maxLeap is how far one neighbour's word alone can move a source's numbering.
-// To believe a lie of that size costs only seqs that are never used.
-const maxLeap = 1 << 19
-
 // leadingClaims returns the highest and the second-highest next that the
 // neighbours claim for this node's own values. One liar can move the second
 // neither above nor below what the correct neighbours claim.
@@ -52,35 +48,3 @@ func (n *Node) Heard(link int) (heard, intact bool) {
 	floor, _ := n.Claim(link, l.neighbour)
 	return l.heardReady, l.heardReady && (l.features&wire.Wiped == 0 || floor > 1)
 }
-
-// ResumePoint is where a source that has lost its log can number on without
-// using a seq twice, though one neighbour lies.
-//
-// By [Node.Room], two neighbours were within half a history of the source. One
-// may be the liar, and the other may be any of the rest, so all must be heard
-// and intact, and the highest claim is the one to go by.
-//
-// A claim that is absurdly far beyond the others would use up the seqs. It is
-// taken for the lie if two others stand against it, and the caller has been
-// patient enough for a correct neighbour to catch up with the mesh.
-func (n *Node) ResumePoint(patient bool) (seq uint64, known bool) {
-	for q := range n.links {
-		if _, intact := n.Heard(q); !intact {
-			return 0, false
-		}
-	}
-	reached, runnerUp := n.leadingClaims()
-	if reached-runnerUp > maxLeap {
-		if !patient || len(n.links) < 3 {
-			return 0, false
-		}
-		reached = runnerUp
-	}
-	if reached > wire.MaxSeq/2 { // no source gets there, so more than one has lied
-		return 0, false
-	}
-	return reached + uint64(n.limits.History), true
-}
-
-// Resume moves this source's floor and numbering to a [Node.ResumePoint].
-func (n *Node) Resume(seq uint64) { n.raiseFloor(n.stream(n.view.Self), seq) }

@@ -25,6 +25,7 @@ type stream struct {
 	paidUntil   time.Duration
 	heldBack    bool
 	activeUntil time.Duration
+	gap         gap
 }
 
 // A span is the seqs in [from, to). The zero value is empty.

@@ -1,6 +1,9 @@
 package wire
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 // Features are what a node knows beyond version 1. A link uses those that both
 // hellos name, so a node that names none is never sent a record that it lacks.
@@ -14,10 +17,16 @@ const (
 	Detours
 	// Cuts is reports of where a border is cut: [Cut]. It needs Detours.
 	Cuts
+	// Resumes lets a source that has lost its store go on with no gap: [Sure] and [Holds].
+	Resumes
 )
 
 // These say something of the sender alone.
 const (
+	// namesRun is set if the hello goes on with its sender's run.
+	namesRun Features = 0x10
+	// Cloned is a node that has met two running nodes with the receiver's key.
+	Cloned Features = 0x20
 	// Wiped is a node that started without its store, so that what it claims
 	// says nothing of how far a source had got.
 	Wiped Features = 0x40
@@ -37,10 +46,24 @@ func (h Hello) FrameWith(features Features) []byte {
 	return endFrame(append(append(h.Frame(), featuresMark...), byte(features)))
 }
 
+// FrameOfRun adds a number, other than 0, that its sender drew when it started.
+func (h Hello) FrameOfRun(features Features, run uint64) []byte {
+	return endFrame(binary.BigEndian.AppendUint64(h.FrameWith(features|namesRun), run))
+}
+
 // FeaturesOf returns those that a hello frame's body names.
 func FeaturesOf(hello []byte) Features {
 	if rest, marked := bytes.CutPrefix(hello[min(len(hello), helloSize):], []byte(featuresMark)); marked && len(rest) > 0 {
 		return Features(rest[0])
 	}
 	return 0
+}
+
+// RunOf returns the run that a hello frame's body names, or 0.
+func RunOf(hello []byte) uint64 {
+	const at = helloSize + len(featuresMark) + 1
+	if FeaturesOf(hello)&namesRun == 0 || len(hello) < at+8 {
+		return 0
+	}
+	return binary.BigEndian.Uint64(hello[at:])
 }

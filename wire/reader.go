@@ -70,7 +70,7 @@ func (r *Reader) address(kind Kind, zoneBytes uint64) {
 		rec.Source, rec.Slots, rec.Bytes = r.source(), int(r.number(1, maxGrant)), int(r.number(1, maxGrant))
 	case Return:
 		rec.Source = r.source()
-	case Again:
+	case Again, Sure, Holds:
 		rec.Source, rec.Seq = r.source(), r.seq()
 	case Want, Cut:
 		rec.Source, rec.Lane, rec.Hops = r.source(), int(r.number(0, zones.MaxDetours-1)), int(r.number(0, MaxHops))

@@ -21,6 +21,8 @@ const (
 	MaxValue = 64 << 10
 	// MaxSeq bounds every seq and floor, so that they are exact in JSON.
 	MaxSeq = 1<<53 - 1
+	// Leap is how far a source jumps past the seqs that it may have used, if it has lost count.
+	Leap = 1 << 40
 	// MaxHops is how far a Want or a Cut may travel.
 	MaxHops = 127
 
@@ -50,6 +52,10 @@ const (
 
 	// This goes only to a neighbour whose hello has [Cuts].
 	Cut // Source (the node that was lost), Lane (its border), Hops (from who lost it, or 0)
+
+	// These go only to a neighbour whose hello has [Resumes].
+	Sure  // Source (the receiver), Seq (its next, beyond which nothing has got out)
+	Holds // Source (the sender), Seq (the first that it holds, though its floor is lower)
 )
 
 // follows, set in a record's tag, stands for the source and zones of the

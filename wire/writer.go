@@ -84,8 +84,8 @@ func (w *Writer) Record(r *Record) {
 		w.numbers(Grant, uint64(r.Source), uint64(r.Slots), uint64(r.Bytes))
 	case Return:
 		w.numbers(Return, uint64(r.Source))
-	case Again:
-		w.numbers(Again, uint64(r.Source), r.Seq)
+	case Again, Sure, Holds:
+		w.numbers(r.Kind, uint64(r.Source), r.Seq)
 	case Want, Cut:
 		w.numbers(r.Kind, uint64(r.Source), uint64(r.Lane), uint64(r.Hops))
 	}

@@ -79,7 +79,10 @@ func auditMesh(c *cli.Context) error {
 	} else {
 		err = printAudit(m, found, report)
 	}
-	warnOfGaps(report.Skipped, report.SkippedAway, len(report.Fooled) > 0)
+	warnOfGaps(report.Skipped-found.SkippedMaybe, report.SkippedAway, len(report.Fooled) > 0)
+	if found.SkippedMaybe > 0 {
+		warn("up to " + counted(found.SkippedMaybe, "value") + " may have been missed, as their sources lost their disks before those had got everywhere")
+	}
 	if err == nil && report.Violations > 0 {
 		return fmt.Errorf("%s of the guarantee, the first being that %s", counted(report.Violations, "violation"), report.Broken[0])
 	}

@@ -89,11 +89,14 @@ func notesOn(s client.Status) (notes []string) {
 	if s.Refused != "" {
 		notes = append(notes, fmt.Sprintf("refused %s, the last %s", counted(s.Totals.Refused, "connection"), s.Refused))
 	}
-	if s.Skipped > 0 && len(s.Warnings) == 0 { // a recent loss is among those
-		notes = append(notes, fmt.Sprintf("lost %s in this epoch: %d while it or their source was away, and %d as the mesh could not keep up",
-			counted(s.Skipped, "value"), s.SkippedAway, s.Skipped-s.SkippedAway))
+	if s.Skipped > s.SkippedMaybe && len(s.Warnings) == 0 { // a recent loss is among those
+		notes = append(notes, fmt.Sprintf("lost %s in this epoch: %d while it was away, and %d as the mesh could not keep up",
+			counted(s.Skipped-s.SkippedMaybe, "value"), s.SkippedAway, s.Skipped-s.SkippedMaybe-s.SkippedAway))
 	}
-	return slices.Concat(notes, notesOnEvidence(s), s.Warnings)
+	if s.SkippedMaybe > 0 {
+		notes = append(notes, fmt.Sprintf("may have missed up to %s in this epoch, of sources that lost their disks", counted(s.SkippedMaybe, "value")))
+	}
+	return slices.Concat(notes, notesOnEvidence(s), s.Warnings, s.Notices)
 }
 
 func notesOnSources(sources []client.Progress, asked bool) (notes []string) {

@@ -40,6 +40,7 @@ func subCommand() *cli.Command {
 			&cli.StringFlag{Name: "cursor", Usage: "keep the place in `FILE`, and start there if it exists"},
 			&cli.IntFlag{Name: "count", Usage: "stop after `N` values", DefaultText: "never"},
 			&cli.BoolFlag{Name: "no-follow", Usage: "print what the node holds now, and stop"},
+			&cli.Uint64Flag{Name: "epoch", Usage: "print what the node kept of the earlier epoch `N`, and stop", DefaultText: "the present one"},
 			&cli.BoolFlag{Name: "raw", Usage: "print each value's bytes and a newline"},
 			&cli.StringFlag{Name: "format", Usage: "print each reading in a `FORMAT`: csv, or influx for InfluxDB's line protocol"},
 			&cli.BoolFlag{Name: "stamp", Usage: "give the time now to readings that have none"},
@@ -50,7 +51,7 @@ func subCommand() *cli.Command {
 }
 
 func sub(c *cli.Context) error {
-	if err := cmp.Or(atMostOne(c, "all", "from"), atMostOne(c, "raw", "json", "format"), atLeast(c, 1, "count", "from"), checkFormat(c)); err != nil {
+	if err := cmp.Or(atMostOne(c, "all", "from"), atMostOne(c, "raw", "json", "format"), atMostOne(c, "epoch", "cursor"), atLeast(c, 1, "count", "from", "epoch"), checkFormat(c)); err != nil {
 		return err
 	}
 	m, member, err := openMember(c)
@@ -62,6 +63,14 @@ func sub(c *cli.Context) error {
 	}
 	ctx, cancel := withTimeout(c)
 	defer cancel()
+	switch epoch := c.Uint64("epoch"); {
+	case epoch > m.Parameters.Epoch:
+		return usagef("the mesh is in epoch %d, so there is no epoch %d yet", m.Parameters.Epoch, epoch)
+	case epoch == m.Parameters.Epoch:
+		_ = c.Set("no-follow", "true") // which is a flag
+	case epoch > 0:
+		return subEarlier(ctx, c, m, member)
+	}
 	p, err := subscribe(ctx, c, member.Client())
 	if err != nil {
 		return explainSilence(c, member, explainCursor(c, err))
@@ -99,7 +108,7 @@ type printer struct {
 }
 
 func subscribe(ctx context.Context, c *cli.Context, node *client.Client) (p *printer, err error) {
-	selection := client.Selection{Source: c.String("source"), All: c.Bool("all") || c.Bool("no-follow") && !c.IsSet("from"), From: c.Uint64("from")}
+	selection := client.Selection{Source: c.String("source"), All: c.Bool("all") || c.Bool("no-follow") && !c.IsSet("from"), From: c.Uint64("from"), SetBack: true}
 	if c.IsSet("cursor") {
 		if selection.Cursor, err = cursor.Read(c.String("cursor")); err != nil {
 			return nil, err
@@ -153,7 +162,14 @@ func (p *printer) runUntil(ctx context.Context) error {
 	}
 }
 
+func (p *printer) warnOfSetBack() {
+	if notice := p.subscription.Notice(); notice != "" {
+		warn(notice)
+	}
+}
+
 func (p *printer) run(out io.Writer) error {
+	p.warnOfSetBack()
 	if err := p.flush(out); err != nil || p.left != nil && len(p.left) == 0 {
 		return err
 	}
@@ -161,6 +177,7 @@ func (p *printer) run(out io.Writer) error {
 		if err != nil {
 			return cmp.Or(p.flush(out), err)
 		}
+		p.warnOfSetBack()
 		p.pending = p.format(event, p.pending)
 		p.left.Pass(event)
 		if event.Gap == nil && p.seen.Add(1) == p.count || p.left != nil && len(p.left) == 0 {

@@ -13,6 +13,7 @@ import (
 	"github.com/zonecast/zonecast/internal/sensor/export"
 	"github.com/zonecast/zonecast/internal/sensor/latest"
 	"github.com/zonecast/zonecast/internal/sensor/senml"
+	"github.com/zonecast/zonecast/protocol"
 )
 
 // A format appends an event's lines.
@@ -30,7 +31,9 @@ func formatOf(c *cli.Context) format {
 
 func raw(e client.Event, b []byte) []byte {
 	if e.Gap != nil {
-		warn(describeGap(e))
+		if !e.Gap.Empty() {
+			warn(describeGap(e))
+		}
 		return b
 	}
 	return append(append(b, e.Value...), '\n')
@@ -44,6 +47,14 @@ func forPeople(e client.Event, b []byte) []byte {
 }
 
 func describeGap(e client.Event) string {
+	switch g := e.Gap; {
+	case g.Empty():
+		return fmt.Sprintf("%s leaps from #%d to #%d, as it had lost count: no value is missing", e.Source, g.From, g.To+1)
+	case g.Leap && g.AtMost >= protocol.BlindMargin/2:
+		return fmt.Sprintf("%s gap: it had lost count, and leaps from #%d to #%d: there may have been values between", e.Source, g.From, g.To+1)
+	case g.Leap:
+		return fmt.Sprintf("%s gap: it had lost count, and leaps to #%d: #%d to #%d may have been values, and are not to be had", e.Source, g.To+1, g.From, g.From+g.AtMost-1)
+	}
 	return fmt.Sprintf("%s gap: #%d to #%d are not to be had", e.Source, e.Gap.From, e.Gap.To)
 }
 

@@ -10,6 +10,8 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/rig"
+	"github.com/zonecast/zonecast/protocol"
+	"github.com/zonecast/zonecast/wire"
 )
 
 func stopAll(m *rig.Mesh, nodes ...string) {
@@ -42,11 +44,13 @@ func TestAWipedSourceIsNotMovedByALiarFarAhead(t *testing.T) {
 	m.Kill("1,1")
 	rig.Check(t, os.RemoveAll(m.Path("1,1", "data")))
 	m.Start()
-	if receipt := publishTo(t, m, "1,1", "3,3"); receipt.First != 121 || !strings.Contains(receipt.Warning, "resumes at 121") {
+	// The liar's claim might be an earlier leap, so the source passes two.
+	if receipt := publishTo(t, m, "1,1", "3,3"); receipt.First != 21+2*wire.Leap+protocol.BlindMargin || !strings.Contains(receipt.Warning, "resumes at") {
 		t.Fatalf("%+v", receipt)
 	}
-	if got := m.Do("sub", "--node", "3,3", "--source", "1,1", "--from", "21", "--count", "1"); !strings.Contains(got, "#21 to #120") {
-		t.Error(got)
+	got := m.Do("sub", "--node", "3,3", "--source", "1,1", "--from", "20", "--count", "2")
+	if status := m.Status("3,3"); !strings.HasPrefix(got, "1,1 #20 ") || !strings.Contains(got, "there may have been values") || status.Skipped > 0 || len(status.Warnings) > 0 {
+		t.Errorf("%s%+v", got, status)
 	}
 }
 
@@ -148,6 +152,7 @@ func TestASourceRestoredFromABackupReusesNoSeq(t *testing.T) {
 	m.Audit()
 	stopAll(m, "1,1")
 	restoreFolder()
+	stopAll(m, "1,2") // so that it is not sure
 	m.Start()
 	awaitStatus(t, m, "1,1", "it publishes nothing meanwhile")
 	wantRefusal(t, m.Try(nil, "pub", "--node", "1,1", "x"), "may be stale")

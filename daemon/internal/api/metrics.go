@@ -72,7 +72,7 @@ func metrics(w http.ResponseWriter, s client.Status) {
 		{"values_published_total", "Values published at this node.", s.Totals.Published},
 		{"values_accepted_total", "Values accepted, from any source.", s.Totals.Accepted},
 		{"values_skipped_total", "Values lost to gaps in this epoch.", s.Skipped},
-		{"values_skipped_away_total", "Those of them lost while the node or their source was away.", s.SkippedAway},
+		{"values_skipped_away_total", "Those of them lost while the node was away.", s.SkippedAway},
 		{"frames_sent_total", "Frames of records sent to neighbours.", s.Totals.FramesSent},
 		{"sent_bytes_total", "Bytes in those frames.", s.Totals.BytesSent},
 	} {

@@ -15,8 +15,8 @@ const chunkSize = 128 << 10
 
 // A Feed is one subscriber's place in the store.
 type Feed interface {
-	// Start is where the feed begins.
-	Start() client.Cursor
+	// Start is where the feed begins. The notice says if that is before the cursor given.
+	Start() (_ client.Cursor, notice string)
 	// Next waits for events, and passes them to take until that returns
 	// false. An event's value is valid only during that call. Once the
 	// subscription's context has ended, take may still be running.
@@ -39,7 +39,12 @@ func (s server) subscribe(w http.ResponseWriter, r *http.Request) {
 
 	w.Header().Set("Content-Type", "application/x-ndjson")
 	if r.Method == http.MethodPost {
-		_ = json.NewEncoder(w).Encode(map[string]client.Cursor{"cursor": feed.Start()}) // a failure shows in stream
+		var first struct {
+			Cursor client.Cursor `json:"cursor"`
+			Notice string        `json:"notice,omitempty"`
+		}
+		first.Cursor, first.Notice = feed.Start()
+		_ = json.NewEncoder(w).Encode(first) // a failure shows in stream
 	}
 	if err := stream(r.Context(), w, feed); err != nil {
 		_ = json.NewEncoder(w).Encode(failureOf(err)) // the subscriber may have gone
@@ -63,7 +68,9 @@ func stream(ctx context.Context, w http.ResponseWriter, feed Feed) (err error) {
 
 func selectionOf(w http.ResponseWriter, r *http.Request) (client.Selection, error) {
 	if r.Method == http.MethodPost {
-		return readJSON[client.Selection](w, r)
+		selection, err := readJSON[client.Selection](w, r)
+		selection.SetBack = r.URL.Query().Has("set_back")
+		return selection, err
 	}
 	query, err := parameters(r, "source", "all", "from")
 	if err != nil {

@@ -2,8 +2,11 @@ package link
 
 import (
 	"context"
+	"errors"
+	"io"
 	"net"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -35,7 +38,9 @@ func (t *tcp) dial(ctx context.Context, neighbour Neighbour) (connection, error)
 		return nil, err
 	}
 	conn, err := t.upgrade(ctx, socket, network.DirOutbound, neighbour.Peer)
-	if err != nil {
+	if errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) {
+		return nil, dropped(err)
+	} else if err != nil {
 		return nil, err
 	}
 	return conn, nil

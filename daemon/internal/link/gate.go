@@ -12,31 +12,51 @@ type reason uint8
 const (
 	evicted reason = 1 << iota
 	playingDead
+	cannotStore
 )
 
 var errRefused = errors.New("this node keeps it down")
 
-// A gate lets a link's connections in, one at a time, while no reason stands.
+// A gate lets a link's connections in while no reason stands.
 type gate struct {
 	reopened chan struct{}
 
 	mu      sync.Mutex
 	reasons reason
-	end     context.CancelCauseFunc // of the latest to be let in
+	open    context.Context // ends when the gate next shuts
+	shut    context.CancelCauseFunc
 }
 
-// enter ends whatever was let in before. It returns a context that ends if the
-// gate shuts, or false if it is shut.
-func (g *gate) enter(ctx context.Context) (context.Context, bool) {
+func (g *gate) refusal() error {
+	if g.reasons == cannotStore {
+		return errCannotStore
+	}
+	return errRefused
+}
+
+// enter returns a context that ends if the gate shuts, or else why it is shut.
+func (g *gate) enter(ctx context.Context) (_ context.Context, done func(), refusal error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.reasons != 0 {
-		return nil, false
-	} else if g.end != nil {
-		g.end(errReplaced)
+		return nil, nil, g.refusal()
+	} else if g.open == nil {
+		g.open, g.shut = context.WithCancelCause(context.Background())
 	}
-	ctx, g.end = context.WithCancelCause(ctx)
-	return ctx, true
+	ctx, end := context.WithCancelCause(ctx)
+	open := g.open
+	stop := context.AfterFunc(open, func() { end(context.Cause(open)) })
+	return ctx, func() {
+		stop()
+		end(errReplaced)
+	}, nil
+}
+
+func (g *gate) awaitReopening(ctx context.Context) {
+	select {
+	case <-g.reopened:
+	case <-ctx.Done():
+	}
 }
 
 func (g *gate) set(r reason, stands bool) (changed bool) {
@@ -50,8 +70,9 @@ func (g *gate) set(r reason, stands bool) (changed bool) {
 		case g.reopened <- struct{}{}:
 		default:
 		}
-	} else if g.end != nil {
-		g.end(errRefused)
+	} else if g.open != nil {
+		g.shut(g.refusal())
+		g.open = nil
 	}
 	return true
 }
@@ -73,3 +94,10 @@ func (m *Manager) Refuse(q int, refused bool) {
 
 // PlayDead keeps a link down as Refuse does, for a Byzantine strategy.
 func (m *Manager) PlayDead(q int, dead bool) { m.lines[q].gate.set(playingDead, dead) }
+
+// Withdraw keeps every link down in the same way while the node cannot store, and tells callers why.
+func (m *Manager) Withdraw(withdrawn bool) {
+	for _, l := range m.lines {
+		l.gate.set(cannotStore, withdrawn)
+	}
+}

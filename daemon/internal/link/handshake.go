@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,33 +32,38 @@ func explainHandshake(err error) error {
 	return err
 }
 
+// dropped is a connection that the far end took, and closed before the handshake.
+func dropped(err error) error {
+	return fmt.Errorf("it dropped the connection before the handshake: it may be stopping, or its host may be at its limit of inbound connections: %w", err)
+}
+
 // greet opens the link's stream and exchanges hellos. Nothing before that
 // shows that the far end wants this node.
-func (m *Manager) greet(ctx context.Context, conn connection, dialled bool) (network.MuxedStream, wire.Features, error) {
+func (m *Manager) greet(ctx context.Context, conn connection, dialled bool, c *call) (network.MuxedStream, wire.Features, error) {
 	stream, err := conn.open(ctx, dialled)
+	features := m.features
+	if m.wiped.Load() {
+		features |= wire.Wiped
+	}
+	if c.warned {
+		features |= wire.Cloned
+	}
 	if err == nil {
-		_, err = stream.Write(m.hello.FrameWith(m.features))
+		_, err = stream.Write(m.hello.FrameOfRun(features, m.run))
 	}
 	var theirs []byte
 	if err == nil {
 		theirs, err = wire.ReadFrame(stream, nil)
 	}
-	if turnedAway(err) {
-		return nil, 0, mismatch{errors.New("refused: it does not list this node's peer id among its neighbours")}
-	} else if err != nil {
-		return nil, 0, fmt.Errorf("it sent no hello: %w", err)
+	if err != nil {
+		return nil, 0, cmp.Or(refusalIn(err), fmt.Errorf("it sent no hello: %w", err))
 	}
 	if err := m.hello.Check(theirs); err != nil {
 		awaitClose(stream)
 		return nil, 0, mismatch{fmt.Errorf("refused: %w", err)}
 	}
+	c.run = wire.RunOf(theirs)
 	return stream, wire.FeaturesOf(theirs), nil
-}
-
-// turnedAway knows both ways in which a node closes on an [unwelcome] caller.
-func turnedAway(err error) bool {
-	return errors.Is(err, &network.ConnError{Remote: true, ErrorCode: network.ConnGated}) ||
-		errors.Is(err, &network.StreamError{Remote: true, ErrorCode: network.StreamGated})
 }
 
 // awaitClose gives our hello time to arrive, so that both ends can say why.

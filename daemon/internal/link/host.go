@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -16,9 +16,9 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/multiformats/go-multiaddr"
-	manet "github.com/multiformats/go-multiaddr/net"
 	"github.com/multiformats/go-multistream"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -45,7 +45,7 @@ func OnHost(ctx context.Context, h host.Host, s Settings) (*Manager, error) {
 	if slices.Contains(h.Mux().Protocols(), wire.ProtocolID) {
 		return nil, ErrHostTaken
 	}
-	added, err := listenOn(ctx, h.Network(), s.Listen)
+	stopListening, err := listenOn(ctx, h, s.Listen)
 	if err != nil {
 		return nil, err
 	}
@@ -66,46 +66,11 @@ func OnHost(ctx context.Context, h host.Host, s Settings) (*Manager, error) {
 		for _, neighbour := range s.Neighbours {
 			h.ConnManager().Unprotect(neighbour.Peer, wire.ProtocolID)
 		}
-		if swarm, ok := h.Network().(interface{ ListenClose(...multiaddr.Multiaddr) }); ok && added != nil {
-			swarm.ListenClose(added)
-		}
+		stopListening()
 	})
 	m := newManager(s, t)
 	m.features = wire.InPieces // the host's sockets cannot be watched for life
 	return m, nil
-}
-
-func listenOn(ctx context.Context, n network.Network, address string) (added multiaddr.Multiaddr, err error) {
-	if address == "" {
-		return nil, nil
-	}
-	wanted, _, err := config.Multiaddr(address)
-	if err != nil {
-		return nil, err
-	}
-	if family, hostPort, err := config.TCP(address); err == nil && !manet.IsThinWaist(wanted) { // a host binds no names
-		if wanted, err = resolve(ctx, family, hostPort); err != nil {
-			return nil, err
-		}
-	}
-	covers := func(have multiaddr.Multiaddr) bool {
-		return have.Equal(wanted) || manet.IsIPUnspecified(have) && have[0].Code() == wanted[0].Code() && have[1:].Equal(wanted[1:])
-	}
-	if slices.ContainsFunc(n.ListenAddresses(), covers) {
-		return nil, nil
-	}
-	return wanted, n.Listen(wanted)
-}
-
-func resolve(ctx context.Context, family, hostPort string) (multiaddr.Multiaddr, error) {
-	name, port, _ := net.SplitHostPort(hostPort) // the settings have been checked
-	ips, err := net.DefaultResolver.LookupIP(ctx, strings.Replace(family, "tcp", "ip", 1), name)
-	if err != nil {
-		return nil, err
-	}
-	first := max(slices.IndexFunc(ips, func(ip net.IP) bool { return ip.To4() != nil }), 0) // as net.Listen chooses
-	address, _, err := config.Multiaddr(net.JoinHostPort(ips[first].String(), port))
-	return address, err
 }
 
 func (t *hosted) close() { t.undo() }
@@ -147,15 +112,63 @@ func (t *hosted) dial(ctx context.Context, neighbour Neighbour) (connection, err
 	t.host.Peerstore().AddAddr(neighbour.Peer, address, peerstore.TempAddrTTL)
 	ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
 	defer cancel()
-	// Only a direct dial passes over the host's backoff, which grows to minutes.
-	if _, err := address.ValueForProtocol(multiaddr.P_CIRCUIT); err != nil {
-		ctx = network.WithForceDirectDial(ctx, wire.ProtocolID)
+	if err := t.connect(ctx, neighbour.Peer, address); err != nil {
+		return nil, t.explainDial(err, address)
 	}
-	stream, err := t.host.Network().NewStream(ctx, neighbour.Peer)
+	stream, err := t.host.Network().NewStream(network.WithAllowLimitedConn(network.WithNoDial(ctx, wire.ProtocolID), wire.ProtocolID), neighbour.Peer)
 	if err != nil {
-		return nil, explainHandshake(err)
+		return nil, err
 	}
 	return &hostedConnection{stream, t.shaping}, nil
+}
+
+// connect prefers a direct connection, even if the program has one through a relay.
+// Such a dial also passes over the host's backoff, which grows to minutes.
+func (t *hosted) connect(ctx context.Context, neighbour peer.ID, address multiaddr.Multiaddr) error {
+	n := t.host.Network()
+	if toRelay, circuit := multiaddr.SplitFunc(address, func(c multiaddr.Component) bool { return c.Code() == multiaddr.P_CIRCUIT }); circuit != nil {
+		_, relay := peer.SplitAddr(toRelay)
+		forgive(n, neighbour, relay)
+		_, err := n.DialPeer(ctx, neighbour)
+		return err
+	}
+	patience := handshakeTimeout
+	if len(n.ConnsToPeer(neighbour)) > 0 {
+		patience = connectTimeout / 2
+	}
+	direct, cancel := context.WithTimeout(network.WithForceDirectDial(ctx, wire.ProtocolID), patience)
+	defer cancel()
+	if _, err := n.DialPeer(direct, neighbour); len(n.ConnsToPeer(neighbour)) == 0 {
+		return cmp.Or(err, errHungUp)
+	}
+	return nil
+}
+
+// forgive clears the swarm's backoff, which has no interface. To import the swarm would
+// put a whole host into every program.
+func forgive(n network.Network, peers ...peer.ID) {
+	method := reflect.ValueOf(n).MethodByName("Backoff")
+	if !method.IsValid() || method.Type().NumIn() != 0 || method.Type().NumOut() != 1 {
+		return
+	}
+	if backoff, ok := reflect.TypeAssert[interface{ Clear(peer.ID) }](method.Call(nil)[0]); ok {
+		for _, p := range peers {
+			backoff.Clear(p)
+		}
+	}
+}
+
+// explainDial puts first what the host's own long error does not say.
+func (t *hosted) explainDial(err error, address multiaddr.Multiaddr) error {
+	scope, full := t.host.Network().ResourceManager().OpenConnection(network.DirInbound, true, address)
+	if full != nil {
+		return fmt.Errorf("this host is at its limit of connections, so the neighbour cannot call it: raise that, or put the neighbour on its allowlist; nor can it be dialled: %w", err)
+	}
+	scope.Done()
+	if _, wrongPeer := errors.AsType[mismatch](explainHandshake(err)); !wrongPeer && strings.Contains(err.Error(), "failed to negotiate security protocol") {
+		return dropped(err)
+	}
+	return explainHandshake(err)
 }
 
 type hostedConnection struct {
@@ -193,3 +206,14 @@ func (c *hostedConnection) carry(stream network.MuxedStream, session func(io.Rea
 }
 
 func (c *hostedConnection) close(bool) { _ = c.stream.Reset() }
+
+func (c *hostedConnection) refuse(code uint32) {
+	_ = c.stream.ResetWithError(network.StreamErrorCode(code))
+}
+
+func (c *hostedConnection) explain(err error) error {
+	if c.stream.Conn().Stat().Limited && errors.Is(err, errHungUp) {
+		return errors.New("its relay cuts each connection after a set time or amount of data, so the link keeps breaking: lift the relay's limits, or give a direct address")
+	}
+	return err
+}

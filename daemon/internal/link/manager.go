@@ -9,30 +9,20 @@ package link
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"slices"
+	"math/rand/v2"
 	"sync"
-	"time"
+	"sync/atomic"
 
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/zonecast/zonecast/internal/sys/shape"
-	"github.com/zonecast/zonecast/internal/sys/sleep"
 	"github.com/zonecast/zonecast/wire"
 )
 
 var log = logging.Logger("link")
-
-const (
-	// The pause between attempts grows from minRedial to maxRedial. The first
-	// also bounds how often a neighbour can make a node start afresh.
-	minRedial = 100 * time.Millisecond
-	maxRedial = time.Second
-)
 
 // Settings are what either transport needs.
 type Settings struct {
@@ -48,8 +38,10 @@ type Neighbour struct {
 	Name    string
 	Address string
 	Peer    peer.ID
-	// Dial is set at one end of each link. The other end waits.
-	Dial bool
+	// Lower is set if this node has the lower number. Both ends dial, but this one first.
+	Lower bool
+	// Unreachable is set if the transport cannot dial the address.
+	Unreachable bool
 }
 
 // A transport makes connections to peers whose identity it has checked.
@@ -68,6 +60,10 @@ type connection interface {
 	carry(stream network.MuxedStream, session func(stream io.ReadWriter, heard func() bool)) error
 	// close ends the connection. With discard, what is still unsent is dropped.
 	close(discard bool)
+	// refuse ends it, and gives the far end a reason.
+	refuse(code uint32)
+	// explain adds what the transport knows of why a session ended.
+	explain(err error) error
 }
 
 // A line is all that is kept for one neighbour between sessions.
@@ -76,12 +72,16 @@ type line struct {
 	arrivals chan connection
 	report   *report
 	gate     gate
+	seat     seat
 }
 
 // A Manager opens sessions and reports what happens on them.
 type Manager struct {
 	hello     wire.Hello
 	features  wire.Features
+	run       uint64 // tells this start of the node from any other
+	wiped     atomic.Bool
+	knocks    chan struct{}
 	transport transport
 	lines     []*line
 	events    chan Event
@@ -90,7 +90,7 @@ type Manager struct {
 
 func newManager(s Settings, t transport) *Manager {
 	m := &Manager{
-		hello: s.Hello, transport: t,
+		hello: s.Hello, transport: t, run: rand.Uint64() | 1, knocks: make(chan struct{}),
 		events:    make(chan Event, 4*len(s.Neighbours)), // one of each kind for each link
 		strangers: newReport("connection refused"),
 	}
@@ -106,16 +106,21 @@ func newManager(s Settings, t transport) *Manager {
 // Events must be read until Run, as it returns, closes it.
 func (m *Manager) Events() <-chan Event { return m.events }
 
+// Knocks must be read as Events are. No hello is sent before one has been.
+func (m *Manager) Knocks() <-chan struct{} { return m.knocks }
+
+// SetWiped says whether hellos from now on name [wire.Wiped], and returns whether they did.
+func (m *Manager) SetWiped(wiped bool) bool { return m.wiped.Swap(wiped) }
+
 // Run keeps the links up until ctx ends, then closes them and the port.
 func (m *Manager) Run(ctx context.Context, features wire.Features) {
 	m.features |= features
 	var running sync.WaitGroup
 	for q, l := range m.lines {
-		if l.Dial {
+		if !l.Unreachable {
 			running.Go(func() { m.keepDialling(ctx, q) })
-		} else {
-			running.Go(func() { m.keepAnswering(ctx, q) })
 		}
+		running.Go(func() { m.keepAnswering(ctx, q) })
 	}
 	running.Go(func() { m.transport.answer(ctx, m) })
 	<-ctx.Done()
@@ -126,96 +131,3 @@ func (m *Manager) Run(ctx context.Context, features wire.Features) {
 
 // Close gives the port back. Run does so itself.
 func (m *Manager) Close() { m.transport.close() }
-
-func (m *Manager) keepDialling(ctx context.Context, q int) {
-	l := m.lines[q]
-	for pause := minRedial; ctx.Err() == nil; pause = min(2*pause, maxRedial) {
-		attempt, allowed := l.gate.enter(ctx)
-		if !allowed {
-			select {
-			case <-l.gate.reopened:
-			case <-ctx.Done():
-			}
-			continue
-		}
-		began := time.Now()
-		conn, err := m.transport.dial(attempt, l.Neighbour)
-		if err == nil {
-			err = m.converse(attempt, q, conn)
-		}
-		if l.report.failed(attempt, err); conn != nil && time.Since(began) > maxRedial {
-			pause = minRedial / 2
-		}
-		sleep.For(attempt, pause-time.Since(began))
-	}
-}
-
-var errReplaced = errors.New("it connected again")
-
-// keepAnswering lets a new connection replace the old, since a neighbour that
-// has restarted knows that before this end does.
-func (m *Manager) keepAnswering(ctx context.Context, q int) {
-	var current sync.WaitGroup
-	defer current.Wait()
-	for l := m.lines[q]; ; sleep.For(ctx, minRedial) {
-		select {
-		case <-ctx.Done():
-			return
-		case conn := <-l.arrivals:
-			session, allowed := l.gate.enter(ctx)
-			if current.Wait(); allowed {
-				current.Go(func() { l.report.failed(ctx, m.converse(session, q, conn)) })
-			} else {
-				conn.close(false)
-			}
-		}
-	}
-}
-
-// An unwelcome is why a caller will never be linked as things are configured.
-type unwelcome struct{ error }
-
-// admit hands a connection to its link, if it is from a neighbour that dials.
-// Otherwise it is for the caller to close.
-func (m *Manager) admit(ctx context.Context, from peer.ID, conn connection) error {
-	q := slices.IndexFunc(m.lines, func(l *line) bool { return l.Peer == from })
-	if q < 0 {
-		return unwelcome{fmt.Errorf("peer %s is no neighbour", from)}
-	}
-	l := m.lines[q]
-	if l.Dial {
-		return unwelcome{fmt.Errorf("neighbour %s dialled, but should wait to be dialled", l.Name)}
-	}
-	select {
-	case l.arrivals <- conn:
-		return nil
-	case <-ctx.Done():
-		return fmt.Errorf("neighbour %s connects too often", l.Name)
-	}
-}
-
-// converse runs one connection to its end, and says why that came.
-func (m *Manager) converse(ctx context.Context, q int, conn connection) error {
-	ctx, end := context.WithCancelCause(ctx)
-	defer end(nil)
-	closed := make(chan struct{})
-	context.AfterFunc(ctx, func() {
-		defer close(closed)
-		// On a slow link, the next handshake would queue behind stale bytes.
-		why := context.Cause(ctx)
-		conn.close(errors.Is(why, errReplaced) || errors.Is(why, ErrSilent))
-	})
-
-	l := m.lines[q]
-	limit := time.AfterFunc(handshakeTimeout, func() { end(errNoHello) })
-	stream, theirs, err := m.greet(ctx, conn, l.Dial)
-	if limit.Stop(); err == nil {
-		err = conn.carry(stream, func(stream io.ReadWriter, heard func() bool) {
-			l.report.opened()
-			newSession(q, theirs, stream, heard, m.events, end).run(ctx)
-		})
-	}
-	end(err)
-	<-closed
-	return context.Cause(ctx)
-}

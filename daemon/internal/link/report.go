@@ -18,6 +18,8 @@ type Health struct {
 	Failures uint64
 	Problem  string
 	Mismatch bool
+	// Cloned is set if two running nodes have the neighbour's key. SeesClone is set if it says so of this node's.
+	Cloned, SeesClone bool
 }
 
 // A report keeps a Health, and logs it no faster than an attacker can be let
@@ -29,10 +31,20 @@ type report struct {
 	mu     sync.Mutex
 	health Health
 	logged string
+	// warnedAt is when the last hello came, if that said that this node is cloned.
+	warnedAt time.Time
 }
 
 func newReport(subject string) *report {
 	return &report{subject: subject, lines: rate.NewLimiter(rate.Every(time.Minute), 10)}
+}
+
+func (r *report) greeted(warned bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.warnedAt = (time.Time{}); warned {
+		r.warnedAt = time.Now()
+	}
 }
 
 func (r *report) opened() {
@@ -65,12 +77,24 @@ func (r *report) read() Health {
 	return r.health
 }
 
+// warned holds for as long as that hello's session lasts, or else for a while.
+func (r *report) warned(linked bool) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return !r.warnedAt.IsZero() && (linked || time.Since(r.warnedAt) < cloneMemory)
+}
+
 // Health returns the history of link q.
 func (m *Manager) Health(q int) Health {
-	health := m.lines[q].report.read()
-	if m.lines[q].gate.has(evicted) {
+	l := m.lines[q]
+	health := l.report.read()
+	switch {
+	case l.gate.has(evicted):
 		health.Problem, health.Mismatch = "evicted", false
+	case l.gate.has(cannotStore):
+		health.Problem, health.Mismatch = "this node cannot store, and stays away until it can", false
 	}
+	health.Cloned, health.SeesClone = l.seat.clonedFor() > 0, l.report.warned(l.seat.taken())
 	return health
 }
 

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -90,7 +91,7 @@ func (s *Session) read(ctx context.Context) (err error) {
 		if body, err = wire.ReadFrame(s.stream, body); errors.Is(err, wire.ErrMalformed) {
 			return err
 		} else if err != nil {
-			return errHungUp
+			return cmp.Or(refusalIn(err), errHungUp)
 		}
 		err = inParts(body, func(part []byte, records int) bool {
 			s.events <- Event{Kind: Received, Session: s, Body: part, Records: records}

@@ -151,6 +151,10 @@ func (c *tcpConnection) refuseStreams() {
 	}
 }
 
+func (c *tcpConnection) refuse(code uint32) { _ = c.CloseWithError(network.ConnErrorCode(code)) }
+
+func (*tcpConnection) explain(err error) error { return err }
+
 func (c *tcpConnection) close(discard bool) {
 	if socket, ok := c.plain.(*net.TCPConn); ok && discard {
 		_ = socket.SetLinger(0) // it may be closed already

@@ -30,6 +30,10 @@ type meta struct {
 	Version int `json:"version"`
 	Owner
 	Wiped bool `json:"wiped,omitempty"`
+	// Continued is where the node last went on with no gap, after it had lost values.
+	// Each such loss gives the store a new Name.
+	Continued uint64 `json:"continued,omitempty"`
+	Name      string `json:"name,omitempty"`
 }
 
 func (m meta) encode() []byte {
@@ -84,7 +88,7 @@ func (s *Store) locate() error {
 			s.disk.path(s.root), newest, owner.Epoch)
 	}
 	if newest < owner.Epoch {
-		folder, err := draft(s.disk, s.root, meta{formatVersion, owner, newest == 0})
+		folder, err := draft(s.disk, s.root, meta{Version: formatVersion, Owner: owner, Wiped: newest == 0})
 		if err == nil {
 			err = syncAll(s.disk, path.Join(folder, metaName), folder)
 		}

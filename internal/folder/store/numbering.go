@@ -1,6 +1,7 @@
 package store
 
 import (
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"io/fs"
@@ -63,18 +64,52 @@ func (s *Store) Unused() bool { return !s.wiped && s.stream(s.meta.Node).savedNe
 // Resume ends the wiped state. The node's numbering goes on from seq, or from
 // the returned one if it is known to have got further. No Commit may be under way.
 func (s *Store) Resume(seq uint64) (uint64, error) {
-	seq = max(seq, s.stream(s.meta.Node).savedNext, s.reached)
+	seq = max(seq, s.Reached())
+	return seq, s.resume(seq)
+}
+
+// Begin ends the wiped state of a store whose node is known never to have published.
+func (s *Store) Begin() error {
+	s.meta.Name = ""
+	_, err := s.Resume(1)
+	return err
+}
+
+// Reached is the seq below which the node is known to have used all.
+func (s *Store) Reached() uint64 { return max(s.stream(s.meta.Node).savedNext, s.reached) }
+
+// Continue is Resume for a seq, not below Reached, that follows straight on from what the
+// neighbours hold. Subscribers may have been shown other values from there on, so the
+// store must have a new name.
+func (s *Store) Continue(seq uint64) error {
+	renamed := s.meta
+	if renamed.Wiped, renamed.Continued = true, seq; !s.wiped {
+		renamed.Name = newName()
+	}
+	if err := replaceFile(s.disk, s.name(metaName), renamed.encode()); err != nil {
+		return err
+	}
+	s.meta, s.wiped = renamed, true
+	return s.resume(seq)
+}
+
+func newName() string { return rand.Text()[:8] }
+
+// Continued returns the store's name, which is empty unless it has lost values, and where it last continued, or 0.
+func (s *Store) Continued() (name string, seq uint64) { return s.meta.Name, s.meta.Continued }
+
+func (s *Store) resume(seq uint64) error {
 	c := s.prepare(seq, seq, []Batch{{}})
 	if err := c.Write(); err != nil {
-		return 0, err
+		return err
 	}
 	s.Finish(c)
-	resumed := s.meta
-	resumed.Wiped = false
-	if err := replaceFile(s.disk, s.name(metaName), resumed.encode()); err != nil {
-		return 0, err
+	m := s.meta
+	m.Wiped = false
+	if err := replaceFile(s.disk, s.name(metaName), m.encode()); err != nil {
+		return err
 	}
-	s.meta, s.wiped = resumed, false
+	s.meta, s.wiped = m, false
 	s.RaiseFloor(s.meta.Node, seq)
-	return seq, nil
+	return nil
 }

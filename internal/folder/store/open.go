@@ -15,12 +15,16 @@ import (
 // Open recovers the store under root, and checks all of it. It drops a torn
 // last commit, and whatever is damaged of other sources' values, which the
 // neighbours then send again. It refuses damage to the node's own.
-func Open(root string, owner Owner, stride int) (*Store, error) {
+func Open(root string, owner Owner, k Keeping) (*Store, error) {
 	d, err := openDisk(filepath.Dir(root))
 	if err != nil {
 		return nil, err
 	}
-	s, err := openOn(d, filepath.Base(root), owner, stride)
+	return openOwning(d, root, owner, k)
+}
+
+func openOwning(d disk, root string, owner Owner, k Keeping) (*Store, error) {
+	s, err := openOn(d, filepath.Base(root), owner, k)
 	if err != nil {
 		_ = d.Close() // it was only read
 	}
@@ -29,17 +33,23 @@ func Open(root string, owner Owner, stride int) (*Store, error) {
 
 // InMemory returns a store that needs no folder. As it cannot know what the
 // node published in an earlier run, it starts [Store.Wiped].
-func InMemory(owner Owner, stride int) *Store {
-	s, err := openOn(&memoryDisk{root: newFolder()}, "data", owner, stride)
+func InMemory(owner Owner, k Keeping) *Store {
+	s, err := openOn(&memoryDisk{root: newFolder()}, "data", owner, k)
 	if err != nil {
 		panic(err) // an empty memoryDisk has no way to fail
 	}
 	return s
 }
 
-func openOn(d disk, root string, owner Owner, stride int) (*Store, error) {
-	s := &Store{disk: d, root: root, span: uint64(max(stride, minSpan)), streams: map[zones.Node]*stream{}}
-	s.meta.Owner, s.dir = owner, epochDir(root, owner.Epoch)
+func newStore(d disk, root string, owner Owner, k Keeping) *Store {
+	return &Store{
+		disk: d, root: root, dir: epochDir(root, owner.Epoch), meta: meta{Owner: owner},
+		keeping: k, span: uint64(max(k.Stride, minSpan)), streams: map[zones.Node]*stream{},
+	}
+}
+
+func openOn(d disk, root string, owner Owner, k Keeping) (*Store, error) {
+	s := newStore(d, root, owner, k)
 	for _, step := range []func() error{s.readNumbering, s.locate, s.recoverSegments, s.recoverJournal, s.secureOwn} {
 		if err := step(); err != nil {
 			if s.journal.file != nil {
@@ -48,7 +58,9 @@ func openOn(d disk, root string, owner Owner, stride int) (*Store, error) {
 			return nil, err
 		}
 	}
-	s.wiped = s.meta.Wiped || s.stream(owner.Node).next < s.reached
+	if s.wiped = s.meta.Wiped || s.stream(owner.Node).next < s.reached; s.wiped {
+		s.meta.Name = newName()
+	}
 	return s, nil
 }
 
@@ -119,7 +131,7 @@ func (s *Store) survey(source zones.Node, first uint64, data []byte) survey {
 	return found
 }
 
-// recoverStream keeps the unbroken run of values from the source's floor on.
+// recoverStream keeps the unbroken run of values from the source's floor on, and whatever is whole below it.
 func (s *Store) recoverStream(st *stream, found []survey) error {
 	own, start := st.source == s.meta.Node, 0
 	if own {
@@ -134,15 +146,23 @@ func (s *Store) recoverStream(st *stream, found []survey) error {
 
 	var damage *DamageError
 	kept := make([]int64, len(found))
-	for i := start; i < len(found) && damage == nil; i++ {
+	for i := 0; i < len(found) && damage == nil; i++ {
 		segment := found[i]
+		if segment.first < st.savedNext && segment.first <= st.floor {
+			st.segments, st.earlier, st.base, st.next = nil, nil, segment.first, segment.first // those before it are left over
+			clear(kept)
+		}
 		if segment.whole > 0 && segment.first > st.floor && (i == start || segment.first != st.savedNext) {
 			segment.whole, segment.fault, segment.torn = 0, errOutOfOrder, false
 		}
 		if kept[i] = segment.whole; segment.whole > 0 {
 			st.noteSaved(place{segment: segment.first}, int(segment.whole), segment.floor, segment.next)
+			if segment.first > st.next {
+				st.jumpTo(segment.first)
+			}
+			st.next = segment.next
 		}
-		if segment.fault != nil {
+		if segment.fault != nil && i >= start {
 			damage = s.damageIn(st.source, place{segment.first, segment.whole}, segment.fault)
 			if own && (!segment.torn || i < len(found)-1) {
 				return damage
@@ -152,7 +172,7 @@ func (s *Store) recoverStream(st *stream, found []survey) error {
 	if own && len(st.segments) == 0 && st.floor > 1 {
 		st.floor = 1 // a first segment that was torn says nothing of the floor
 	}
-	st.next = max(st.savedNext, st.floor)
+	st.raiseFloor(st.floor)
 
 	if damage != nil && own {
 		log.Warnf("dropping a torn write from the end of %s", damage.Path)
@@ -179,6 +199,10 @@ func (s *Store) recoverJournal() (err error) {
 	}
 	whole, fault := scan(image, func(*entry) error { return nil })
 	_, _ = scan(image[:whole], s.replay) // which has just passed
+	for _, st := range s.streams {
+		st.displace(s.keeping)
+		st.shown = st.next
+	}
 	s.journal = journal{image: image[:whole], sealed: whole, written: whole}
 	if s.journal.file, err = s.disk.open(name, os.O_WRONLY|os.O_CREATE); err != nil || fault == nil {
 		return err

@@ -49,7 +49,7 @@ func relayed(source zones.Node, seq uint64) []byte { return valueOf(source, seq,
 // step does one turn's work. The disk may fail, and the life goes on.
 func (l *life) step() {
 	if l.store == nil {
-		if l.store, _ = openOn(l.model, "data", l.owner, stride); l.store != nil {
+		if l.store, _ = openOn(l.model, "data", l.owner, Keeping{lifeHistory, stride}); l.store != nil {
 			l.adopt()
 		}
 		return
@@ -142,7 +142,7 @@ func (l *life) publish() {
 
 // verify opens what a power cut has left, and holds it to the promises.
 func (l *life) verify(left *inode) error {
-	s, err := openOn(newModel(left), "data", l.owner, stride)
+	s, err := openOn(newModel(left), "data", l.owner, Keeping{lifeHistory, stride})
 	if err != nil {
 		return fmt.Errorf("it does not start: %w", err)
 	}
@@ -172,7 +172,10 @@ func (l *life) verify(left *inode) error {
 		if err := errors.Join(s.checkpoint(), s.checkpoint()); err != nil {
 			return err
 		}
-		for seq := floor; seq < next; seq++ {
+		if held := s.stream(source).countFrom(1); held > lifeHistory+2*stride && s.HeldFrom(source, 1) < floor {
+			return fmt.Errorf("%d values of source %d are held", held, source)
+		}
+		for seq := s.HeldFrom(source, 1); seq < next; seq = s.HeldFrom(source, seq+1) {
 			want := relayed(source, seq)
 			if source == own && seq < l.next {
 				want = l.acknowledged[seq]
@@ -226,7 +229,7 @@ func TestAPowerCutAtAnyWriteOrSyncLosesNothingAcknowledged(t *testing.T) {
 
 func TestACommitWhoseSyncFailedDoesNotReturnAfterAPowerCut(t *testing.T) {
 	m, calls := newModel(newFolder()), 0
-	s, err := openOn(m, "data", owner, stride)
+	s, err := openOn(m, "data", owner, keeping)
 	check(t, err)
 	add(t, s, own, 1, 0, Key{})
 	m.before = func() error {
@@ -239,7 +242,7 @@ func TestACommitWhoseSyncFailedDoesNotReturnAfterAPowerCut(t *testing.T) {
 		t.Fatal(err)
 	}
 	for seed := range uint64(1000) {
-		after, err := openOn(newModel(m.afterPowerCut(m.root, rand.New(rand.NewPCG(seed, 0)))), "data", owner, stride)
+		after, err := openOn(newModel(m.afterPowerCut(m.root, rand.New(rand.NewPCG(seed, 0)))), "data", owner, keeping)
 		check(t, err)
 		wantRange(t, after, own, 1, 2)
 	}
@@ -256,7 +259,7 @@ func TestTheModelCatchesAStoreThatDoesNotSync(t *testing.T) {
 func TestReadersFarBehindCostLittleMoreThanTheyRead(t *testing.T) {
 	const sources, count, size, readers, window = 2 * relayedPages, minSpan, 4096, 3, 2
 	m := newModel(newFolder())
-	s, err := openOn(m.memoryDisk, "data", owner, stride)
+	s, err := openOn(m.memoryDisk, "data", owner, keeping)
 	check(t, err)
 	for source := range zones.Node(sources) {
 		add(t, s, source, count, size, Key{})

@@ -28,8 +28,9 @@ func (r *receipts) add(newest receipt) {
 	r.first[newest.key], r.order = newest.first, append(r.order, newest.key)
 }
 
-// Receipt returns the first seq of the batch that was stored under key.
+// Receipt returns the first seq of the batch that was stored under key. It forgets
+// one from before the node's seqs jumped, as no other node may ever have taken that.
 func (s *Store) Receipt(key Key) (first uint64, found bool) {
 	first, found = s.receipts.first[key]
-	return first, found
+	return first, found && first >= s.stream(s.meta.Node).jumped
 }

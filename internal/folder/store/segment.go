@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"slices"
 
 	"github.com/zonecast/zonecast/zones"
 )
@@ -92,13 +93,15 @@ func (s *Store) save(st *stream, buf *[]byte) error {
 		if err := s.prune(st, st.savedFloor); err != nil || (st.savedNext >= st.next && st.savedFloor == st.floor) {
 			return err
 		}
-		seq := max(st.savedNext, st.floor)
-		at, blocks := s.placeFor(st, seq), (*buf)[:0]
-		for end := min(st.next, at.segment+s.span); len(blocks) == 0 || seq < end; {
+		seq := st.heldFrom(st.savedNext)
+		at, blocks, floor := s.placeFor(st, seq), (*buf)[:0], uint64(0)
+		more := func() bool { return seq < min(st.next, at.segment+s.span) && seq == st.heldFrom(seq) }
+		for len(blocks) == 0 || more() {
 			start := len(blocks)
-			blocks = appendMark(beginBlock(blocks), st.source, st.floor, seq)
-			for ; seq < end && len(blocks)-start < pageSize; seq++ {
-				blocks = appendValue(blocks, valueAt(s.journal.image, st.newest[len(st.newest)-int(st.next-seq)]))
+			floor = min(st.floor, seq)
+			blocks = appendMark(beginBlock(blocks), st.source, floor, seq)
+			for ; more() && len(blocks)-start < pageSize; seq++ {
+				blocks = appendValue(blocks, valueAt(s.journal.image, st.newest[len(st.newest)-int(st.countFrom(seq))]))
 			}
 			blocks = endBlock(blocks, start, seq)
 		}
@@ -106,19 +109,22 @@ func (s *Store) save(st *stream, buf *[]byte) error {
 			_ = s.prune(st, st.floor) // which may make room for the next try
 			return err
 		}
-		st.noteSaved(at, len(blocks), st.floor, seq)
+		st.noteSaved(at, len(blocks), floor, seq)
 		*buf = blocks
 	}
 }
 
-// prune deletes the segments below a floor, but never the last, which holds
-// the source's numbering. Below the saved floor, Open does not miss them.
+// prune deletes the segments below a floor that hold nothing any more, but never the
+// last, which has the source's numbering. Below the saved floor, Open does not miss them.
 func (s *Store) prune(st *stream, floor uint64) error {
-	for len(st.segments) > 1 && st.segments[1] <= floor {
-		if err := cutBack(s.disk, s.segmentName(st.source, st.segments[0]), 0); err != nil {
+	for i := 0; i+1 < len(st.segments) && st.segments[i+1] <= floor; {
+		if st.heldFrom(st.segments[i]) < st.segments[i+1] {
+			i++
+		} else if err := cutBack(s.disk, s.segmentName(st.source, st.segments[i]), 0); err != nil {
 			return err
+		} else {
+			st.segments = slices.Delete(st.segments, i, i+1)
 		}
-		st.segments = st.segments[1:]
 	}
 	return nil
 }

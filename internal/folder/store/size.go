@@ -7,9 +7,9 @@ func MaxSize(sources, history, stride, maxBatch, maxValue int) int64 {
 		diskBlock = 4096
 	)
 	span := max(stride, minSpan)
-	// The floor lags by a stride, and a segment goes when the floor is past it.
+	// Values go by strides, and a segment when all of its values have.
 	kept := int64(history + stride + span)
-	files := kept/int64(span) + 2
+	files := kept/int64(span) + 2 + int64(maxRuns(history))
 	// The node's own segments may each end with one more commit, and go one
 	// commit late. Any other goes just after its successor is written.
 	values := int64(sources)*kept + 3*int64(maxBatch) + int64(span)

@@ -2,8 +2,8 @@
 //
 // Every value goes first to one journal, in one write for each turn of the
 // event loop. When the journal is full its values move to segment files, a
-// series for each source, which are deleted whole as that source's floor
-// passes them. The node's own values are also written straight to their
+// series for each source, which are deleted whole as newer values
+// displace them. The node's own values are also written straight to their
 // segments and synced, before anyone sees them. docs/storage.md has the format.
 //
 // A Store belongs to one goroutine. Only [Commit.Write] runs on another.
@@ -27,6 +27,7 @@ type Store struct {
 	disk      disk
 	root, dir string // the folders of all epochs, and of this one
 	meta      meta
+	keeping   Keeping
 	span      uint64 // values in a segment
 
 	streams  map[zones.Node]*stream
@@ -55,6 +56,12 @@ type stream struct {
 	source      zones.Node
 	floor, next uint64
 	changed     bool
+	shown       uint64 // next, when the changes were last taken
+
+	// The values held are some earlier runs, and then those from base on.
+	earlier []run
+	base    uint64
+	jumped  uint64 // where the seqs last jumped to
 
 	// Where the newest values are in the journal's image, and those before
 	// them in its previous image.
@@ -69,7 +76,7 @@ type stream struct {
 func (s *Store) stream(source zones.Node) *stream {
 	if s.recent == nil || s.recent.source != source {
 		if s.recent = s.streams[source]; s.recent == nil {
-			s.recent = &stream{source: source, floor: 1, next: 1, savedFloor: 1, savedNext: 1}
+			s.recent = &stream{source: source, floor: 1, next: 1, base: 1, savedFloor: 1, savedNext: 1}
 			s.streams[source] = s.recent
 		}
 	}
@@ -83,7 +90,7 @@ func (s *Store) Sources() iter.Seq[zones.Node] {
 	}))
 }
 
-// Range returns the oldest seq kept and the first not yet accepted.
+// Range returns the first seq on offer and the first not yet accepted.
 func (s *Store) Range(source zones.Node) (floor, next uint64) {
 	if st := s.streams[source]; st != nil {
 		return st.floor, st.next
@@ -95,23 +102,20 @@ func (s *Store) Range(source zones.Node) (floor, next uint64) {
 func (s *Store) Append(source zones.Node, value []byte) {
 	st := s.stream(source)
 	st.newest = append(st.newest, s.journal.addValue(st, value))
-	st.next++
+	if st.next++; st.heldFrom(1) < st.floor && st.next%uint64(s.keeping.Stride) == 0 {
+		st.displace(s.keeping)
+	}
 	s.appended++
 	s.noteChange(st)
 }
 
-// RaiseFloor drops a source's values below floor.
+// RaiseFloor stops offering a source's values below floor.
 func (s *Store) RaiseFloor(source zones.Node, floor uint64) {
 	st := s.stream(source)
 	st.raiseFloor(floor)
+	st.displace(s.keeping)
 	s.journal.addMark(st)
 	s.noteChange(st)
-}
-
-func (st *stream) raiseFloor(floor uint64) {
-	if st.floor = max(st.floor, floor); floor > st.next {
-		st.next, st.newest, st.older = floor, nil, nil
-	}
 }
 
 func (s *Store) noteChange(st *stream) {
@@ -123,20 +127,29 @@ func (s *Store) noteChange(st *stream) {
 // TakeChanges visits each source that has moved since the last call.
 func (s *Store) TakeChanges(visit func(zones.Node)) {
 	for _, st := range s.changed {
-		st.changed = false
+		st.changed, st.shown = false, st.next
 		visit(st.source)
 	}
 	s.changed = s.changed[:0]
 }
 
-// Value returns a value within the source's Range, valid until the next call.
+// Shown is the source's next as of the last TakeChanges.
+func (s *Store) Shown(source zones.Node) uint64 {
+	if st := s.streams[source]; st != nil && st.changed {
+		return st.shown
+	}
+	_, next := s.Range(source)
+	return next
+}
+
+// Value returns a value that is held, valid until the next call.
 // If it cannot be read, Damage says why.
 func (s *Store) Value(source zones.Node, seq uint64) ([]byte, bool) {
 	st := s.stream(source)
-	if seq < st.floor || seq >= st.next {
+	if seq != st.heldFrom(seq) || seq >= st.next {
 		return nil, false
 	}
-	back, newest, older := st.next-seq, uint64(len(st.newest)), uint64(len(st.older))
+	back, newest, older := st.countFrom(seq), uint64(len(st.newest)), uint64(len(st.older))
 	switch {
 	case back <= newest:
 		return valueAt(s.journal.image, st.newest[newest-back]), true
@@ -161,7 +174,7 @@ func (s *Store) Appended() uint64 { return s.appended }
 // Damage returns the latest failure to read a value back, until that value has
 // been read after all, or is no longer kept.
 func (s *Store) Damage() error {
-	if r := s.unreadable; r != nil && r.seq >= r.stream.floor {
+	if r := s.unreadable; r != nil && r.seq == r.stream.heldFrom(r.seq) {
 		return r.err
 	}
 	return nil
@@ -174,6 +187,11 @@ func (s *Store) Flush() error {
 		return s.checkpoint()
 	}
 	return s.journal.write()
+}
+
+// Forget keeps what has not been flushed from the disk, for a store that is about to close.
+func (s *Store) Forget() {
+	s.journal = journal{file: s.journal.file}
 }
 
 // Close flushes and syncs the journal.

@@ -23,6 +23,9 @@ const own, stride = zones.Node(1), 16
 
 var owner = Owner{Mesh: "m", Epoch: 1, Node: own}
 
+// keeping holds nothing below a floor, so that these tests decide what goes.
+var keeping = Keeping{Stride: stride}
+
 func TestMain(m *testing.M) {
 	logging.SetAllLoggers(logging.LevelFatal)
 	m.Run()
@@ -37,7 +40,7 @@ func check(t testing.TB, err error) {
 
 func open(t testing.TB, root string) *Store {
 	t.Helper()
-	s, err := Open(root, owner, stride)
+	s, err := Open(root, owner, keeping)
 	check(t, err)
 	t.Cleanup(func() { crash(s) })
 	return s
@@ -226,7 +229,7 @@ func TestAnyFlippedByteIsMendedOrNamed(t *testing.T) {
 			flipped := []byte(whole)
 			flipped[at] ^= 0x10
 			root := lay(t, all, filepath.Base(path), string(flipped))
-			s, err := Open(root, owner, stride)
+			s, err := Open(root, owner, keeping)
 			if filepath.Base(path) == "1-1.values" {
 				if damage, named := errors.AsType[*DamageError](err); !named || damage.Path != root+path || files(t, root)[path] != string(flipped) {
 					t.Fatalf("byte %d of %s: %v", at, path, err)
@@ -256,7 +259,7 @@ func TestAHoleInAcknowledgedValuesIsNotTakenForATornWrite(t *testing.T) {
 	for _, at := range []int{0, 2 * sectorSize, 4 * sectorSize} {
 		holed := []byte(all["/epoch-1/1-1.values"])
 		clear(holed[at:][:sectorSize])
-		if _, err := Open(lay(t, all, "1-1.values", string(holed)), owner, stride); !errors.Is(err, errBadSum) {
+		if _, err := Open(lay(t, all, "1-1.values", string(holed)), owner, keeping); !errors.Is(err, errBadSum) {
 			t.Errorf("with zeros at byte %d: %v", at, err)
 		}
 	}
@@ -271,7 +274,7 @@ func TestDamageWhileRunningIsShownUntilItPasses(t *testing.T) {
 	if readAll(t, s) != 3 || !strings.Contains(s.Damage().Error(), segment+" is damaged at byte 0") {
 		t.Fatal(s.Damage())
 	}
-	s.RaiseFloor(0, 4)
+	s.RaiseFloor(0, stride)
 	check(t, s.Damage())
 }
 
@@ -322,7 +325,7 @@ func TestAStoreThatIsNotOursIsLeftAlone(t *testing.T) {
 	} {
 		root := lay(t, all, metaName, content)
 		before := files(t, root)
-		if _, err := Open(root, owner, stride); err == nil || !strings.Contains(err.Error(), reason) || !maps.Equal(before, files(t, root)) {
+		if _, err := Open(root, owner, keeping); err == nil || !strings.Contains(err.Error(), reason) || !maps.Equal(before, files(t, root)) {
 			t.Errorf("%s: got %v, want %q", content, err, reason)
 		}
 	}
@@ -331,11 +334,11 @@ func TestAStoreThatIsNotOursIsLeftAlone(t *testing.T) {
 func TestANewEpochStartsAfreshAndKeepsTheOld(t *testing.T) {
 	root := lay(t, sample(t), "", "")
 	before := files(t, epochDir(root, 1))
-	s, err := Open(root, Owner{"m", 2, own}, stride)
+	s, err := Open(root, Owner{"m", 2, own}, keeping)
 	check(t, err)
 	wantRange(t, s, own, 1, 1)
 	check(t, s.Close())
-	if _, err := Open(root, owner, stride); err == nil || s.Wiped() || !maps.Equal(before, files(t, epochDir(root, 1))) {
+	if _, err := Open(root, owner, keeping); err == nil || s.Wiped() || !maps.Equal(before, files(t, epochDir(root, 1))) {
 		t.Errorf("going back gave %v; wiped is %v", err, s.Wiped())
 	}
 }
@@ -370,7 +373,7 @@ func FuzzRecovery(f *testing.F) {
 			content = endBlock(append(beginBlock(nil), content...), 0, 1000)
 		}
 		root := lay(t, all, filepath.Base(paths[int(which)%len(paths)]), string(content))
-		s, err := Open(root, owner, stride)
+		s, err := Open(root, owner, keeping)
 		if err != nil {
 			return
 		}

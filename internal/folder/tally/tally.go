@@ -37,6 +37,11 @@ type Tally struct {
 	// AwayAt and BehindAt are when each last rose.
 	AwayAt   time.Time `json:"away_at,omitzero"`
 	BehindAt time.Time `json:"behind_at,omitzero"`
+	// Maybe is the most values that were missed before their source leapt. DoubtAt is when
+	// a leap last left a doubt that cannot be counted.
+	Maybe   uint64    `json:"skipped_maybe,omitempty"`
+	MaybeAt time.Time `json:"maybe_at,omitzero"`
+	DoubtAt time.Time `json:"doubt_at,omitzero"`
 }
 
 type file struct {
@@ -83,5 +88,8 @@ func (t Tally) Write(folder config.Folder, mesh config.Mesh) error {
 
 // Show puts the tally in a node's status.
 func (t Tally) Show(s *client.Status) {
-	s.Skipped, s.SkippedAway, s.EverHealed, s.EverWidened = t.Away+t.Behind, t.Away, slices.Clone(t.Healed), maps.Clone(t.Widened)
+	s.Skipped, s.SkippedAway, s.EverHealed, s.EverWidened = t.Away+t.Behind+t.Maybe, t.Away, slices.Clone(t.Healed), maps.Clone(t.Widened)
+	if s.SkippedMaybe = t.Maybe; time.Since(t.DoubtAt).Abs() < noticeFor {
+		s.Notices = append(s.Notices, mayHaveMissed(t.DoubtAt))
+	}
 }

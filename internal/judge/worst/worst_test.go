@@ -82,6 +82,13 @@ func TestWhatIsProvenIsTheWorstOfAll(t *testing.T) {
 	}
 }
 
+func TestATorusWithZonesAtSomePlacesOnlyIsTriedEverywhere(t *testing.T) {
+	strided := must(zones.NewTorus(zones.Size{Rows: 6, Columns: 6}, zones.Family{{Rows: 1, Columns: 1, Rings: 1}, {Rows: 2, Columns: 2, Rings: 1, Stride: 2}}))
+	if got := must(Find(t.Context(), Request{Topology: strided, Liars: 2})); got.Tried != 36*35/2 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestASearchFindsTheWorstAndDoesNotClaimToKnowIt(t *testing.T) {
 	for _, side := range []int{12, 17} { // measured in full, and roughly
 		r := Request{Topology: torus(side, 3), Liars: 3, work: 100_000_000}

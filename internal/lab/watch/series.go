@@ -51,7 +51,7 @@ var digestSeed = maphash.MakeSeed()
 
 // add takes an event, with the time at which it arrived if that is known.
 func (l *sensorLog) add(e client.Event, arrived time.Time) {
-	if e.Gap != nil {
+	if e.Gap != nil && !e.Gap.Empty() {
 		l.skipped[e.Source] = e.Gap.To
 	}
 	for _, reading := range l.table.Add(e, arrived) {

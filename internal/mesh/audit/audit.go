@@ -53,6 +53,8 @@ type Report struct {
 	// and SkippedAway of them while they were away.
 	Gapped               []zones.Node
 	Skipped, SkippedAway uint64
+	// SkippedMaybe of them may never have existed.
+	SkippedMaybe uint64
 	// Sources has an entry for each correct source that could be asked.
 	Sources map[zones.Node]*Findings
 	// Checked counts the accepted values that were compared.

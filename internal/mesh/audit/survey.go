@@ -73,7 +73,7 @@ func (a *auditor) describe(s mesh.Survey) {
 	for _, member := range a.Members {
 		if status := s.Statuses[member.Node]; status.Skipped > 0 && !nodeset.Has(a.Byzantine, member.Node) {
 			a.Gapped = append(a.Gapped, member.Node)
-			a.Skipped, a.SkippedAway = a.Skipped+status.Skipped, a.SkippedAway+status.SkippedAway
+			a.Skipped, a.SkippedAway, a.SkippedMaybe = a.Skipped+status.Skipped, a.SkippedAway+status.SkippedAway, a.SkippedMaybe+status.SkippedMaybe
 		}
 	}
 	unsettled := f.Unsettled(a.topology)

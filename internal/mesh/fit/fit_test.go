@@ -117,6 +117,13 @@ func TestTheChoiceDoesNotDependOnTheCores(t *testing.T) {
 	}
 }
 
+func TestZonesAreJudgedOnOtherPlacementsThanTheyWereSoughtOn(t *testing.T) {
+	s := newSearch(Request{Network: site.Scatter(1, 60, 9), Withstand: 3}, 100)
+	if reflect.DeepEqual(s.draw(searchSeed)[aimed].Placements[:9], s.draw(judgeSeed)[aimed].Placements[:9]) {
+		t.Error("they are the same")
+	}
+}
+
 func TestAGainThatChanceCouldExplainDoesNotCount(t *testing.T) {
 	s, c := newSearch(Request{Network: site.Scatter(1, 9, 6), Withstand: 2}, 100), candidateOf(Choice{Topology: site.Scatter(1, 9, 6)})
 	losing := func(placements ...int) verdict {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
@@ -19,6 +20,7 @@ import (
 type inbound struct {
 	*site
 	session *session
+	states  *states
 	inbox   inbox
 	// subscribing is a request whose answer is stuck behind a full inbox.
 	subscribing *paho.SubscribeToken
@@ -26,7 +28,11 @@ type inbound struct {
 
 func newInbound(s *site) (*inbound, error) {
 	session, err := s.openSession(s.clientID("in", s.In...))
-	return &inbound{site: s, session: session}, err
+	if err != nil {
+		return nil, err
+	}
+	states, err := readStates(strings.TrimSuffix(session.path, ".json") + ".states")
+	return &inbound{site: s, session: session, states: states}, err
 }
 
 func (in *inbound) connect(ctx context.Context) (*connection, error) {
@@ -64,7 +70,7 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 		if err := in.noteSubscribed(); err != nil || len(batch) == 0 {
 			return err
 		}
-		values, err := in.values(batch)
+		values, err := in.values(in.states.news(batch))
 		// Packs outgrow their messages, by as much as the largest value each.
 		for part := range slices.Chunk(values, fitting(values, limits.MaxBatchBytes)) {
 			if err == nil {
@@ -75,6 +81,9 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 			break
 		} else if err != nil {
 			return err
+		}
+		if err := in.states.note(batch); err != nil {
+			log.Warnf("cannot note the topics' states, so retained messages may be published again or passed over: %v", err)
 		}
 		for _, m := range batch {
 			m.Ack()

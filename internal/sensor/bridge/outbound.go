@@ -38,6 +38,9 @@ func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
 		return nil, o.explain(err)
 	}
 	defer subscription.Close()
+	if notice := subscription.Notice(); notice != "" {
+		log.Warn(notice)
+	}
 	start := subscription.Cursor()
 	o.cursor = &start
 	o.session, err = s.openSession(s.clientID("out", s.Out))
@@ -45,7 +48,7 @@ func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
 }
 
 func (o *outbound) subscribe(ctx context.Context) (*client.Subscription, error) {
-	return o.node.Subscribe(ctx, client.Selection{Cursor: o.cursor, All: o.All && o.cursor == nil})
+	return o.node.Subscribe(ctx, client.Selection{Cursor: o.cursor, All: o.All && o.cursor == nil, SetBack: true})
 }
 
 func (o *outbound) explain(err error) error {
@@ -108,6 +111,12 @@ func (o *outbound) forward(ctx context.Context, c *connection) (err error) {
 		if subscription.Buffered() && f.unsaved < maxInFlight {
 			continue
 		}
+		if notice := subscription.Notice(); notice != "" {
+			log.Warn(notice)
+		}
+		if f.land() { // so that it has the name of the node's store, and any setback
+			*o.cursor = subscription.Cursor()
+		}
 		if err := f.save(); err != nil || ctx.Err() != nil {
 			return err
 		}
@@ -117,7 +126,9 @@ func (o *outbound) forward(ctx context.Context, c *connection) (err error) {
 
 // messages returns what an event becomes at the broker.
 func (o *outbound) messages(e client.Event) []message {
-	if e.Gap != nil {
+	if e.Gap != nil && e.Gap.Empty() {
+		return nil
+	} else if e.Gap != nil {
 		log.Warnf("gap: the node no longer has #%d to #%d of %s", e.Gap.From, e.Gap.To, e.Source)
 		return []message{{o.topics.gaps(), e.AppendJSON(nil)}}
 	}

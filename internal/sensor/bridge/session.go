@@ -54,7 +54,7 @@ func (s *session) read() error {
 		return err
 	}
 	if json.Unmarshal(data, s) != nil || s.Version != sessionVersion {
-		return fmt.Errorf("%s is not the record of an MQTT session: move it away, and retained messages will be published again", s.path)
+		return fmt.Errorf("%s is not the record of an MQTT session: move it away", s.path)
 	}
 	return nil
 }

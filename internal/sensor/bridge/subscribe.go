@@ -11,8 +11,7 @@ import (
 
 const subscriptionRefused = 0x80
 
-// subscribe asks only for the filters that the session lacks. Asking again would
-// replay the retained messages, and nothing tells those from ones not yet seen.
+// subscribe asks for every filter, even those that the session has, to be sent the retained messages.
 func (in *inbound) subscribe(ctx context.Context, c *connection) error {
 	if unwanted := without(in.session.Filters, in.In); len(unwanted) > 0 {
 		if err := in.awaitAhead(ctx, c, c.Unsubscribe(unwanted...)); err != nil {
@@ -22,14 +21,11 @@ func (in *inbound) subscribe(ctx context.Context, c *connection) error {
 			return err
 		}
 	}
-	lacking := map[string]byte{}
-	for _, filter := range without(in.In, in.session.Filters) {
-		lacking[filter] = atLeastOnce
+	filters := map[string]byte{}
+	for _, filter := range in.In {
+		filters[filter] = atLeastOnce
 	}
-	if len(lacking) == 0 {
-		return nil
-	}
-	in.subscribing = c.SubscribeMultiple(lacking, nil).(*paho.SubscribeToken)
+	in.subscribing = c.SubscribeMultiple(filters, nil).(*paho.SubscribeToken)
 	if err := in.awaitAhead(ctx, c, in.subscribing); err != nil {
 		return fmt.Errorf("subscribing to %q: %w", in.In, err)
 	}

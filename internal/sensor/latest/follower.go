@@ -38,7 +38,9 @@ func (f *Follower) CatchUp(ctx context.Context) (err error) {
 	if f.backlog, err = BacklogOf(ctx, f.Node, f.Source); err != nil {
 		return err
 	}
-	f.cursor = nil
+	f.mutex.Lock()
+	f.cursor, f.table = nil, Table{} // an earlier epoch's sensors would keep this one's out
+	f.mutex.Unlock()
 	return f.read(ctx, false)
 }
 
@@ -56,7 +58,7 @@ func (f *Follower) Follow(ctx context.Context) error {
 }
 
 func (f *Follower) read(ctx context.Context, forever bool) error {
-	subscription, err := f.Node.Subscribe(ctx, client.Selection{Source: f.Source, All: true, Cursor: f.cursor})
+	subscription, err := f.Node.Subscribe(ctx, client.Selection{Source: f.Source, All: true, Cursor: f.cursor, SetBack: true})
 	if err != nil {
 		return err
 	}
