@@ -18,6 +18,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/label"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/rig"
+	"github.com/zonecast/zonecast/internal/sensor/latest"
 	"github.com/zonecast/zonecast/protocol"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -214,4 +215,25 @@ func TestANameThatDoesNotResolveIsGivenAsTheCause(t *testing.T) {
 			t.Errorf("%+v: %v", c, err)
 		}
 	}
+}
+
+func TestAFollowerThatRunsAcrossAnEpochHasOnlyItsSensors(t *testing.T) {
+	member := newMesh(t)[0]
+	settings := load(t, member)
+	node, follower := embed(t, settings, daemon.Options{}), &latest.Follower{Node: member.Client()}
+	defer follower.Node.Close()
+	must(node.Publish(t.Context(), []byte(`[{"n":"old","v":1}]`)))
+	rig.Check(t, follower.CatchUp(t.Context()))
+	var following sync.WaitGroup
+	defer following.Wait()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	following.Go(func() { _ = follower.Follow(ctx) })
+	rig.Check(t, node.Stop())
+	settings.Mesh.Epoch++
+	must(embed(t, settings, daemon.Options{}).Publish(t.Context(), []byte(`[{"n":"new","v":1}]`)))
+	rig.Eventually(t, func() error {
+		sensors, _ := follower.Sensors()
+		return rig.Unless(len(sensors) == 1 && sensors[0].Name == "new", "it has %v", sensors)
+	})
 }

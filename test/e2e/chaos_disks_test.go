@@ -181,9 +181,9 @@ func (c *cardChaos) strike(kind, node string) (mend func()) {
 		return func() { limit(unix.RLIM_INFINITY) }
 	}
 	m.Kill(node)
-	older := c.backups[node]
+	older := ""
 	if kind != "kill" {
-		c.backups[node] = c.copyOf(m.Path(node))
+		older, c.backups[node] = c.backups[node], c.copyOf(m.Path(node))
 	}
 	switch kind {
 	case "wipe":

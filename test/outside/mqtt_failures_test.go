@@ -64,6 +64,24 @@ func TestMQTTTakesEachRetainedMessageOnceThroughRestarts(t *testing.T) {
 	rig.Check(t, rig.Unless(interrupted > 0, "no restart met the stream"), rig.Unless(slices.Equal(got, want), "%d values, and not the %d", len(got)-1, len(want)-1))
 }
 
+func TestMQTTTakesAStateThatChangedAtQoS0WhileItWasAway(t *testing.T) {
+	m, broker := rig.Up(t, "--size", "3"), openMosquitto(t)
+	set := func(topic, state string) {
+		broker.client("mosquitto_pub", "", "-t", topic, "-r", "-q", "0", "-m", state)
+	}
+	set("states/lamp", "steady")
+	want := "steady\n"
+	for _, state := range []string{"open", "shut", "open"} {
+		bridge := broker.bridge(m, "1,1", "--in", "states/#")
+		m.Expect("1,1", "1,1", want)
+		bridge.stop(syscall.SIGTERM)
+		set("states/door", state)
+		want += state + "\n"
+	}
+	broker.bridge(m, "1,1", "--in", "states/#")
+	m.Expect("1,1", "1,1", want)
+}
+
 func TestMQTTTakesEveryFilterAndDropsAnOldOne(t *testing.T) {
 	m, broker := rig.Up(t, "--size", "3"), openMosquitto(t)
 	bridge := broker.bridge(m, "1,1", "--client-id", "lab", "--in", "a,b", "--in", "c")

@@ -24,6 +24,7 @@ type inbound struct {
 	inbox   inbox
 	// subscribing is a request whose answer is stuck behind a full inbox.
 	subscribing *paho.SubscribeToken
+	toReplay    []string
 }
 
 func newInbound(s *site) (*inbound, error) {
@@ -66,6 +67,9 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 	limits := in.status.Limits
 	for last := false; !last; {
 		last = ctx.Err() != nil // one more batch, as QoS 0 is not sent again
+		if !last {
+			in.replay(ctx, c)
+		}
 		batch := in.inbox.take(waiting, limits.MaxBatch, limits.MaxBatchBytes-limits.MaxValue)
 		if err := in.noteSubscribed(); err != nil || len(batch) == 0 {
 			return err

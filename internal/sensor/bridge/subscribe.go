@@ -11,7 +11,7 @@ import (
 
 const subscriptionRefused = 0x80
 
-// subscribe asks for every filter, even those that the session has, to be sent the retained messages.
+// subscribe asks only for the filters that the session lacks. The others are left to replay.
 func (in *inbound) subscribe(ctx context.Context, c *connection) error {
 	if unwanted := without(in.session.Filters, in.In); len(unwanted) > 0 {
 		if err := in.awaitAhead(ctx, c, c.Unsubscribe(unwanted...)); err != nil {
@@ -21,15 +21,35 @@ func (in *inbound) subscribe(ctx context.Context, c *connection) error {
 			return err
 		}
 	}
-	filters := map[string]byte{}
-	for _, filter := range in.In {
-		filters[filter] = atLeastOnce
+	lacking := without(in.In, in.session.Filters)
+	if in.toReplay = without(in.In, lacking); len(lacking) == 0 {
+		return nil
 	}
-	in.subscribing = c.SubscribeMultiple(filters, nil).(*paho.SubscribeToken)
+	in.ask(c, lacking)
 	if err := in.awaitAhead(ctx, c, in.subscribing); err != nil {
 		return fmt.Errorf("subscribing to %q: %w", in.In, err)
 	}
 	return in.noteSubscribed()
+}
+
+func (in *inbound) ask(c *connection, filters []string) {
+	wanted := map[string]byte{}
+	for _, filter := range filters {
+		wanted[filter] = atLeastOnce
+	}
+	in.subscribing = c.SubscribeMultiple(wanted, nil).(*paho.SubscribeToken)
+}
+
+// replay subscribes again, to be sent the retained messages. It waits for the broker's
+// queue to be empty, so that they neither overtake what is there nor overflow it.
+func (in *inbound) replay(ctx context.Context, c *connection) {
+	if len(in.toReplay) == 0 || in.subscribing != nil || len(in.inbox.messages) > 0 {
+		return
+	}
+	if in.awaitAhead(ctx, c, c.echo()) == nil && len(in.inbox.messages) == 0 {
+		in.ask(c, in.toReplay)
+		in.toReplay = nil
+	}
 }
 
 // awaitAhead does not wait for an answer that may be stuck behind a full inbox.
