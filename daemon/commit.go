@@ -63,6 +63,7 @@ func (n *node) startCommit() {
 			p.refuseWaiting(notStored(err))
 		}
 	}
+	n.core.Withhold(n.halted() || n.vetting())
 	if p.waiting = slices.DeleteFunc(p.waiting, n.settle); p.commit != nil {
 		return
 	}

@@ -31,6 +31,7 @@ type numbering struct {
 	meetings []meeting
 	met      int
 	allMet   time.Time
+	vettedAt time.Time // values that were acknowledged before any meeting may leave then
 
 	first      uint64 // the first seq since the node started or resumed
 	unused     bool   // it had never published, so it can have forgotten nothing
@@ -75,6 +76,9 @@ func (n *node) meetNeighbours() {
 		}
 		if !m.over {
 			m.over, m.lost = true, !intact
+			if b.met == 0 && next > b.first && !b.unused {
+				b.vettedAt = time.Now().Add(meetGrace)
+			}
 			if b.met++; b.met == len(b.meetings) {
 				b.allMet = time.Now()
 			}
@@ -99,6 +103,13 @@ func (n *node) numbered() bool {
 	b := &n.publisher.numbering
 	met := b.unused || b.met >= min(len(b.meetings), 2) || time.Since(n.started) > meetGrace
 	return met && !n.store.Wiped() && !n.halted()
+}
+
+// vetting gives the other neighbours a moment to dispute values that none has vouched for. The
+// first to link may be behind, and would take them for the ones that the rest of the mesh holds.
+func (n *node) vetting() bool {
+	b := &n.publisher.numbering
+	return b.met < len(b.meetings) && time.Now().Before(b.vettedAt)
 }
 
 // halted reports that two neighbours have shown the node's next seq to be taken.

@@ -150,6 +150,33 @@ func TestARetryAfterResumeIsPublishedAgain(t *testing.T) {
 	}
 }
 
+func TestValuesInDoubtAreKeptFromANeighbourThatIsBehind(t *testing.T) {
+	s, source := published(t)
+	backup := source.backUp()
+	behind := s.at("2,3")
+	behind.stop()
+	source.start()
+	source.publish(501, 503)
+	wantStory(t, s.but("2,3"), "2,2", 503, "1-503")
+	source.restore(backup)
+	s.cut("2,2", true)
+	source.start()
+	source.publish(900, 900)
+	s.cut("2,2", false)
+	source.await(warns("it publishes nothing meanwhile"))
+	for neighbour, wire := range behind.wires { // so that it hears the source first
+		wire.cut(neighbour != "2,2")
+		s.at(neighbour).wires["2,3"].cut(neighbour != "2,2")
+	}
+	behind.start()
+	behind.await(func(s client.Status) bool { return s.LinksUp == 1 })
+	source.read("2,3", behind.publish(1, 1).Last)
+	s.cut("2,3", false)
+	if events := behind.read("2,2", 501); string(events[500].Value) != "501" {
+		t.Errorf("it has taken %q", events[500].Value)
+	}
+}
+
 func TestAClonedCardIsSeenByBothBoxesAndTheirNeighbours(t *testing.T) {
 	s, source := published(t)
 	twin := source.clone()
@@ -167,6 +194,20 @@ func TestAClonedCardIsSeenByBothBoxesAndTheirNeighbours(t *testing.T) {
 	twin.stop()
 	source.await(func(s client.Status) bool { return len(s.Warnings) == 0 })
 	wantStory(t, s.boxes, "2,2", source.publish(501, 501).Last, "1-501")
+}
+
+func TestACloneNamesTheValuesThatItAcknowledgedUnawares(t *testing.T) {
+	s, source := published(t)
+	twin := source.clone()
+	s.cut("2,2", true)
+	for i, b := range []*box{source, twin} {
+		b.start()
+		b.publish(700+i, 700+i)
+	}
+	s.cut("2,2", false)
+	for _, b := range []*box{source, twin} {
+		b.await(warns("it publishes nothing meanwhile; the values acknowledged as #501 to #501 are in doubt"))
+	}
 }
 
 func TestRestartsAreNoClone(t *testing.T) {

@@ -73,6 +73,7 @@ type Node struct {
 	gapped   []*stream // those with an open gap, the oldest first
 	// continued is where this source last went on with no gap.
 	continued uint64
+	withheld  bool
 
 	// These are kept only to be used again.
 	spare           []*block

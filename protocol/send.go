@@ -80,6 +80,9 @@ func (n *Node) sendStream(st *stream, q int) {
 // sendValues offers what the neighbour lacks and its window holds. A value
 // that does not fit may have come from the disk, so its size is remembered.
 func (n *Node) sendValues(st *stream, q int) {
+	if n.withheld && st.source == n.view.Self {
+		return
+	}
 	p := &st.peers[q]
 	end := min(st.next, p.allowed.from(p.next).to)
 	for seq := max(p.unsent, st.floor); seq < end && !n.writer.Full(); seq++ {

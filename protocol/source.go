@@ -33,6 +33,14 @@ func (n *Node) Room() int {
 	return int(limit - min(st.next, limit))
 }
 
+// Withhold keeps this source's values from being sent, while their seqs may stand for others.
+func (n *Node) Withhold(withheld bool) {
+	if n.withheld != withheld {
+		n.withheld = withheld
+		n.touch(n.stream(n.view.Self))
+	}
+}
+
 // Stale reports that two neighbours claim values of this node's that its log
 // lacks. Either the log is an old copy, or liars have fooled them.
 func (n *Node) Stale() bool {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -26,7 +27,7 @@ import (
 
 // TestChaosOnDisks wipes, restores, fills and clones the cards of the sources and of some
 // of their neighbours, among kills and cuts. Whatever a second node has shown must still be
-// held at the end, no two nodes may show different values under one seq, and a node whose
+// held at the end, no seq may stand for two values in silence, and a node whose
 // card is sound must hold each such value or have said that it may have missed it.
 func TestChaosOnDisks(t *testing.T) {
 	t.Parallel()
@@ -35,7 +36,7 @@ func TestChaosOnDisks(t *testing.T) {
 	for n := range 16 {
 		nodes = append(nodes, fmt.Sprintf("%d,%d", 1+n/4, 1+n%4))
 	}
-	c := &cardChaos{t: t, m: m, wires: wiretap(t, m, nodes), backups: map[string]string{}, shown: map[reading]string{}, done: map[string]int{}}
+	c := &cardChaos{t: t, m: m, wires: wiretap(t, m, nodes), backups: map[string]string{}, shown: map[reading]string{}, reused: map[reading]bool{}, doubted: map[reading]bool{}, done: map[string]int{}}
 	m.Start()
 	sources := []string{"1,1", "2,3", "3,1", "4,3"}
 	frail := append([]string{"1,2", "3,3"}, sources...)
@@ -59,6 +60,7 @@ func TestChaosOnDisks(t *testing.T) {
 	held, excused := map[reading]bool{}, 0
 	calm()
 	rig.Check(t, running.Wait())
+	maps.DeleteFunc(c.shown, func(r reading, _ string) bool { return r.seq > ends[r.source] })
 	for _, node := range nodes {
 		excused += c.examine(node, ends, held, !slices.Contains(frail, node))
 	}
@@ -67,8 +69,13 @@ func TestChaosOnDisks(t *testing.T) {
 			t.Errorf("%v was shown by a second node, and none holds it", r)
 		}
 	}
-	t.Logf("seed %d: faults %v, %d resumes by hand; %d values acknowledged, %d shown by a second node; sound nodes lack %d of their copies, each in a gap",
-		*chaosSeed, c.done, c.resumes.Load(), c.acknowledged.Load(), len(c.shown), excused)
+	for r := range c.reused {
+		if !c.doubted[r] {
+			t.Errorf("%v stood for two values, and its source never said so", r)
+		}
+	}
+	t.Logf("seed %d: faults %v, %d resumes by hand, %d seqs reused; %d values acknowledged, %d shown by a second node; sound nodes lack %d of their copies, each in a gap",
+		*chaosSeed, c.done, c.resumes.Load(), len(c.reused), c.acknowledged.Load(), len(c.shown), excused)
 }
 
 type reading struct {
@@ -87,6 +94,8 @@ type cardChaos struct {
 
 	mu    sync.Mutex
 	shown map[reading]string
+	// A source whose whole folder is old may use a seq twice, but must then name it as in doubt.
+	reused, doubted map[reading]bool
 }
 
 func (c *cardChaos) watch(ctx context.Context, node string, subscription *client.Subscription) error {
@@ -99,10 +108,12 @@ func (c *cardChaos) watch(ctx context.Context, node string, subscription *client
 		}
 		c.mu.Lock()
 		earlier, seen := c.shown[reading{e.Source, e.Seq}]
-		c.shown[reading{e.Source, e.Seq}] = string(e.Value)
-		if c.mu.Unlock(); seen && earlier != string(e.Value) {
-			return fmt.Errorf("%s #%d is %q at %s, and %q elsewhere", e.Source, e.Seq, e.Value, node, earlier)
+		if !seen {
+			c.shown[reading{e.Source, e.Seq}] = string(e.Value)
+		} else if earlier != string(e.Value) {
+			c.reused[reading{e.Source, e.Seq}] = true
 		}
+		c.mu.Unlock()
 	}
 	return nil
 }
@@ -119,18 +130,33 @@ func (c *cardChaos) publish(ctx context.Context, at *client.Client, value string
 	for ; ctx.Err() == nil; sleep.For(ctx, 100*time.Millisecond) {
 		attempt, cancel := context.WithTimeout(ctx, 8*time.Second)
 		receipt, err := at.PublishOnce(attempt, "chaos", []byte(value))
-		if cancel(); err == nil {
+		if cancel(); err == nil && receipt.Warning == "" {
 			c.acknowledged.Add(1)
 			return receipt
 		}
 		status, _ := at.Status(ctx) // it may be down
-		if said := strings.Join(status.Warnings, ""); status.LinksUp == 4 && (strings.Contains(said, "may be stale") || strings.Contains(said, "was lost too")) {
+		said := strings.Join(status.Warnings, "")
+		if c.noteDoubt(status.Node, said); err == nil {
+			c.acknowledged.Add(1)
+			return receipt
+		}
+		if status.LinksUp == 4 && (strings.Contains(said, "may be stale") || strings.Contains(said, "was lost too")) {
 			if r, _ := at.Resume(ctx, 0); r.Resumed {
 				c.resumes.Add(1)
 			}
 		}
 	}
 	return receipt
+}
+
+func (c *cardChaos) noteDoubt(source, said string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	_, named, _ := strings.Cut(said, "acknowledged as ")
+	var first, last uint64
+	for n, _ := fmt.Sscanf(named, "#%d to #%d", &first, &last); n == 2 && first <= last; first++ {
+		c.doubted[reading{source, first}] = true
+	}
 }
 
 func (c *cardChaos) inflict(nodes, frail []string) {
@@ -232,7 +258,7 @@ func (c *cardChaos) examine(node string, ends map[string]uint64, held map[readin
 			}
 			if shown, seen := c.shown[reading{source, e.Seq}]; seen && shown == string(e.Value) {
 				held[reading{source, e.Seq}] = true
-			} else if seen && node != source { // whose own may have been in doubt
+			} else if seen && node != source && !c.reused[reading{source, e.Seq}] { // whose own may have been in doubt
 				c.t.Errorf("%s holds %q as %s #%d, which was shown as %q", node, e.Value, source, e.Seq, shown)
 			}
 			for r := range c.shown {
