@@ -20,6 +20,7 @@ type cloneWatch struct {
 	stirredAt time.Time
 	// doubt names those values. It becomes the earlier one once all is calm again.
 	doubt, earlier string
+	doubted        overtaking
 }
 
 // tendClones is due when a link opens, for a publish, and on each heartbeat.
@@ -32,11 +33,13 @@ func (n *node) tendClones() {
 		}
 	}
 	next := n.ownNext()
+	unsent, _ := n.core.Overtaken()
 	switch {
 	case w.calm == 0 || len(w.witnesses) == 0 && time.Since(w.stirredAt) > calmAfter:
-		w.calm, w.doubt, w.earlier = next, "", cmp.Or(w.doubt, w.earlier)
+		w.calm, w.doubt, w.earlier = unsent, "", cmp.Or(w.doubt, w.earlier)
 	case n.cloned() && w.doubt == "" && next > max(w.calm, n.publisher.numbering.first):
-		w.doubt = inDoubt(max(w.calm, n.publisher.numbering.first), next)
+		w.doubted = overtaking{from: max(w.calm, n.publisher.numbering.first), to: next}
+		w.doubt = inDoubt(w.doubted.from, next)
 		log.Error(n.cloneText())
 	}
 }
@@ -56,7 +59,7 @@ func (n *node) cloneText() string {
 }
 
 func (n *node) cloneWarnings() (warnings []string) {
-	if n.tendClones(); len(n.clones.witnesses) > 0 {
+	if n.tendClones(); n.cloned() {
 		warnings = append(warnings, n.cloneText())
 	} else if n.clones.doubt != "" {
 		warnings = append(warnings, cloneRan+n.clones.doubt)

@@ -39,6 +39,7 @@ type publisher struct {
 	failedAt time.Time
 
 	numbering numbering
+	overtaken overtaking
 	published uint64
 }
 
@@ -63,7 +64,9 @@ func (n *node) startCommit() {
 			p.refuseWaiting(notStored(err))
 		}
 	}
-	n.core.Withhold(n.halted() || n.vetting())
+	n.noteOvertaken()
+	n.noteUnvouched()
+	n.core.Withhold(n.vetting() || n.halted() || n.store.Wiped())
 	if p.waiting = slices.DeleteFunc(p.waiting, n.settle); p.commit != nil {
 		return
 	}
@@ -95,7 +98,7 @@ func (n *node) commitWaiting() {
 // settle answers a request that needs no commit, or can get none.
 func (n *node) settle(r *request) (answered bool) {
 	switch first, stored := n.store.Receipt(r.batch.Key); {
-	case stored && (!n.halted() && !n.cloned() || first < n.publisher.numbering.first):
+	case stored && !n.doubted(first):
 		n.acknowledge(r, first)
 	case r.ctx.Err() != nil:
 		r.done <- r.ctx.Err()
@@ -141,6 +144,7 @@ func (n *node) finishCommit(err error) {
 			n.core.Init(value)
 		}
 		p.published += uint64(len(r.batch.Values))
+		n.noteOvertaken()
 		n.acknowledge(r, first)
 	}
 	p.commit, p.committing = nil, nil

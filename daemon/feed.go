@@ -104,12 +104,12 @@ func (n *node) storeName() string {
 func (f *feed) checkStore(selection client.Selection) error {
 	n, own := f.node, f.places[f.node.view.Self]
 	f.start.Mesh = n.storeName()
-	if own == nil || selection.Cursor.Mesh == "" || f.only != nil && *f.only != n.view.Self {
+	if own == nil || selection.Cursor.Mesh == "" {
 		return nil
 	}
-	_, from := n.store.Continued()
-	switch f.unchecked = own.next > n.ownNext(); {
-	case n.store.Wiped() && f.unchecked: // nothing is known yet, so it keeps the name that it came with
+	from, followed := n.store.Reused(), f.only == nil || *f.only == n.view.Self
+	switch f.unchecked = followed && own.next > n.ownNext(); {
+	case !followed || n.store.Wiped() && f.unchecked: // it is not checked now, so it keeps the name that it came with
 		f.start.Mesh = selection.Cursor.Mesh
 	case from > 0 && own.next > from && selection.Cursor.Mesh != n.storeName():
 		lost := fmt.Sprintf("%s lost its disk, and numbered its values on from #%d, which the cursor had passed", own.name, from)
@@ -123,7 +123,7 @@ func (f *feed) checkStore(selection client.Selection) error {
 
 var errRecheck = api.Errorf(client.ErrDown, "the node has resumed its numbering: subscribe again, with the same cursor")
 
-// recheckFeeds is for a node that has just continued.
+// recheckFeeds is for a node that has just resumed its numbering.
 func (n *node) recheckFeeds() {
 	for _, f := range n.feeds {
 		if f.unchecked {

@@ -14,8 +14,8 @@ import (
 
 const (
 	// meetGrace is how long a restarted source holds publishes for two
-	// neighbours to say whether its store is up to date.
-	meetGrace = time.Second
+	// neighbours to say whether its store is up to date. It outlasts the wait of the end that dials second.
+	meetGrace = 3 * time.Second
 	// catchUpGrace is how long a source that has lost values lets its neighbours catch up with
 	// the mesh and agree, before it leaps, or takes one that is far ahead for a liar.
 	catchUpGrace = 5 * time.Second
@@ -31,7 +31,8 @@ type numbering struct {
 	meetings []meeting
 	met      int
 	allMet   time.Time
-	vettedAt time.Time // values that were acknowledged before any meeting may leave then
+	// vettedAt is when its values may leave after a time with no link, at the latest.
+	vettedAt time.Time
 
 	first      uint64 // the first seq since the node started or resumed
 	unused     bool   // it had never published, so it can have forgotten nothing
@@ -59,6 +60,9 @@ func (n *node) meetNeighbours() {
 	b := &n.publisher.numbering
 	if b.meetings == nil {
 		b.meetings, b.first, b.unused = make([]meeting, len(n.ports)), n.ownNext(), n.store.Unused()
+		if from := n.tally.Unvouched; from > 0 && !n.store.Wiped() {
+			b.first = min(b.first, from)
+		}
 	}
 	if b.met == len(b.meetings) && !b.guessed {
 		return
@@ -76,9 +80,6 @@ func (n *node) meetNeighbours() {
 		}
 		if !m.over {
 			m.over, m.lost = true, !intact
-			if b.met == 0 && next > b.first && !b.unused {
-				b.vettedAt = time.Now().Add(meetGrace)
-			}
 			if b.met++; b.met == len(b.meetings) {
 				b.allMet = time.Now()
 			}
@@ -105,11 +106,35 @@ func (n *node) numbered() bool {
 	return met && !n.store.Wiped() && !n.halted()
 }
 
-// vetting gives the other neighbours a moment to dispute values that none has vouched for. The
-// first to link may be behind, and would take them for the ones that the rest of the mesh holds.
+// noteFirstLink is for a link that opens when there is no other.
+func (n *node) noteFirstLink() {
+	if unsent, _ := n.core.Overtaken(); unsent > 1 || n.ownNext() > 1 && !n.publisher.numbering.unused {
+		n.publisher.numbering.vettedAt = time.Now().Add(meetGrace)
+	}
+}
+
+// vetting keeps the node's values in until two neighbours are level with it, or all have had a
+// moment to dispute them. An old folder may hold values whose seqs have since been used for
+// others, and the first neighbour to link may be behind, and would take them.
 func (n *node) vetting() bool {
 	b := &n.publisher.numbering
-	return b.met < len(b.meetings) && time.Now().Before(b.vettedAt)
+	if b.vettedAt.IsZero() {
+		return false
+	}
+	unsent, _ := n.core.Overtaken()
+	heard, level := 0, 0
+	for q, p := range n.ports {
+		if ready, _ := n.core.Heard(q); ready && p.session != nil {
+			if _, claim := n.core.Claim(q, n.view.Self); claim >= unsent {
+				level++
+			}
+			heard++
+		}
+	}
+	if level >= 2 || heard == len(n.ports) || time.Now().After(b.vettedAt) {
+		b.vettedAt = time.Time{}
+	}
+	return !b.vettedAt.IsZero()
 }
 
 // halted reports that two neighbours have shown the node's next seq to be taken.
@@ -170,7 +195,6 @@ func (n *node) continueAt(seq uint64) error {
 		return err
 	}
 	n.core.Continue(seq)
-	n.recheckFeeds()
 	n.publisher.numbering.continued = time.Now()
 	log.Warn(continuedText(seq))
 	n.noteResumed(seq, true)
@@ -200,7 +224,9 @@ func (n *node) noteResumed(seq uint64, moved bool) {
 	if !moved {
 		return
 	}
-	n.publisher.noteDisk(nil, nil)
+	if n.publisher.noteDisk(nil, nil); n.store.Reused() > 0 {
+		n.recheckFeeds()
+	}
 	if n.links.SetWiped(false) { // which only a new hello takes back
 		for q, p := range n.ports {
 			if p.session != nil {

@@ -2,6 +2,7 @@ package daemon_test
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 
@@ -110,6 +111,7 @@ func TestACursorThatSawValuesWhichDiedIsSetBack(t *testing.T) {
 	early := must(source.Subscribe(t.Context(), client.Selection{Cursor: &cursor, SetBack: true}))
 	s.cut("2,2", false)
 	source.publish(501, 505)
+	cursor = must(source.Subscribe(t.Context(), client.Selection{Cursor: &cursor, Source: "1,1"})).Cursor() // which checks nothing
 	if _, err := source.Subscribe(t.Context(), client.Selection{Cursor: &cursor}); !errors.Is(err, client.ErrEpoch) {
 		t.Errorf("a subscriber that cannot be set back gets %v", err)
 	}
@@ -143,7 +145,10 @@ func TestARetryAfterResumeIsPublishedAgain(t *testing.T) {
 		t.Errorf("while it is in doubt, a retry gets %v", err)
 	}
 	s.up()
-	must(source.Resume(t.Context(), 0))
+	source.read("1,1", s.at("1,1").publish(1, 1).Last) // by when all have said that they are sure
+	if r := must(source.Resume(t.Context(), 0)); !r.Resumed || r.Doubt == "" {
+		t.Errorf("it did not wait to be resumed: %+v", r)
+	}
 	again := must(source.PublishOnce(t.Context(), "shot", []byte("precious")))
 	if events := s.at("4,4").read("2,2", again.Last); string(events[len(events)-1].Value) != "precious" {
 		t.Errorf("it was acknowledged as %+v, and others have %s", again, story(events))
@@ -208,6 +213,47 @@ func TestACloneNamesTheValuesThatItAcknowledgedUnawares(t *testing.T) {
 	for _, b := range []*box{source, twin} {
 		b.await(warns("it publishes nothing meanwhile; the values acknowledged as #501 to #501 are in doubt"))
 	}
+}
+
+func TestValuesThatAStandInOvertookAreNamedAndCanBePublishedAgain(t *testing.T) {
+	s, source := published(t)
+	twin := source.clone()
+	s.up()
+	twin.settings.Neighbours = slices.Clone(twin.settings.Neighbours)
+	for i, q := range twin.settings.Neighbours {
+		twin.settings.Neighbours[i].Address = s.at(q.Node).settings.Listen
+	}
+	s.cut("2,2", true)
+	source.await(func(s client.Status) bool { return s.LinksUp == 0 })
+	must(source.PublishOnce(t.Context(), "shot", []byte("501")))
+	twin.start()
+	wantStory(t, s.but("2,2"), "2,2", twin.publish(700, 701).Last, "1-701")
+	twin.stop()
+	s.cut("2,2", false)
+	source.await(warns("never published"))
+	if r := source.publish(502, 502); !strings.Contains(r.Warning, "in doubt") {
+		t.Errorf("a value under a seq that is taken gets %+v", r)
+	}
+	source.await(warns("#501 to #502 are in doubt"))
+	again := must(source.PublishOnce(t.Context(), "shot", []byte("501")))
+	if events := s.at("4,4").read("2,2", again.Last); again.First != 503 || string(events[502].Value) != "501" {
+		t.Errorf("a retry gets %+v", again)
+	}
+}
+
+func TestARestartDoesNotClearValuesThatNoNeighbourVouchedFor(t *testing.T) {
+	s, source := published(t)
+	backup := source.backUp()
+	source.start()
+	wantStory(t, s.boxes, "2,2", source.publish(501, 503).Last, "1-503")
+	source.restore(backup)
+	s.cut("2,2", true)
+	source.start()
+	source.publish(900, 900)
+	source.stop()
+	source.start()
+	s.cut("2,2", false)
+	source.await(warns("#501 to #501 are in doubt"))
 }
 
 func TestRestartsAreNoClone(t *testing.T) {

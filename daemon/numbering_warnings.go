@@ -11,7 +11,7 @@ const resumedNotice = time.Minute
 
 // numberingWarning says why the node waits, or what is amiss with its seqs.
 func (n *node) numberingWarning() string {
-	b := &n.publisher.numbering
+	b, o := &n.publisher.numbering, n.publisher.overtaken
 	switch doubt := n.doubt(); {
 	case n.store.Wiped():
 		return fmt.Sprintf("this node's store was gone or out of date, so publishing waits until it knows which seqs it has used: %s; "+
@@ -20,6 +20,8 @@ func (n *node) numberingWarning() string {
 		return doubt
 	case n.core.Stale():
 		return n.fooledText()
+	case time.Since(o.at) < overtakenWarning && o.to > b.first:
+		return overtakenText + inDoubt(o.from, o.to)
 	case n.ownNext() == b.first && time.Since(b.resumed) < resumedNotice:
 		return resumedText(b.first)
 	}
@@ -34,6 +36,8 @@ func (n *node) receiptWarning(first uint64) string {
 		return fmt.Sprintf("this value is in doubt, as %s: see `zonecast status`", n.dispute(links, end))
 	case n.core.Stale():
 		return n.fooledText()
+	case n.publisher.overtaken.holds(first):
+		return "this value is in doubt, as two neighbours already had another under its seq: see `zonecast status`"
 	case first == b.first && !b.resumed.IsZero():
 		return resumedText(first)
 	}
@@ -99,10 +103,13 @@ func (n *node) fooledText() string {
 }
 
 func resumedText(seq uint64) string {
-	return fmt.Sprintf("this node had lost count of its values, so its numbering resumes at %d: subscribers see a gap, and other nodes keep its earlier values", seq)
+	return fmt.Sprintf("this node had lost count of its values, so its numbering resumes at %d: subscribers see a gap, and other nodes keep its earlier values unless they run an older release", seq)
 }
 
 func continuedText(seq uint64) string {
+	if seq == 1 {
+		return "this node had lost its store, and its neighbours agree that it had published nothing"
+	}
 	return fmt.Sprintf("this node had lost count of its values, and its neighbours agree that it goes on from %d: read its earlier values at any other node", seq)
 }
 

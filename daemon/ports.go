@@ -46,6 +46,9 @@ func (n *node) onLink(event link.Event) {
 	switch {
 	case event.Kind == link.Opened && n.refuses(q): // it was under way, and the manager ends it
 	case event.Kind == link.Opened:
+		if !slices.ContainsFunc(n.ports, func(p port) bool { return p.session != nil }) {
+			n.noteFirstLink()
+		}
 		*p = port{session: event.Session}
 		n.endpoint.Tick(time.Since(n.started))
 		n.core.Greet(q, event.Session.Features)

@@ -19,6 +19,9 @@ func (n *node) Status(ctx context.Context) (s client.Status, err error) {
 		}
 		n.showHealing(&s)
 		n.tally.Show(&s)
+		if len(n.clones.witnesses) > 0 && !n.cloned() {
+			s.Notices = append(s.Notices, n.cloneText())
+		}
 		if n.clones.earlier != "" {
 			s.Notices = append(s.Notices, cloneRan+n.clones.earlier)
 		}

@@ -74,6 +74,7 @@ type Node struct {
 	// continued is where this source last went on with no gap.
 	continued uint64
 	withheld  bool
+	ownUnsent uint64 // the first of its own seqs that it has sent to nobody
 
 	// These are kept only to be used again.
 	spare           []*block
@@ -100,6 +101,7 @@ func New(view zones.View, limits Limits, log Log) *Node {
 	for source := range log.Sources() {
 		n.trimHistory(n.stream(source)) // a crash may have lost the last rise
 	}
+	_, n.ownUnsent = log.Range(view.Self)
 	return n
 }
 

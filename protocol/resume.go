@@ -130,6 +130,7 @@ func (n *Node) giveUpOnLost() {
 			st := n.stream(l.neighbour)
 			n.hearFloor(st, q, l.resumption.holds)
 			n.endFrame(q)
+			st.gap.lost = st.gap.from != 0
 			n.touch(st)
 			l.resumption.holds = 0
 		}

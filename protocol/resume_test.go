@@ -101,7 +101,7 @@ func TestANodeThatIsStuckBelowWhatASourceHoldsSkipsToIt(t *testing.T) {
 			t.Errorf("at %v it is at %d", c.now, next)
 		}
 	}
-	if s.Settled().Away+s.Settled().Behind != 18 {
+	if s.Settled() != (protocol.Skips{Maybe: 18}) {
 		t.Errorf("it counts %+v", s.Settled())
 	}
 }
@@ -110,7 +110,8 @@ func TestALiarThatSplitsALeapCanNeitherHideALossNorMakeOne(t *testing.T) {
 	for seed := range uint64(200) {
 		random, s := rand.New(rand.NewPCG(seed, 0)), sourceWith(t, 2)
 		lost := random.Uint64N(3) * random.Uint64N(1000)
-		to, counted := 1+lost+(1+random.Uint64N(2))*wire.Leap, uint64(0)
+		margin := min(lost, random.Uint64N(2)) * protocol.BlindMargin
+		to, counted := 1+lost+margin+(1+random.Uint64N(2))*wire.Leap, uint64(0)
 		s.reopen(0, 0)
 		for from, step := uint64(1), 1; from < to; step++ {
 			floor := min(to, from+[]uint64{1, 1000, wire.Leap / 2, wire.Leap - 1, wire.Leap, to}[max(random.IntN(6), step-1)])

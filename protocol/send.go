@@ -96,7 +96,9 @@ func (n *Node) sendValues(st *stream, q int) {
 		}
 		n.writer.Value(st.source, seq, value)
 		n.sent.Values++
-		p.launch(seq, len(value))
+		if p.launch(seq, len(value)); st.source == n.view.Self {
+			n.ownUnsent = max(n.ownUnsent, seq+1)
+		}
 		if p.toldNext = max(p.toldNext, seq+1); seq+1 == st.next {
 			p.freed = 0
 		}

@@ -30,6 +30,7 @@ type gap struct {
 	from         uint64 // 0 if there is none
 	since        time.Duration
 	away, behind bool
+	lost         bool // its source has said that it lost those values
 }
 
 const settleAfter = 5 * time.Second
@@ -58,7 +59,7 @@ func (n *Node) openGap(st *stream, floor uint64) {
 	}
 	behind := n.now < st.activeUntil
 	if st.gap.from == 0 {
-		st.gap, n.gapped = gap{st.next, n.now, st.activeUntil == 0, behind}, append(n.gapped, st)
+		st.gap, n.gapped = gap{from: st.next, since: n.now, away: st.activeUntil == 0, behind: behind}, append(n.gapped, st)
 	}
 	if behind {
 		st.activeUntil = n.now + lately
@@ -80,8 +81,10 @@ func (s *Skips) count(st *stream) {
 	most, leap := ValuesIn(st.next - st.gap.from)
 	total := &s.Away
 	switch {
-	case leap && st.gap.away && most < BlindMargin/2:
+	case st.gap.lost:
 		total = &s.Maybe
+	case leap && st.gap.away && most%BlindMargin > 0 && most%BlindMargin < BlindMargin/2:
+		total, most = &s.Maybe, most%BlindMargin
 	case leap:
 		total, most = &s.Doubts, min(most, 1)
 	case st.gap.behind:

@@ -41,6 +41,20 @@ func (n *Node) Withhold(withheld bool) {
 	}
 }
 
+// Overtaken returns the first of this source's seqs that it has sent to nobody. Two neighbours
+// claim to have those from there up to the second already, so its own values will not reach them.
+func (n *Node) Overtaken() (from, to uint64) {
+	st := n.streams[n.view.Self]
+	if st == nil {
+		return 1, 1
+	}
+	if from = max(n.ownUnsent, st.floor); from >= st.next || len(n.links) < 2 {
+		return from, from
+	}
+	_, runnerUp := n.leadingClaims()
+	return from, max(from, min(runnerUp, st.next))
+}
+
 // Stale reports that two neighbours claim values of this node's that its log
 // lacks. Either the log is an old copy, or liars have fooled them.
 func (n *Node) Stale() bool {

@@ -80,6 +80,9 @@ func auditMesh(c *cli.Context) error {
 		err = printAudit(m, found, report)
 	}
 	warnOfGaps(report.Skipped-found.SkippedMaybe, report.SkippedAway, len(report.Fooled) > 0)
+	if len(found.Forgetful) > 0 {
+		warn("the values from before these sources lost their disks cannot be checked: " + text.List(nodeset.Names(m.Names, found.Forgetful)))
+	}
 	if found.SkippedMaybe > 0 {
 		warn("up to " + counted(found.SkippedMaybe, "value") + " may have been missed, as their sources lost their disks before those had got everywhere")
 	}

@@ -142,3 +142,15 @@ func TestAnEarlierEpochIsReadAndLeftAsItIs(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestWhatIsAppendedIsNotShownUntilItIsTakenAndCanBeForgotten(t *testing.T) {
+	s, root := fresh(t)
+	add(t, s, 0, 2, 0, Key{})
+	s.TakeChanges(func(zones.Node) {})
+	s.Append(0, valueOf(0, 3, 0))
+	if s.Forget(); s.Shown(0) != 3 {
+		t.Errorf("it shows up to %d", s.Shown(0))
+	}
+	check(t, s.Close())
+	wantRange(t, open(t, root), 0, 1, 3)
+}

@@ -34,6 +34,8 @@ type meta struct {
 	// Each such loss gives the store a new Name.
 	Continued uint64 `json:"continued,omitempty"`
 	Name      string `json:"name,omitempty"`
+	// Reused is the lowest seq that may have stood for another value in a store of another name.
+	Reused uint64 `json:"reused,omitempty"`
 }
 
 func (m meta) encode() []byte {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
@@ -64,7 +65,9 @@ func (s *Store) Unused() bool { return !s.wiped && s.stream(s.meta.Node).savedNe
 // Resume ends the wiped state. The node's numbering goes on from seq, or from
 // the returned one if it is known to have got further. No Commit may be under way.
 func (s *Store) Resume(seq uint64) (uint64, error) {
-	seq = max(seq, s.Reached())
+	if seq = max(seq, s.Reached()); s.wiped && seq-s.Reached() < wire.Leap/2 && s.meta.Name != "" {
+		s.meta.Reused = min(cmp.Or(s.meta.Reused, seq), seq)
+	}
 	return seq, s.resume(seq)
 }
 
@@ -83,7 +86,7 @@ func (s *Store) Reached() uint64 { return max(s.stream(s.meta.Node).savedNext, s
 // store must have a new name.
 func (s *Store) Continue(seq uint64) error {
 	renamed := s.meta
-	if renamed.Wiped, renamed.Continued = true, seq; !s.wiped {
+	if renamed.Wiped, renamed.Continued, renamed.Reused = true, seq, min(cmp.Or(renamed.Reused, seq), seq); !s.wiped {
 		renamed.Name = newName()
 	}
 	if err := replaceFile(s.disk, s.name(metaName), renamed.encode()); err != nil {
@@ -97,6 +100,9 @@ func newName() string { return rand.Text()[:8] }
 
 // Continued returns the store's name, which is empty unless it has lost values, and where it last continued, or 0.
 func (s *Store) Continued() (name string, seq uint64) { return s.meta.Name, s.meta.Continued }
+
+// Reused is the lowest seq that a subscriber of an earlier store may have seen stand for another value, or 0.
+func (s *Store) Reused() uint64 { return s.meta.Reused }
 
 func (s *Store) resume(seq uint64) error {
 	c := s.prepare(seq, seq, []Batch{{}})

@@ -36,15 +36,15 @@ func (t *Tally) AddLeap(most uint64, doubt bool, now time.Time) {
 }
 
 func mayHaveMissed(at time.Time) string {
-	return fmt.Sprintf("may have missed values of a source that lost its disk, as that leapt ahead at %s before they got here: "+
+	return fmt.Sprintf("may have missed values of a source that lost its disk, as it gave up on them at %s before they got here: "+
 		"`zonecast sub --all` shows the gap, and other nodes may hold them", at.Format(time.RFC3339))
 }
 
 // Warnings tells of each kind of loss that is recent.
 func (t Tally) Warnings(now time.Time) (warnings []string) {
 	if now.Sub(t.AwayAt).Abs() < warnFor {
-		warnings = append(warnings, fmt.Sprintf("skipped %d of this epoch's values, the last at %s, as this node was away "+
-			"for longer than the history lasts: raise history to cover such an outage", t.Away, t.AwayAt.Format(time.RFC3339)))
+		warnings = append(warnings, fmt.Sprintf("skipped %d of this epoch's values, the last at %s, as this node or their source was away "+
+			"for longer than the history lasts: raise history to cover such an outage, unless the source was resumed with --at or by an older release", t.Away, t.AwayAt.Format(time.RFC3339)))
 	}
 	if now.Sub(t.BehindAt).Abs() < warnFor {
 		warnings = append(warnings, fmt.Sprintf("skipped %d of this epoch's values, the last at %s, as the mesh could not keep up "+

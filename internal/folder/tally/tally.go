@@ -37,6 +37,8 @@ type Tally struct {
 	// AwayAt and BehindAt are when each last rose.
 	AwayAt   time.Time `json:"away_at,omitzero"`
 	BehindAt time.Time `json:"behind_at,omitzero"`
+	// Unvouched is the first of the node's own seqs that no neighbour has been there to dispute, or 0.
+	Unvouched uint64 `json:"unvouched,omitempty"`
 	// Maybe is the most values that were missed before their source leapt. DoubtAt is when
 	// a leap last left a doubt that cannot be counted.
 	Maybe   uint64    `json:"skipped_maybe,omitempty"`

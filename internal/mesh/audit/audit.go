@@ -53,6 +53,8 @@ type Report struct {
 	// and SkippedAway of them while they were away.
 	Gapped               []zones.Node
 	Skipped, SkippedAway uint64
+	// Forgetful sources have lost values that others may hold, so those could not be checked.
+	Forgetful []zones.Node
 	// SkippedMaybe of them may never have existed.
 	SkippedMaybe uint64
 	// Sources has an entry for each correct source that could be asked.
@@ -157,6 +159,9 @@ func (a *auditor) askSources(ctx context.Context) error {
 		own, err := placesOf(ctx, a.Mesh, source, source.Name)
 		if err != nil {
 			return err
+		}
+		if p := own.of(source.Node); p.floor > 1 && p.next-p.floor < uint64(a.Parameters.History) {
+			a.Forgetful = append(a.Forgetful, source.Node)
 		}
 		a.Sources[source.Node] = &Findings{Published: own.of(source.Node).next - 1}
 	}

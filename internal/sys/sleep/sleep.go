@@ -12,6 +12,6 @@ func For(ctx context.Context, wait time.Duration) bool {
 	case <-ctx.Done():
 		return false
 	case <-time.After(wait):
-		return true
+		return ctx.Err() == nil
 	}
 }

@@ -88,15 +88,18 @@ func (s starter) start(binary string, m mesh.Member, arguments []string) (p *pro
 
 // look asks the kernel what has become of the process. The caller holds mu.
 func (p *process) look() (ended bool) {
-	if ended = p.changed && !p.last.Stopped(); ended {
+	if ended = p.over(); ended {
 		return true
 	}
 	var status syscall.WaitStatus
 	if pid, _ := syscall.Wait4(p.pid, &status, syscall.WNOHANG|syscall.WUNTRACED, nil); pid == p.pid {
 		p.last, p.changed = status, true
 	}
-	return p.changed && !p.last.Stopped()
+	return p.over()
 }
+
+// over does not ask Stopped, which on BSD is false after SIGSTOP.
+func (p *process) over() bool { return p.changed && (p.last.Exited() || p.last.Signaled()) }
 
 func (p *process) ended() bool {
 	p.mu.Lock()
