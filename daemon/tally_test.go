@@ -1,6 +1,7 @@
 package daemon_test
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -118,6 +119,13 @@ func TestNothingIsShownUntilAHealedLinkIsOnRecord(t *testing.T) {
 	must(node.Publish(t.Context(), []byte("21.5")))
 	if after := must(node.Status(t.Context())); after.Totals.FramesSent != before.Totals.FramesSent {
 		t.Errorf("it sent %d frames meanwhile", after.Totals.FramesSent-before.Totals.FramesSent)
+	}
+	brief, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	if subscription, err := node.Subscribe(brief, client.Selection{All: true}); err == nil {
+		for event, err := range subscription.Events() {
+			rig.Check(t, rig.Unless(err != nil, "it showed %+v meanwhile", event))
+		}
 	}
 	rig.Check(t, os.RemoveAll(filepath.Dir(obstacle)))
 	take(t, neighbour, client.Selection{All: true}, 1)

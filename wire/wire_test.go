@@ -58,6 +58,8 @@ func decode(body []byte) (records []wire.Record, err error) {
 			wire.Grant:  {Kind: r.Kind, Source: r.Source, Slots: r.Slots, Bytes: r.Bytes},
 			wire.Return: {Kind: r.Kind, Source: r.Source},
 			wire.Again:  {Kind: r.Kind, Source: r.Source, Seq: r.Seq},
+			wire.Sure:   {Kind: r.Kind, Source: r.Source, Seq: r.Seq},
+			wire.Holds:  {Kind: r.Kind, Source: r.Source, Seq: r.Seq},
 			wire.Want:   {Kind: r.Kind, Source: r.Source, Lane: r.Lane, Hops: r.Hops},
 			wire.Cut:    {Kind: r.Kind, Source: r.Source, Lane: r.Lane, Hops: r.Hops},
 		}[r.Kind])
@@ -174,6 +176,7 @@ func FuzzFrame(f *testing.F) {
 	f.Add(fixture(f, "v1-records.hex"))
 	f.Add(fixture(f, "v1-hello.hex"))
 	f.Add(fixture(f, "features-records.hex"))
+	f.Add(encode([]wire.Record{{Kind: wire.Sure, Source: 3, Seq: 9}, {Kind: wire.Holds, Source: 3, Seq: 9}}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		body, err := wire.ReadFrame(bytes.NewReader(data), nil)
 		if err != nil {

@@ -58,6 +58,20 @@ func TestBothEnginesInflictEveryFaultAndAgree(t *testing.T) {
 	}
 }
 
+func TestACutLastsWhicheverEndDials(t *testing.T) {
+	t.Parallel()
+	e := rig.NewExperiment(t, `
+size = 3
+protocol = "flood"
+load = { sources = "1,1", rate = 2, start = "1s", duration = "4s" }
+faults = [{ at = "100ms", node = "3,3", do = "cut" }]
+`)
+	e.Run()
+	if cutOff := e.Table("nodes.csv")[8]; cutOff["deliveries"] != "0" {
+		t.Errorf("%v", cutOff)
+	}
+}
+
 func TestAnExperimentLeavesNoProcessAndKeepsItsRuns(t *testing.T) {
 	t.Parallel()
 	const file = `

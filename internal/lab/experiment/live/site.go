@@ -115,35 +115,52 @@ func (s *Site) startAll() error {
 	return nil
 }
 
-// prepareFaults puts a relay on each link that will be cut, at the end that
-// dials, and has the nodes that lie from the start start as liars.
+// prepareFaults puts a relay on each link that will be cut, and has the nodes
+// that lie from the start start as liars.
 func (s *Site) prepareFaults() error {
 	for _, f := range s.run.Faults {
 		if n := s.nodes[f.Node]; n != nil && f.FromTheStart() {
 			n.strategy = f.Strategy
 		}
 		for _, peer := range f.Peers {
-			if link := design.LinkOf(f.Node, peer); s.nodes[link[0]] != nil && s.relays[link] == nil {
-				if err := s.divert(link); err != nil {
-					return err
-				}
+			if err := s.divert(design.LinkOf(f.Node, peer)); err != nil {
+				return err
 			}
 		}
 	}
 	return nil
 }
 
+// undialled is an address that a node without a libp2p host never calls.
+const undialled = "/ip4/127.0.0.1/udp/1"
+
+// divert has the lower end dial through a relay, and the higher end not at all, or it would get round a cut.
 func (s *Site) divert(link design.Link) error {
-	path := s.nodes[link[0]].Folder.Settings()
+	if s.relays[link] != nil {
+		return nil
+	}
+	err := s.readdress(link[0], link[1], func(address string) (_ string, err error) {
+		if s.relays[link], err = newRelay(s.ctx, address); err != nil {
+			return "", err
+		}
+		return s.relays[link].listener.Addr().String(), nil
+	})
+	return cmp.Or(err, s.readdress(link[1], link[0], func(string) (string, error) { return undialled, nil }))
+}
+
+func (s *Site) readdress(node, neighbour zones.Node, change func(address string) (string, error)) error {
+	if s.nodes[node] == nil {
+		return nil
+	}
+	path := s.nodes[node].Folder.Settings()
 	settings, err := config.ReadNode(path)
 	if err != nil {
 		return err
 	}
-	far := &settings.Neighbours[slices.IndexFunc(settings.Neighbours, func(q config.Neighbour) bool { return q.Name == s.name(link[1]) })]
-	if s.relays[link], err = newRelay(s.ctx, far.Address); err != nil {
+	far := &settings.Neighbours[slices.IndexFunc(settings.Neighbours, func(q config.Neighbour) bool { return q.Name == s.name(neighbour) })]
+	if far.Address, err = change(far.Address); err != nil {
 		return err
 	}
-	far.Address = s.relays[link].listener.Addr().String()
 	return os.WriteFile(path, settings.Encode(), 0o600)
 }
 
