@@ -72,7 +72,7 @@ func estimate(c *cli.Context) error {
 	if c.IsSet("faults") == c.IsSet("target") && (c.IsSet("faults") || !c.IsSet("dead") && !c.IsSet("dir")) {
 		return usagef("give either --faults, such as --faults 4, or --target, such as --target 0.99")
 	}
-	if analysis.Method(c.String("method")) == analysis.Explorer && givesGraph(c) { // before a long read
+	if analysis.Method(c.String("method")) == analysis.Explorer && (c.IsSet("topology") || c.IsSet("positions")) { // before a long read
 		return usagef("the explorer method needs a torus or grid: choose another method")
 	}
 	heals, err := healsOf(c)
@@ -168,7 +168,7 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment, layout plan.Layout
 	if report.P < report.Target {
 		fmt.Println("The dead nodes alone keep P under the target.")
 	} else if len(candidates) > 1 {
-		fmt.Printf("Best: %s, which tolerates %d.\n", strings.Replace(report.Zones, zonesBest, "--zones best", 1), report.Faults)
+		fmt.Printf("Best: %s, which tolerates %d.\n", strings.Replace(report.Zones, plan.ZonesBest, "--zones best", 1), report.Faults)
 	}
 	return nil
 }
@@ -177,7 +177,7 @@ func estimateForTarget(c *cli.Context, e analysis.Experiment, layout plan.Layout
 // favourite, which wins a tie, is what --zones best would choose.
 func candidatesOf(c *cli.Context, e analysis.Experiment, layout plan.Layout) (all []advice.Choice, favourite int, err error) {
 	switch {
-	case !leavesZonesOpen(c, layout) || e.Method != analysis.Exact && e.Method != analysis.Theorems:
+	case !layout.Open || e.Method != analysis.Exact && e.Method != analysis.Theorems:
 		return figures.AsGiven(e.Topology), 0, nil
 	case e.Method == analysis.Theorems:
 		return advice.Choices(e.Topology), 0, nil

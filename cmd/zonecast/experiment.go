@@ -69,7 +69,7 @@ func runExperiment(c *cli.Context) error {
 }
 
 func experimentOf(c *cli.Context) (e experiment.Experiment, err error) {
-	if e.Design, err = design.Read(c.Args().First(), initSettings(c)); err != nil {
+	if e.Design, err = design.Read(c.Context, c.Args().First(), observer()); err != nil {
 		return e, usage(err)
 	}
 	if e.Build = buildName(); c.IsSet("node-binary") {

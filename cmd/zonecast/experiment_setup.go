@@ -2,46 +2,15 @@ package main
 
 import (
 	"cmp"
-	"flag"
-	"fmt"
-	"io"
 	"os"
 	"runtime/debug"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/internal/input/hostfile"
 	"github.com/zonecast/zonecast/internal/lab/experiment/design"
 	"github.com/zonecast/zonecast/internal/lab/experiment/host"
-	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
-
-// initSettings reads an experiment's mesh with init's own flags, so that the two
-// can never differ.
-func initSettings(c *cli.Context) (init design.Init) {
-	for _, f := range initFlags() {
-		init.Flags = append(init.Flags, f.Names()[0])
-	}
-	init.Spec = func(arguments []string) (plan.Spec, error) {
-		set := flag.NewFlagSet("init", flag.ContinueOnError)
-		set.SetOutput(io.Discard)
-		for _, f := range initFlags() {
-			if err := f.Apply(set); err != nil {
-				return plan.Spec{}, err
-			}
-		}
-		for _, argument := range arguments {
-			if name, value, _ := strings.Cut(argument[len("--"):], "="); set.Set(name, value) != nil {
-				return plan.Spec{}, fmt.Errorf("%s cannot be %.60q: see `zonecast help init`", name, value)
-			}
-		}
-		own := cli.NewContext(c.App, set, nil)
-		own.Context = c.Context
-		return specOf(own)
-	}
-	return init
-}
 
 func routesOf(c *cli.Context, d *design.Design) ([]host.Route, error) {
 	self, err := os.Executable()

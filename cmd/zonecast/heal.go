@@ -5,12 +5,14 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/launch"
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
 // maxNamed is the most nodes that a line lists by name.
@@ -74,8 +76,19 @@ func namedOrCounted(nodes []string) string {
 	return strings.Join(nodes, " ")
 }
 
+// loneWaitOf is zero if --lone is not given.
+func loneWaitOf(c *cli.Context) (time.Duration, error) {
+	if !c.IsSet("lone") {
+		return 0, nil
+	} else if c.String("set") == "off" {
+		return 0, usagef("--lone has no effect with --set off: leave one out")
+	}
+	wait, err := plan.ParseLongWait("lone", c.String("lone"), "set", config.DefaultHealLone)
+	return wait, usage(err)
+}
+
 func setHealing(c *cli.Context, m *mesh.Mesh, members []mesh.Member) error {
-	lone, err := longWaitOf(c, "lone", "set", config.DefaultHealLone)
+	lone, err := loneWaitOf(c)
 	if err != nil {
 		return err
 	}

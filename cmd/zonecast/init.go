@@ -3,7 +3,6 @@ package main
 import (
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -58,61 +57,6 @@ func tuningFlags() []cli.Flag {
 		&cli.IntFlag{Name: "max-value", Usage: "the largest value, in `BYTES`, up to 65536", DefaultText: "4096"},
 		&cli.IntFlag{Name: "rate", Usage: "let each source publish `N` values a second", DefaultText: "2000"},
 	}
-}
-
-func tuningOf(c *cli.Context) (plan.Tuning, error) {
-	t := plan.Tuning{History: c.Int("history"), MaxValue: c.Int("max-value"), Rate: c.Int("rate")}
-	return t, atLeast(c, 1, "history", "max-value", "rate")
-}
-
-func specOf(c *cli.Context) (spec plan.Spec, err error) {
-	spec = plan.Spec{
-		HostsFile: c.String("hosts"), HostsFormat: c.String("hosts-format"), Scatter: c.Bool("scatter"), PeersFile: c.String("peers"),
-		Port: c.Int("port"), APIPort: c.Int("api-port"), MetricsPort: c.Int("metrics-port"),
-	}
-	if err := healingOf(c, &spec); err != nil {
-		return spec, err
-	}
-	if spec.Layout, err = layoutOf(c); err != nil {
-		return spec, err
-	}
-	spec.Tuning, err = tuningOf(c)
-	return spec, err
-}
-
-// healingOf reads --heal, --heal-first and --heal-lone into a spec.
-func healingOf(c *cli.Context, spec *plan.Spec) error {
-	wait, err := config.DefaultHeal, error(nil)
-	if given := c.String("heal"); given != "on" {
-		wait, err = config.ParseWait(given)
-	}
-	if err != nil {
-		return usagef("--heal: %v", err)
-	}
-	spec.Heal, spec.NoHeal = time.Duration(wait), wait == config.Off
-	if spec.HealFirst, err = longWaitOf(c, "heal-first", "heal", config.DefaultHealFirst); err != nil {
-		return err
-	}
-	spec.HealLone, err = longWaitOf(c, "heal-lone", "heal", config.DefaultHealLone)
-	return err
-}
-
-// longWaitOf reads a flag that is of use only if healFlag leaves healing on. It
-// returns zero if the flag is not given.
-func longWaitOf(c *cli.Context, name, healFlag string, example config.LongWait) (time.Duration, error) {
-	switch {
-	case !c.IsSet(name):
-		return 0, nil
-	case c.String(healFlag) == "off":
-		return 0, usagef("--%s has no effect with --%s off: leave one out", name, healFlag)
-	case c.String(name) == "off":
-		return 0, usagef("--%s cannot be off: give a long time, such as 24h, or --%s off", name, healFlag)
-	}
-	wait, err := config.ParseWait(c.String(name))
-	if err != nil {
-		return 0, usagef("--%s must be a time, such as %v", name, config.Wait(example))
-	}
-	return time.Duration(wait), nil
 }
 
 // initMesh writes the mesh. Advice on its zones takes time, so it is left out

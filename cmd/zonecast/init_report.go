@@ -58,7 +58,7 @@ func adviseOn(c *cli.Context, spec plan.Spec) (a zoneAdvice, err error) {
 	if a.Weak, err = advice.Weaknesses(c.Context, spec.Topology, spec.Site); err != nil {
 		return a, err
 	}
-	if g, isGraph := spec.Topology.(*zones.Graph); isGraph && leavesZonesOpen(c, spec.Layout) {
+	if g, isGraph := spec.Topology.(*zones.Graph); isGraph && spec.Open {
 		if a.Better, err = fit.Glance(c.Context, g); err != nil {
 			return a, err
 		}

@@ -40,13 +40,17 @@ func simulateCommand() *cli.Command {
 }
 
 func scenarioOf(c *cli.Context) (s sim.Scenario, placement byzantine.Placement, err error) {
-	layout, err := layoutOf(c)
+	d, err := geometryOf(c)
 	if err != nil {
 		return s, nil, err
 	}
-	tuning, err := tuningOf(c)
+	layout, err := d.Layout(c.Context, observer())
 	if err != nil {
-		return s, nil, err
+		return s, nil, misdescribed(err)
+	}
+	tuning, err := d.Tuning()
+	if err != nil {
+		return s, nil, usage(err)
 	}
 	s = sim.Scenario{
 		Topology: layout.Topology, Limits: layout.Limits(tuning), Byzantine: map[zones.Node]sim.Adversary{},

@@ -47,18 +47,22 @@ func matchExisting(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	p := m.Parameters
-	size, _ := zones.ParseSize(c.String("size"))
-	same := map[string]bool{
-		"size": size.String() == p.Size, "grid": c.Bool("grid") == (p.Shape == config.ShapeGrid),
-		"order": c.Int("order") == p.Order, "zones": c.String("zones") == p.Zones, "protocol": c.String("protocol") == p.Protocol,
-		"history": c.Int("history") == p.History, "max-value": c.Int("max-value") == p.MaxValue, "rate": c.Int("rate") == p.Rate,
-	}
-	if err := checkGeometry(c); err != nil {
+	d, err := descriptionOf(c)
+	if err != nil {
 		return err
 	}
-	if givesGraph(c) || p.Shape == config.ShapeGraph && (c.IsSet("size") || c.IsSet("grid")) {
-		if err := matchGraph(c, m); err != nil {
+	p := m.Parameters
+	size, _ := zones.ParseSize(d.Size)
+	same := map[string]bool{
+		"size": size.String() == p.Size, "grid": d.Grid == (p.Shape == config.ShapeGrid),
+		"order": d.Order == p.Order, "zones": d.Zones == p.Zones, "protocol": d.Protocol == p.Protocol,
+		"history": d.History == p.History, "max-value": d.MaxValue == p.MaxValue, "rate": d.Rate == p.Rate,
+	}
+	if err := d.CheckGeometry(); err != nil {
+		return usage(err)
+	}
+	if d.GivesGraph() || p.Shape == config.ShapeGraph && (d.Has("size") || d.Has("grid")) {
+		if err := matchGraph(d, m); err != nil {
 			return err
 		}
 		same["zones"] = true // which are held to their own rules below, or in matchGraph
@@ -66,24 +70,23 @@ func matchExisting(c *cli.Context) error {
 			same[name] = true
 		}
 	}
-	if c.String("zones") == zonesBest {
+	if d.Zones == plan.ZonesBest {
 		delete(same, "zones") // the mesh holds what was chosen then
-	} else if c.String("zones") == zonesPairs {
+	} else if d.Zones == plan.ZonesPairs {
 		if same["zones"], err = hasPairs(m); err != nil {
 			return err
 		}
 	}
-	if c.IsSet("heal") || c.IsSet("heal-lone") {
-		if err := matchHealing(c, m); err != nil {
+	if d.Has("heal") || d.Has("heal-lone") {
+		if err := matchHealing(d, m); err != nil {
 			return err
 		}
 		same["heal"], same["heal-lone"] = true, true
 	}
-	for _, flag := range initFlags() {
-		name := flag.Names()[0]
-		if matches, compared := same[name]; c.IsSet(name) && !compared {
+	for _, name := range plan.Settings() {
+		if matches, compared := same[name]; d.Has(name) && !compared {
 			warn(fmt.Sprintf("--%s has no effect, as %s is already written", name, m.Dir))
-		} else if c.IsSet(name) && !matches {
+		} else if d.Has(name) && !matches {
 			return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, name)
 		}
 	}
@@ -92,24 +95,24 @@ func matchExisting(c *cli.Context) error {
 
 // matchGraph compares networks, and zones only if the file lists them: those
 // that were generated may be an older release's.
-func matchGraph(c *cli.Context, m *mesh.Mesh) error {
+func matchGraph(d plan.Description, m *mesh.Mesh) error {
 	topology, err := m.Topology()
 	if err != nil {
 		return err
 	}
-	network, flag, err := givenNetwork(c, topology)
+	network, flag, err := givenNetwork(d, topology)
 	if err != nil {
 		return err
 	}
-	if stored, isGraph := topology.(*zones.Graph); !isGraph || network.Graph == nil || !isNetwork(stored, network.Graph, c.IsSet("withstand")) {
+	if stored, isGraph := topology.(*zones.Graph); !isGraph || network.Graph == nil || !isNetwork(stored, network.Graph, d.Has("withstand")) {
 		return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, flag)
 	} else if fewer := len(network.Graph.Edges()) - len(stored.Edges()); fewer > 0 {
 		warn(fmt.Sprintf("%s keeps the links that it was written with, which lack %d of these", m.Dir, fewer))
 	}
-	if !network.ListsZones && !c.IsSet("order") && (!c.IsSet("zones") || fitsZones(c)) {
+	if !network.ListsZones && !d.Has("order") && (!d.Has("zones") || d.FitsZones()) {
 		return nil
 	}
-	layout, err := plan.NetworkLayout(network, m.Parameters.Protocol, c.Int("order"))
+	layout, err := plan.NetworkLayout(network, m.Parameters.Protocol, d.Order)
 	switch {
 	case err != nil || layout.Geometry == m.Parameters.Geometry:
 		return usage(err)
@@ -122,20 +125,20 @@ func matchGraph(c *cli.Context, m *mesh.Mesh) error {
 
 // givenNetwork is the command line's network as a graph, and the flag that gives it. Of a
 // lattice, what is not typed is taken from the stored one.
-func givenNetwork(c *cli.Context, stored zones.Topology) (network *topofile.Network, flag string, err error) {
-	if givesGraph(c) {
-		network, err = networkOf(c)
-		return network, "topology", err
+func givenNetwork(d plan.Description, stored zones.Topology) (network *topofile.Network, flag string, err error) {
+	if d.GivesGraph() {
+		network, err = d.ReadNetwork(observer())
+		return network, "topology", usage(err)
 	}
-	g := config.Geometry{Protocol: config.ProtocolFlood, Size: c.String("size")}
-	if !c.IsSet("size") { // the last node is named after the size
+	g := config.Geometry{Protocol: config.ProtocolFlood, Size: d.Size}
+	if !d.Has("size") { // the last node is named after the size
 		g.Size = strings.Replace(stored.Name(zones.Node(stored.Nodes()-1)), ",", "x", 1)
 	}
-	if c.Bool("grid") || !c.IsSet("grid") && len(stored.Neighbours(0)) == 2 {
+	if d.Grid || !d.Has("grid") && len(stored.Neighbours(0)) == 2 {
 		g.Shape = config.ShapeGrid
 	}
 	layout, err := plan.LatticeLayout(g)
-	if err != nil && !c.IsSet("size") {
+	if err != nil && !d.Has("size") {
 		return &topofile.Network{}, "grid", nil
 	} else if err != nil {
 		return nil, "", usage(err)
@@ -161,24 +164,24 @@ func hasPairs(m *mesh.Mesh) (bool, error) {
 }
 
 // matchHealing refuses a --heal or --heal-lone that the nodes would not follow.
-func matchHealing(c *cli.Context, m *mesh.Mesh) error {
-	var spec plan.Spec
-	if err := healingOf(c, &spec); err != nil || m.Parameters.Protocol == config.ProtocolFlood {
-		return err
+func matchHealing(d plan.Description, m *mesh.Mesh) error {
+	heal, err := d.Healing()
+	if err != nil || m.Parameters.Protocol == config.ProtocolFlood {
+		return usage(err)
 	}
 	for _, member := range m.Members {
 		node, err := config.ReadNode(member.Folder.Settings())
 		if err != nil {
 			return err
 		}
-		if wanted := config.Wait(spec.Heal); c.IsSet("heal") && node.Heal != wanted {
-			return usagef("%s already holds a mesh with another --heal: leave that flag out, or change it with `zonecast heal --set %v`", m.Dir, wanted)
+		if d.Has("heal") && node.Heal != heal {
+			return usagef("%s already holds a mesh with another --heal: leave that flag out, or change it with `zonecast heal --set %v`", m.Dir, heal)
 		}
-		switch wanted := config.Wait(spec.HealLone); {
+		switch wanted := config.Wait(d.HealLone); {
 		case wanted == 0:
 		case !node.Heals():
 			return usagef("%s already holds a mesh that does not heal: leave --heal-lone out, or run `zonecast heal --set %v --lone %v`", m.Dir, min(config.DefaultHeal, wanted), wanted)
-		case node.LoneWait() != spec.HealLone:
+		case node.LoneWait() != d.HealLone:
 			return usagef("%s already holds a mesh with another --heal-lone: leave that flag out, or change it with `zonecast heal --lone %v`", m.Dir, wanted)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/lab/experiment/design"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
@@ -17,10 +16,7 @@ func TestAFolderOfFormat1StillOpens(t *testing.T) {
 	if err := os.CopyFS(dir, os.DirFS("testdata/version1")); err != nil {
 		t.Fatal(err)
 	}
-	d, err := design.Read(filepath.Join(dir, sourceFile), design.Init{Flags: []string{"size"}, Spec: func([]string) (plan.Spec, error) {
-		layout, err := plan.LatticeLayout(config.Geometry{Size: "3"})
-		return plan.Spec{Layout: layout}, err
-	}})
+	d, err := design.Read(t.Context(), filepath.Join(dir, sourceFile), plan.Observer{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -25,6 +25,8 @@ type Layout struct {
 	Site   advice.Site
 	// Listed is set if the file gave the zones too.
 	Listed bool
+	// Open is set if the zones are the default for want of any word from the user.
+	Open bool
 	// Search is set if one chose the zones.
 	Search *fit.Result
 

@@ -4,6 +4,7 @@ package design
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -46,13 +47,6 @@ var (
 	unsweptKeys = []string{"version", "repeat", "seed", "hosts", "hosts_format"}
 )
 
-// Init reads the settings of init, so that an experiment takes whatever init does.
-type Init struct {
-	// Flags names init's flags, and Spec reads arguments such as --size=8.
-	Flags []string
-	Spec  func(arguments []string) (plan.Spec, error)
-}
-
 // A Design is an experiment whose every run has been checked.
 type Design struct {
 	Path string
@@ -72,14 +66,14 @@ type Design struct {
 	labels map[string]string
 }
 
-// Read reads and checks an experiment.
-func Read(path string, init Init) (*Design, error) {
+// Read reads and checks an experiment. The observer hears what is made of its meshes.
+func Read(ctx context.Context, path string, observer plan.Observer) (*Design, error) {
 	lines, err := text.ReadFile(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}
 	d := &Design{Path: path, Text: []byte(strings.Join(lines, "\n") + "\n")}
-	err = d.read(init)
+	err = d.read(ctx, observer)
 	if wrong, ok := errors.AsType[mistake](err); ok && wrong.line > 0 {
 		return nil, fmt.Errorf("%s line %d: %w", path, wrong.line, wrong.error)
 	} else if err != nil {
@@ -91,20 +85,21 @@ func Read(path string, init Init) (*Design, error) {
 // A builder makes runs, and reads each mesh and each replayed file only once.
 type builder struct {
 	*reader
-	init    Init
-	dir     string
-	meshes  map[string]*Mesh
-	replays map[recording]*replay
+	ctx      context.Context
+	observer plan.Observer
+	dir      string
+	meshes   map[string]*Mesh
+	replays  map[recording]*replay
 }
 
-func (d *Design) read(init Init) error {
+func (d *Design) read(ctx context.Context, observer plan.Observer) error {
 	file, err := parse(d.Text)
 	if err != nil {
 		return err
 	} else if len(file.settings) == 0 {
 		return errors.New("it has no settings: see docs/experiments.md for an example")
 	}
-	b := builder{&reader{document: file}, init, filepath.Dir(d.Path), map[string]*Mesh{}, map[recording]*replay{}}
+	b := builder{&reader{document: file}, ctx, observer, filepath.Dir(d.Path), map[string]*Mesh{}, map[recording]*replay{}}
 	version := b.field("", "version")
 	version.check(format.Check("the file", int(version.whole(formatVersion, 1, math.MaxInt32)), formatVersion))
 	b.checkKeys()
@@ -145,7 +140,7 @@ func (b *builder) keysOf(table string) []string {
 	kind, _, _ := strings.Cut(table, ".")
 	keys := slices.Clone(ownKeys[kind])
 	if table == "" {
-		for _, flag := range b.init.Flags {
+		for _, flag := range plan.Settings() {
 			keys = append(keys, strings.ReplaceAll(flag, "-", "_"))
 		}
 	}

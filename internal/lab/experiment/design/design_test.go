@@ -1,11 +1,11 @@
 package design
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -14,22 +14,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
-	"github.com/zonecast/zonecast/zones"
 )
-
-// twoSettings stands for init. The command's own tests use the real one.
-var twoSettings = Init{[]string{"size", "protocol"}, func(arguments []string) (plan.Spec, error) {
-	g := config.Geometry{Size: "4"}
-	for _, argument := range arguments {
-		name, value, _ := strings.Cut(argument, "=")
-		*map[string]*string{"--size": &g.Size, "--protocol": &g.Protocol}[name] = value
-	}
-	if size, _ := zones.ParseSize(g.Size); size.Rows*size.Columns > 400 {
-		return plan.Spec{}, errors.New("too large for a test")
-	}
-	layout, err := plan.LatticeLayout(g)
-	return plan.Spec{Layout: layout}, err
-}}
 
 func read(t *testing.T, file string, beside ...string) (*Design, error) {
 	t.Helper()
@@ -39,7 +24,7 @@ func read(t *testing.T, file string, beside ...string) (*Design, error) {
 			t.Fatal(err)
 		}
 	}
-	return Read(filepath.Join(dir, "e.toml"), twoSettings)
+	return Read(t.Context(), filepath.Join(dir, "e.toml"), plan.Observer{})
 }
 
 func mustRead(t *testing.T, file string, beside ...string) *Design {
@@ -54,7 +39,7 @@ func mustRead(t *testing.T, file string, beside ...string) *Design {
 func fault(settings ...string) string { return "[[faults]]\n" + strings.Join(settings, "\n") + "\n" }
 
 func TestFormat1StillReads(t *testing.T) {
-	d, err := Read("testdata/version1.toml", twoSettings)
+	d, err := Read(t.Context(), "testdata/version1.toml", plan.Observer{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,7 +58,7 @@ func TestFormat1StillReads(t *testing.T) {
 
 func TestNodesAreWrittenWithTheLoneWaitThatTheSimulatorGets(t *testing.T) {
 	for given, want := range map[time.Duration]time.Duration{0: 30 * time.Minute, time.Minute: time.Minute} {
-		spec, _ := twoSettings.Spec([]string{"--size=3"})
+		spec, _ := plan.Description{Size: "3"}.Spec(t.Context(), plan.Observer{})
 		spec.HealLone = given
 		m, err := newMesh(spec)
 		if err != nil {
@@ -217,8 +202,10 @@ func FuzzRead(f *testing.F) {
 	fixture, _ := os.ReadFile("testdata/version1.toml")
 	f.Add(string(fixture))
 	f.Add("load = {sources = [['1,1'], 'all']}\nfaults = [{nodes = ['2,2', '3,3'], do = ['cut', 'spam']}]")
+	// It could name any file on this machine, or a mesh that takes minutes to lay out.
+	unsafe := regexp.MustCompile(`file|topology|positions|best|pairs|(?m:^\s*size.*\d{3})`)
 	f.Fuzz(func(t *testing.T, file string) {
-		if strings.Contains(file, "file") { // it could name any on this machine
+		if unsafe.MatchString(file) {
 			t.Skip()
 		}
 		if d, err := read(t, file); err == nil {

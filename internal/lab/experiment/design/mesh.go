@@ -1,8 +1,11 @@
 package design
 
 import (
+	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/zonecast/zonecast/internal/mesh/plan"
 )
 
 var (
@@ -12,10 +15,13 @@ var (
 	hostKeys = []string{"hosts", "hosts_format", "scatter"}
 )
 
+// An initSetting is spelt as on the command line.
+type initSetting struct{ name, text string }
+
 // mesh passes on to init every setting of the top table that is not our own.
 func (b *builder) mesh() *Mesh {
 	var fields []field
-	var arguments []string
+	var settings []initSetting
 	for _, s := range b.settings {
 		if s.table != "" || slices.Contains(ownKeys[""], s.key) || slices.Contains(hostKeys, s.key) {
 			continue
@@ -27,27 +33,33 @@ func (b *builder) mesh() *Mesh {
 		} else if s.key == "peers" {
 			f.fail("peers cannot be set, as each run makes keys of its own")
 		}
-		fields, arguments = append(fields, f), append(arguments, "--"+strings.ReplaceAll(s.key, "_", "-")+"="+given)
+		fields, settings = append(fields, f), append(settings, initSetting{strings.ReplaceAll(s.key, "_", "-"), given})
 	}
 	scatter := b.field("", "scatter")
 	if scatter.set && scatter.text() != "true" && scatter.text() != "false" {
 		scatter.fail("scatter is %.60q: write true or false", scatter.text())
 	}
-	id := strings.Join(arguments, "\x00") + scatter.text()
+	id := fmt.Sprintf("%q %s", settings, scatter.text())
 	if b.meshes[id] != nil || b.err != nil {
 		return b.meshes[id]
 	}
-	m, err := b.initMesh(arguments)
+	m, err := b.initMesh(settings)
 	if err != nil {
-		b.blame(fields, arguments, err).fail("%s", asSettings(err))
+		b.blame(fields, settings, err).fail("%s", asSettings(err))
 		return nil
 	}
 	m.Spec.Scatter, b.meshes[id] = scatter.text() == "true", m
 	return m
 }
 
-func (b *builder) initMesh(arguments []string) (*Mesh, error) {
-	spec, err := b.init.Spec(arguments)
+func (b *builder) initMesh(settings []initSetting) (*Mesh, error) {
+	var d plan.Description
+	for _, s := range settings {
+		if err := d.Set(s.name, s.text); err != nil {
+			return nil, err
+		}
+	}
+	spec, err := d.Spec(b.ctx, b.observer)
 	if err != nil {
 		return nil, err
 	}
@@ -56,9 +68,9 @@ func (b *builder) initMesh(arguments []string) (*Mesh, error) {
 
 // blame finds the setting that an error of init's is about: the last without
 // which it would not arise.
-func (b *builder) blame(fields []field, arguments []string, err error) field {
+func (b *builder) blame(fields []field, settings []initSetting, err error) field {
 	for i, f := range slices.Backward(fields) {
-		if _, without := b.initMesh(slices.Delete(slices.Clone(arguments), i, i+1)); without == nil || without.Error() != err.Error() {
+		if _, without := b.initMesh(slices.Delete(slices.Clone(settings), i, i+1)); without == nil || without.Error() != err.Error() {
 			return f
 		}
 	}
