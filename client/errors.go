@@ -17,7 +17,7 @@ const (
 	ErrInvalid Code = "invalid"
 	// ErrTooLarge means that a value or a batch is over its limit.
 	ErrTooLarge Code = "too_large"
-	// ErrEpoch means that a cursor is from another epoch or mesh.
+	// ErrEpoch means that a cursor is from another epoch or mesh, or has passed values that no longer stand.
 	ErrEpoch Code = "epoch"
 	// ErrStorage means that the node's disk is full, failing or damaged.
 	ErrStorage Code = "storage"

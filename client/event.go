@@ -83,8 +83,8 @@ type line struct {
 	Binary []byte  `json:"value_base64"`
 	Gap    *Gap    `json:"gap"`
 	Cursor *Cursor `json:"cursor"`
-	Notice string  `json:"notice"`
 	Error  *Error  `json:"error"`
+	SetBack
 }
 
 func (l *line) event() Event {

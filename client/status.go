@@ -41,6 +41,12 @@ type Status struct {
 	WidenedZones map[string][]string `json:"widened_zones,omitempty"`
 	EverWidened  map[string][]string `json:"ever_widened,omitempty"`
 
+	// Revision counts from 1, and is 0 from a release that has none. Left is set while the node
+	// waits, with no link, for the next. Unsure is set while it doubts its own numbering.
+	Revision uint64 `json:"revision"`
+	Left     bool   `json:"left,omitempty"`
+	Unsure   bool   `json:"unsure,omitempty"`
+
 	Mesh       string      `json:"mesh,omitempty"`
 	Epoch      uint64      `json:"epoch,omitempty"`
 	Limits     Limits      `json:"limits,omitzero"`
@@ -116,6 +122,12 @@ type Offer struct {
 // Status returns how the node is doing.
 func (c *Client) Status(ctx context.Context) (Status, error) {
 	return call[Status](ctx, c, http.MethodGet, "/v1/status", nil)
+}
+
+// Reload has the node take up the revision, neighbours and key that are in its folder now.
+// Its subscribers and publishers stay. It returns once the node listens again.
+func (c *Client) Reload(ctx context.Context) (Status, error) {
+	return call[Status](ctx, c, http.MethodPost, "/v1/reload", nil)
 }
 
 // Latest returns the last value of one source or, if source is "", of each.

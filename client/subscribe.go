@@ -3,7 +3,6 @@ package client
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -33,15 +32,29 @@ type Selection struct {
 	From uint64 `json:"from,omitempty"`
 	// Cursor, if set, carries on from an earlier subscription.
 	Cursor *Cursor `json:"cursor,omitempty"`
-	// SetBack is for a node that has lost its disk, and so may have given a seq that the cursor has
-	// passed to a second value. The subscription then goes back to that seq, and has a
-	// [Subscription.Notice]. Otherwise it fails with [ErrEpoch].
+	// SetBack lets the subscription go back to seqs that it has passed, and that now stand for other
+	// values: the node has lost its disk, or a repair has dropped lies. See
+	// [Subscription.OnSetBack]. Otherwise it then fails with [ErrEpoch].
 	SetBack bool `json:"-"`
+}
+
+// A SetBack says why a subscription has gone back.
+type SetBack struct {
+	Notice    string      `json:"notice,omitempty"`
+	TakenBack []TakenBack `json:"taken_back,omitempty"`
+}
+
+// TakenBack is the seqs From to To, both included, of which the first was a lie or
+// followed one. Discard them all: the true values come next.
+type TakenBack struct {
+	Source string `json:"source"`
+	From   uint64 `json:"from"`
+	To     uint64 `json:"to"`
 }
 
 // A Cursor is a subscriber's place in every stream. It can be saved as JSON.
 type Cursor struct {
-	// Mesh is the mesh's id. If the node has lost a store, a slash and the new one's name follow.
+	// Mesh is the mesh's id. If the node's store has been lost or repaired, a slash and its new name follow.
 	Mesh  string `json:"mesh"`
 	Epoch uint64 `json:"epoch"`
 	// Next is the first seq not yet seen. A source that it lacks is at its start.
@@ -57,7 +70,8 @@ type Subscription struct {
 	body       io.ReadCloser
 	lines      *bufio.Reader
 	lastSource string
-	notice     string
+	setBack    SetBack // not yet told
+	onSetBack  func(SetBack)
 }
 
 // Subscribe starts following. It returns once the starting point is fixed, so
@@ -90,7 +104,8 @@ func (s *Subscription) connect() error {
 		s.Close()
 		return s.client.lost(s.ctx, io.ErrUnexpectedEOF)
 	}
-	s.selection.Cursor, s.notice = first.Cursor, cmp.Or(first.Notice, s.notice)
+	s.selection.Cursor, s.setBack = first.Cursor, first.SetBack
+	s.OnSetBack(s.onSetBack)
 	return nil
 }
 
@@ -171,10 +186,13 @@ func (s *Subscription) Cursor() Cursor {
 	return cursor
 }
 
-// Notice says, once, that the subscription has been set back.
-func (s *Subscription) Notice() (notice string) {
-	notice, s.notice = s.notice, ""
-	return notice
+// OnSetBack has tell called whenever the subscription goes back, before the next event:
+// at once if it began so, and later from within Events.
+func (s *Subscription) OnSetBack(tell func(SetBack)) {
+	if s.onSetBack = tell; tell != nil && s.setBack.Notice != "" {
+		tell(s.setBack)
+		s.setBack = SetBack{}
+	}
 }
 
 // Buffered reports whether the next event has already arrived. When it has

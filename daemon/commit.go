@@ -102,6 +102,10 @@ func (n *node) settle(r *request) (answered bool) {
 		n.acknowledge(r, first)
 	case r.ctx.Err() != nil:
 		r.done <- r.ctx.Err()
+	case n.reviser.Retired:
+		r.done <- api.Errorf(client.ErrInvalid, "not published, as %s: publish at another", retiredText)
+	case len(r.batch.Values) > n.Limits().MaxBatch: // since a revision lowered it
+		r.done <- checkBatch(r.batch.Values, n.Limits())
 	case n.diskError != nil:
 		r.done <- notStored(n.diskError)
 	case n.cloned():

@@ -87,42 +87,69 @@ func run(ctx context.Context, s setup, options Options, started func(*node)) (er
 	if options.Host != nil && s.Key.Private == nil {
 		s.Key.Peer = options.Host.ID()
 	}
-	links, err := listen(ctx, s, options)
-	if err != nil {
+	n := &node{name: s.Node.Name, label: options.Label, calls: make(chan func()), publisher: newPublisher(s.Node.Mesh.Limits())}
+	if n.links, err = listen(ctx, s, options); err != nil {
 		return err
 	}
-	defer links.Close()
-	values, err := openStore(s)
-	if err != nil {
+	defer func() { n.links.Close() }()
+	if n.store, err = openStore(s); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, values.Close()) }()
-
-	n := newNode(s.Loaded, values, links, options.Label)
-	if err := n.openTally(s.folder); err != nil {
+	defer func() { err = errors.Join(err, n.store.Close()) }()
+	if err := n.enter(s, options); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, n.closeTally()) }()
-	if err := n.openEvidence(s.folder); err != nil {
+	defer func() { err = errors.Join(err, n.closeRecords()) }()
+	defer n.abandonPublishes()
+	if err := cmp.Or(n.heedParting(), serveAPI(ctx, &running, s, n)); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, n.closeEvidence()) }()
-	if err := n.wrap(s.folder, options); err != nil {
-		return err
+	ready := func() {
+		if started(n); options.Ready != nil {
+			options.Ready()
+		}
 	}
-	if err := serveAPI(ctx, &running, s, n); err != nil {
-		return err
+	for n.runLinks(ctx, ready); ctx.Err() == nil; n.runLinks(ctx, func() {}) {
+		if err := n.takeUp(ctx, *n.reviser.next, options); err != nil && ctx.Err() == nil {
+			return err
+		} else if err != nil {
+			break
+		}
 	}
-	features := n.core.Features()
-	links.SetWiped(values.Wiped())
-	running.Go(func() { links.Run(ctx, features) })
-	log.Infof("node %s is listening on %s as %s", s.Node.Name, cmp.Or(s.Node.Listen, "its host"), s.Key.Peer)
-	if started(n); options.Ready != nil {
-		options.Ready()
-	}
-	n.loop()
-	log.Infof("node %s has stopped", s.Node.Name)
+	log.Infof("node %s has stopped", n.name)
 	return nil
+}
+
+// runLinks runs the loop until ctx ends, or the node has other links to make.
+func (n *node) runLinks(ctx context.Context, ready func()) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	ctx, n.reviser.endLinks = context.WithCancel(ctx)
+	defer n.reviser.endLinks()
+	links, features := n.links, n.core.Features()
+	links.SetWiped(n.store.Wiped())
+	running.Go(func() { links.Run(ctx, features) })
+	log.Infof("node %s is listening on %s as %s, in revision %d", n.name, cmp.Or(n.settings.Listen, "its host"), n.reviser.Key.Peer, n.settings.Mesh.Revision())
+	ready()
+	n.reviser.next = nil
+	n.loop()
+}
+
+// takeUp is for a node whose links have ended.
+func (n *node) takeUp(ctx context.Context, next setup, options Options) error {
+	n.awaitCommit()
+	links, err := listen(ctx, next, options)
+	if err != nil {
+		return err
+	}
+	if n.links = links; next.Node.Mesh == n.settings.Mesh {
+		n.relink(next)
+	} else if err := n.closeRecords(); err != nil {
+		return err
+	} else if err := n.enter(next, options); err != nil {
+		return err
+	}
+	return n.heedParting()
 }
 
 // openOnDisk is where tests put a disk that they can break.
@@ -131,7 +158,7 @@ var openOnDisk = store.Open
 func openStore(s setup) (values *store.Store, err error) {
 	mesh := s.Node.Mesh
 	owner := store.Owner{Mesh: mesh.ID, Epoch: mesh.Epoch, Node: s.Position.View.Self}
-	keeping := store.Keeping{History: mesh.History, Stride: mesh.Limits().Stride()}
+	keeping := keepingOf(mesh)
 	if s.folder == "" {
 		values = store.InMemory(owner, keeping)
 	} else if values, err = openOnDisk(s.folder.Data(), owner, keeping); err != nil {

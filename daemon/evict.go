@@ -55,11 +55,11 @@ func (n *node) readmit(q int) {
 
 // SetEvicted implements [api.Witness].
 func (n *node) SetEvicted(ctx context.Context, name string, out bool) error {
-	q := n.linkTo(name)
-	if q < 0 {
-		return api.Errorf(client.ErrInvalid, "%.80q is not a neighbour of %s", name, n.settings.Name)
-	}
 	return n.do(ctx, func() error {
+		q := n.linkTo(name)
+		if q < 0 {
+			return api.Errorf(client.ErrInvalid, "%.80q is not a neighbour of %s", name, n.name)
+		}
 		if n.clerk.folder != "" {
 			if err := evicted.Set(n.clerk.folder, n.names.Name(n.view.Neighbours[q]), out); err != nil {
 				return api.Errorf(client.ErrStorage, "nothing has changed, as the node cannot record it: %v", err)

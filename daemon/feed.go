@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -16,13 +15,14 @@ const maxFeeds = 256
 // A feed is a subscriber's place in the store. Nothing is queued for it, so
 // one that stops reading slows nobody.
 type feed struct {
-	node      *node
-	life      context.Context
-	end       context.CancelFunc
-	start     client.Cursor
-	setBack   string
-	unchecked bool // its cursor was ahead of this node's own values
-	ended     error
+	node       *node
+	life       context.Context
+	end        context.CancelFunc
+	start      client.Cursor
+	setBack    client.SetBack
+	maySetBack bool
+	unchecked  bool // its cursor was ahead of this node's own values
+	ended      error
 
 	only   *zones.Node
 	from   uint64 // where a source that has no place yet begins
@@ -44,11 +44,12 @@ type place struct {
 // Subscribe implements [api.Node].
 func (n *node) Subscribe(ctx context.Context, selection client.Selection) (api.Feed, error) {
 	f := &feed{node: n, from: max(selection.From, 1), places: map[zones.Node]*place{}, filled: make(chan error, 1)}
-	if err := f.choose(selection); err != nil {
-		return nil, err
-	}
+	f.maySetBack = selection.SetBack
 	f.life, f.end = context.WithCancel(ctx)
 	err := n.do(ctx, func() error {
+		if err := f.choose(selection); err != nil {
+			return err
+		}
 		if n.dropEndedFeeds(); len(n.feeds) == maxFeeds {
 			return api.Errorf(client.ErrBusy, "the node already has its limit of %d subscribers", maxFeeds)
 		}
@@ -91,47 +92,6 @@ func (f *feed) choose(selection client.Selection) (err error) {
 	return nil
 }
 
-// storeName is how cursors and receipts name the node's store.
-func (n *node) storeName() string {
-	if name, _ := n.store.Continued(); name != "" {
-		return n.settings.Mesh.ID + "/" + name
-	}
-	return n.settings.Mesh.ID
-}
-
-// checkStore is for a cursor that may have been shown values which then died with this node's
-// disk. Their seqs may now stand for others, which it must not pass over.
-func (f *feed) checkStore(selection client.Selection) error {
-	n, own := f.node, f.places[f.node.view.Self]
-	f.start.Mesh = n.storeName()
-	if own == nil || selection.Cursor.Mesh == "" {
-		return nil
-	}
-	from, followed := n.store.Reused(), f.only == nil || *f.only == n.view.Self
-	switch f.unchecked = followed && own.next > n.ownNext(); {
-	case !followed || n.store.Wiped() && f.unchecked: // it is not checked now, so it keeps the name that it came with
-		f.start.Mesh = selection.Cursor.Mesh
-	case from > 0 && own.next > from && selection.Cursor.Mesh != n.storeName():
-		lost := fmt.Sprintf("%s lost its disk, and numbered its values on from #%d, which the cursor had passed", own.name, from)
-		if !selection.SetBack {
-			return api.Errorf(client.ErrEpoch, "%s: subscribe afresh", lost)
-		}
-		own.next, f.setBack = from, lost+": going back there, so some values may come twice"
-	}
-	return nil
-}
-
-var errRecheck = api.Errorf(client.ErrDown, "the node has resumed its numbering: subscribe again, with the same cursor")
-
-// recheckFeeds is for a node that has just resumed its numbering.
-func (n *node) recheckFeeds() {
-	for _, f := range n.feeds {
-		if f.unchecked {
-			f.ended = errRecheck
-		}
-	}
-}
-
 func (f *feed) begin(selection client.Selection) {
 	for source := range f.node.store.Sources() {
 		if p := f.notice(source); p != nil && selection.Cursor == nil && selection.From == 0 {
@@ -168,7 +128,7 @@ func (f *feed) notice(source zones.Node) *place {
 }
 
 // Start implements [api.Feed].
-func (f *feed) Start() (client.Cursor, string) { return f.start, f.setBack }
+func (f *feed) Start() (client.Cursor, client.SetBack) { return f.start, f.setBack }
 
 // Close implements [api.Feed]. The loop drops the feed in its next turn.
 func (f *feed) Close() { f.end() }

@@ -129,7 +129,7 @@ func (n *Node) explain(ctx context.Context, err error) error {
 	} else if ctx.Err() != nil {
 		return ctx.Err()
 	} else if n.life.Err() != nil {
-		return api.Errorf(client.ErrDown, "node %s has stopped", n.node.settings.Name)
+		return api.Errorf(client.ErrDown, "node %s has stopped", n.node.name)
 	}
 	return err
 }

@@ -3,8 +3,10 @@ package daemon
 import (
 	"context"
 	"runtime"
+	"sync/atomic"
 	"time"
 
+	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/link"
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/store"
@@ -19,6 +21,10 @@ const maxGathered = 64
 // A node is the state that the loop owns. That single goroutine has the protocol
 // and the store to itself; the links and the API reach it through channels.
 type node struct {
+	// The API's goroutines read only these two.
+	name   string
+	limits atomic.Pointer[client.Limits]
+
 	settings config.Node
 	names    zones.Names
 	view     zones.View
@@ -38,20 +44,8 @@ type node struct {
 	clerk      clerk
 	clones     cloneWatch
 	withdrawal withdrawal
+	reviser    reviser
 	diskError  error
-}
-
-func newNode(loaded config.Loaded, values *store.Store, links *link.Manager, label string) *node {
-	view, limits := loaded.Position.View, loaded.Node.Mesh.Limits()
-	core := protocol.New(view, limits, values)
-	if _, seq := values.Continued(); seq > 0 && !values.Wiped() {
-		core.Continue(seq)
-	}
-	return &node{
-		settings: loaded.Node, names: loaded.Position.Names, view: view, label: label, started: time.Now(),
-		core: core, endpoint: core, store: values, links: links,
-		ports: make([]port, len(view.Neighbours)), calls: make(chan func()), publisher: newPublisher(limits),
-	}
 }
 
 // loop runs until the links have shut down. Each turn takes in all that is
@@ -61,9 +55,12 @@ func (n *node) loop() {
 	heartbeat, wake := time.NewTimer(untilHeartbeat()), time.NewTimer(0)
 	defer heartbeat.Stop()
 	defer wake.Stop()
-	defer n.abandonPublishes()
 
 	for events := n.links.Events(); ; {
+		calls := n.calls
+		if n.reviser.next != nil {
+			calls = nil
+		}
 		select {
 		case event, running := <-events:
 			if !running {
@@ -71,7 +68,7 @@ func (n *node) loop() {
 			}
 			n.onLink(event)
 		case <-n.links.Knocks():
-		case call := <-n.calls:
+		case call := <-calls:
 			call()
 		case err := <-n.publisher.written:
 			n.finishCommit(err)
@@ -85,6 +82,7 @@ func (n *node) loop() {
 		case <-wake.C:
 		}
 		n.gather(events)
+		n.noteLate()
 		n.endpoint.Tick(time.Since(n.started))
 		n.playDead()
 		if !n.flushTally() {

@@ -33,6 +33,8 @@ type numbering struct {
 	allMet   time.Time
 	// vettedAt is when its values may leave after a time with no link, at the latest.
 	vettedAt time.Time
+	// vouched is set if they need not wait this time, as it has only come from another revision.
+	vouched bool
 
 	first      uint64 // the first seq since the node started or resumed
 	unused     bool   // it had never published, so it can have forgotten nothing
@@ -49,6 +51,17 @@ type meeting struct {
 	ahead uint64
 	// late is set if values had been acknowledged that no neighbour had vouched for.
 	late bool
+}
+
+// carryOver is for a new revision. A source that its old neighbours had left in no doubt
+// has no need of the new ones' word. Any other asks again.
+func (b *numbering) carryOver(before, links int, wiped bool) {
+	disputed, _ := b.disputed()
+	if b.meetings == nil || wiped || len(disputed) > 0 || b.met < min(before, 2) && !b.unused {
+		*b = numbering{}
+		return
+	}
+	b.meetings, b.met, b.vouched, b.vettedAt = slices.Repeat([]meeting{{over: true}}, links), links, true, time.Time{}
 }
 
 func (n *node) ownNext() uint64 {
@@ -108,9 +121,11 @@ func (n *node) numbered() bool {
 
 // noteFirstLink is for a link that opens when there is no other.
 func (n *node) noteFirstLink() {
-	if unsent, _ := n.core.Overtaken(); unsent > 1 || n.ownNext() > 1 && !n.publisher.numbering.unused {
-		n.publisher.numbering.vettedAt = time.Now().Add(meetGrace)
+	b := &n.publisher.numbering
+	if unsent, _ := n.core.Overtaken(); !b.vouched && (unsent > 1 || n.ownNext() > 1 && !b.unused) {
+		b.vettedAt = time.Now().Add(meetGrace)
 	}
+	b.vouched = false
 }
 
 // vetting keeps the node's values in until two neighbours are level with it, or all have had a

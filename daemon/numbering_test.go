@@ -117,8 +117,10 @@ func TestACursorThatSawValuesWhichDiedIsSetBack(t *testing.T) {
 	}
 	for _, subscription := range []*daemon.Subscription{early, must(source.Subscribe(t.Context(), client.Selection{Cursor: &cursor, SetBack: true}))} {
 		for e, err := range subscription.Events() {
-			if err != nil || string(e.Value) != "501" || !strings.Contains(subscription.Notice(), "lost its disk") {
-				t.Errorf("got %+v, %v, %q", e, err, subscription.Notice())
+			var notice string
+			subscription.OnSetBack(func(why client.SetBack) { notice = why.Notice })
+			if err != nil || string(e.Value) != "501" || !strings.Contains(notice, "lost its disk") {
+				t.Errorf("got %+v, %v, %q", e, err, notice)
 			}
 			break
 		}

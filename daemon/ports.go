@@ -44,7 +44,7 @@ func (n *node) onLink(event link.Event) {
 	q := event.Session.Link
 	p := &n.ports[q]
 	switch {
-	case event.Kind == link.Opened && n.refuses(q): // it was under way, and the manager ends it
+	case event.Kind == link.Opened && (n.refuses(q) || n.reviser.Left): // it was under way, and the manager ends it
 	case event.Kind == link.Opened:
 		if !slices.ContainsFunc(n.ports, func(p port) bool { return p.session != nil }) {
 			n.noteFirstLink()

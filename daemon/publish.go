@@ -6,17 +6,23 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 
+	"golang.org/x/time/rate"
+
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
 	"github.com/zonecast/zonecast/internal/folder/store"
+	"github.com/zonecast/zonecast/protocol"
 )
 
 const maxBatchBytes = 1 << 20
 
 // Limits implements [api.Node].
-func (n *node) Limits() client.Limits {
-	l := n.settings.Mesh.Limits()
-	return client.Limits{MaxValue: l.MaxValue, History: l.History, Rate: l.Rate, MaxBatch: l.MaxBatch(), MaxBatchBytes: maxBatchBytes}
+func (n *node) Limits() client.Limits { return *n.limits.Load() }
+
+func (n *node) setLimits(l protocol.Limits) {
+	n.limits.Store(&client.Limits{MaxValue: l.MaxValue, History: l.History, Rate: l.Rate, MaxBatch: l.MaxBatch(), MaxBatchBytes: maxBatchBytes})
+	n.publisher.rate.SetLimit(rate.Limit(l.Rate))
+	n.publisher.rate.SetBurst(l.History / 2)
 }
 
 // Publish implements [api.Node]. It runs on the publisher's goroutine.

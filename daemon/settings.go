@@ -140,6 +140,7 @@ func (s Settings) config() (config.Node, error) {
 	if n.Mesh, err = s.Mesh.config(); err != nil {
 		return n, err
 	}
+	n.Mesh.Revised, n.Mesh.Repaired = s.file.Mesh.Revised, s.file.Mesh.Repaired
 	if s.Mesh.Graph != nil {
 		err = n.PlaceOn(s.Mesh.Graph)
 	}

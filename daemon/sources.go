@@ -25,12 +25,10 @@ func (n *node) parseSource(name string) (*zones.Node, error) {
 
 // eachSource runs visit in the loop, for the named source or for all.
 func (n *node) eachSource(ctx context.Context, name string, visit func(zones.Node) error) error {
-	only, err := n.parseSource(name)
-	if err != nil {
-		return err
-	}
 	return n.do(ctx, func() error {
-		if only != nil {
+		if only, err := n.parseSource(name); err != nil {
+			return err
+		} else if only != nil {
 			return visit(*only)
 		}
 		for _, source := range n.core.Sources() {

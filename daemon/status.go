@@ -17,6 +17,8 @@ func (n *node) Status(ctx context.Context) (s client.Status, err error) {
 			Mesh: n.settings.Mesh.ID, Epoch: n.settings.Mesh.Epoch, Limits: n.Limits(),
 			Totals: n.totals(), Refused: n.links.Strangers().Problem, Warnings: n.warnings(),
 		}
+		s.Unsure = n.store.Wiped() || n.doubt() != "" || n.cloned()
+		n.showParting(&s)
 		n.showHealing(&s)
 		n.tally.Show(&s)
 		if len(n.clones.witnesses) > 0 && !n.cloned() {

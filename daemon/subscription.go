@@ -26,7 +26,8 @@ type Subscription struct {
 	feed      api.Feed
 	selection client.Selection
 	cursor    client.Cursor
-	notice    string
+	setBack   client.SetBack // not yet told
+	onSetBack func(client.SetBack)
 	ahead     []client.Event
 	err       error // due after those
 }
@@ -45,9 +46,10 @@ func (n *Node) Subscribe(ctx context.Context, selection client.Selection) (*Subs
 }
 
 func (s *Subscription) connect() error {
+	defer s.OnSetBack(s.onSetBack)
 	return s.node.call(s.ctx, func(context.Context) (err error) {
 		if s.feed, err = s.node.node.Subscribe(s.life, s.selection); err == nil {
-			s.cursor, s.notice = s.feed.Start()
+			s.cursor, s.setBack = s.feed.Start()
 		}
 		return err
 	})
@@ -117,8 +119,13 @@ func (s *Subscription) Cursor() client.Cursor {
 	return cursor
 }
 
-// Notice is set if the subscription was set back, as [client.Selection] allows.
-func (s *Subscription) Notice() string { return s.notice }
+// OnSetBack is as [client.Subscription.OnSetBack].
+func (s *Subscription) OnSetBack(tell func(client.SetBack)) {
+	if s.onSetBack = tell; tell != nil && s.setBack.Notice != "" {
+		tell(s.setBack)
+		s.setBack = client.SetBack{}
+	}
+}
 
 // Close ends the subscription.
 func (s *Subscription) Close() { s.close() }

@@ -41,6 +41,7 @@ type tallyKeeper struct {
 // openTally also turns healing on, which needs to know the links of earlier runs.
 func (n *node) openTally(folder config.Folder) (err error) {
 	t := &n.tally
+	*t = tallyKeeper{}
 	if t.folder, t.lossLog.Interval = folder, time.Minute; folder != "" {
 		if t.Tally, err = tally.Read(folder, n.settings.Mesh); err != nil {
 			return err

@@ -74,6 +74,14 @@ func (n *Node) Evict(q int) {
 	n.timeLinks(0)
 }
 
+// Late is for a closed link whose neighbour runs, but in another revision. It gets the
+// longer wait, unless it counts as down already. A liar gains no more by this than by silence.
+func (n *Node) Late(q int) {
+	if h := &n.healing; !h.down.has(q) {
+		h.wasUp.remove(q)
+	}
+}
+
 func (h *healing) on() bool { return h.After > 0 }
 
 func (n *Node) linkUp(q int) {

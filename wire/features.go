@@ -46,9 +46,13 @@ func (h Hello) FrameWith(features Features) []byte {
 	return endFrame(append(append(h.Frame(), featuresMark...), byte(features)))
 }
 
-// FrameOfRun adds a number, other than 0, that its sender drew when it started.
-func (h Hello) FrameOfRun(features Features, run uint64) []byte {
-	return endFrame(binary.BigEndian.AppendUint64(h.FrameWith(features|namesRun), run))
+// FrameOfRun adds a number, other than 0, that its sender drew when it started, and any revision after the first.
+func (h Hello) FrameOfRun(features Features, run, revision uint64) []byte {
+	frame := binary.BigEndian.AppendUint64(h.FrameWith(features|namesRun), run)
+	if revision > 1 {
+		frame = binary.BigEndian.AppendUint64(frame, revision)
+	}
+	return endFrame(frame)
 }
 
 // FeaturesOf returns those that a hello frame's body names.
@@ -60,8 +64,13 @@ func FeaturesOf(hello []byte) Features {
 }
 
 // RunOf returns the run that a hello frame's body names, or 0.
-func RunOf(hello []byte) uint64 {
-	const at = helloSize + len(featuresMark) + 1
+func RunOf(hello []byte) uint64 { return numberAfterFeatures(hello, 0) }
+
+// RevisionOf returns the revision that the sender of a hello frame's body is in.
+func RevisionOf(hello []byte) uint64 { return max(numberAfterFeatures(hello, 1), 1) }
+
+func numberAfterFeatures(hello []byte, index int) uint64 {
+	at := helloSize + len(featuresMark) + 1 + 8*index
 	if FeaturesOf(hello)&namesRun == 0 || len(hello) < at+8 {
 		return 0
 	}

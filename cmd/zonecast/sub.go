@@ -162,14 +162,8 @@ func (p *printer) runUntil(ctx context.Context) error {
 	}
 }
 
-func (p *printer) warnOfSetBack() {
-	if notice := p.subscription.Notice(); notice != "" {
-		warn(notice)
-	}
-}
-
 func (p *printer) run(out io.Writer) error {
-	p.warnOfSetBack()
+	p.subscription.OnSetBack(func(why client.SetBack) { warn(why.Notice) })
 	if err := p.flush(out); err != nil || p.left != nil && len(p.left) == 0 {
 		return err
 	}
@@ -177,7 +171,6 @@ func (p *printer) run(out io.Writer) error {
 		if err != nil {
 			return cmp.Or(p.flush(out), err)
 		}
-		p.warnOfSetBack()
 		p.pending = p.format(event, p.pending)
 		p.left.Pass(event)
 		if event.Gap == nil && p.seen.Add(1) == p.count || p.left != nil && len(p.left) == 0 {

@@ -15,7 +15,7 @@ import (
 
 // subEarlier reads the node's folder, so the node need not be running.
 func subEarlier(ctx context.Context, c *cli.Context, m *mesh.Mesh, member mesh.Member) (err error) {
-	kept, err := store.OpenEarlier(member.Folder.Data(), store.Owner{Mesh: m.Parameters.ID, Epoch: c.Uint64("epoch"), Node: member.Node})
+	kept, err := store.Read(member.Folder.Data(), store.Owner{Mesh: m.Parameters.ID, Epoch: c.Uint64("epoch"), Node: member.Node})
 	if err != nil {
 		return err
 	}

@@ -60,6 +60,7 @@ func metrics(w http.ResponseWriter, s client.Status) {
 		value      uint64
 	}{
 		{"epoch", "The mesh's epoch.", s.Epoch},
+		{"revision", "The revision that the node is in.", s.Revision},
 		{"links", "Neighbours that the node has.", uint64(s.Links)},
 		{"links_up", "Neighbours that the node is linked to.", uint64(s.LinksUp)},
 		{"links_healed", "Links that count as down now.", uint64(len(s.Healed))},

@@ -42,6 +42,7 @@ type Node interface {
 	Latest(ctx context.Context, source string) ([]client.Event, error)
 	Progress(ctx context.Context, source string) ([]client.Progress, error)
 	Status(ctx context.Context) (client.Status, error)
+	Reload(ctx context.Context) error
 }
 
 type server struct {
@@ -61,6 +62,12 @@ func Handler(node Node) http.Handler {
 	mux.Handle("GET /v1/latest", bySource(node.Latest))
 	mux.Handle("GET /v1/progress", bySource(node.Progress))
 	mux.Handle("GET /v1/status", answering(func(_ http.ResponseWriter, r *http.Request) (client.Status, error) {
+		return node.Status(r.Context())
+	}))
+	mux.Handle("POST /v1/reload", answering(func(_ http.ResponseWriter, r *http.Request) (client.Status, error) {
+		if err := node.Reload(r.Context()); err != nil {
+			return client.Status{}, err
+		}
 		return node.Status(r.Context())
 	}))
 	routeEvidence(mux, node)

@@ -15,8 +15,8 @@ const chunkSize = 128 << 10
 
 // A Feed is one subscriber's place in the store.
 type Feed interface {
-	// Start is where the feed begins. The notice says if that is before the cursor given.
-	Start() (_ client.Cursor, notice string)
+	// Start is where the feed begins. The second says why, if that is before the cursor given.
+	Start() (client.Cursor, client.SetBack)
 	// Next waits for events, and passes them to take until that returns
 	// false. An event's value is valid only during that call. Once the
 	// subscription's context has ended, take may still be running.
@@ -41,9 +41,9 @@ func (s server) subscribe(w http.ResponseWriter, r *http.Request) {
 	if r.Method == http.MethodPost {
 		var first struct {
 			Cursor client.Cursor `json:"cursor"`
-			Notice string        `json:"notice,omitempty"`
+			client.SetBack
 		}
-		first.Cursor, first.Notice = feed.Start()
+		first.Cursor, first.SetBack = feed.Start()
 		_ = json.NewEncoder(w).Encode(first) // a failure shows in stream
 	}
 	if err := stream(r.Context(), w, feed); err != nil {

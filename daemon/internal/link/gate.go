@@ -13,6 +13,7 @@ const (
 	evicted reason = 1 << iota
 	playingDead
 	cannotStore
+	left
 )
 
 var errRefused = errors.New("this node keeps it down")
@@ -28,8 +29,11 @@ type gate struct {
 }
 
 func (g *gate) refusal() error {
-	if g.reasons == cannotStore {
+	switch g.reasons {
+	case cannotStore:
 		return errCannotStore
+	case left:
+		return errLeft
 	}
 	return errRefused
 }
@@ -99,5 +103,12 @@ func (m *Manager) PlayDead(q int, dead bool) { m.lines[q].gate.set(playingDead, 
 func (m *Manager) Withdraw(withdrawn bool) {
 	for _, l := range m.lines {
 		l.gate.set(cannotStore, withdrawn)
+	}
+}
+
+// Leave keeps every link down for good, and tells callers that this node is late and not dead.
+func (m *Manager) Leave() {
+	for _, l := range m.lines {
+		l.gate.set(left, true)
 	}
 }

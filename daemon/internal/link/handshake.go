@@ -22,6 +22,11 @@ var errNoHello = fmt.Errorf("it sent no hello within %v", handshakeTimeout)
 // A mismatch is a failure that only a change of configuration can mend.
 type mismatch struct{ error }
 
+func (m mismatch) Unwrap() error { return m.error }
+
+// A late neighbour runs, but is not in this node's revision.
+type late struct{ error }
+
 // explainHandshake names the cause when a transport has failed to secure a connection.
 func explainHandshake(err error) error {
 	if wrong, ok := errors.AsType[sec.ErrPeerIDMismatch](err); ok {
@@ -49,7 +54,7 @@ func (m *Manager) greet(ctx context.Context, conn connection, dialled bool, c *c
 		features |= wire.Cloned
 	}
 	if err == nil {
-		_, err = stream.Write(m.hello.FrameOfRun(features, m.run))
+		_, err = stream.Write(m.hello.FrameOfRun(features, m.run, m.revision))
 	}
 	var theirs []byte
 	if err == nil {
@@ -59,7 +64,9 @@ func (m *Manager) greet(ctx context.Context, conn connection, dialled bool, c *c
 		return nil, 0, cmp.Or(refusalIn(err), fmt.Errorf("it sent no hello: %w", err))
 	}
 	if err := m.hello.Check(theirs); err != nil {
-		awaitClose(stream)
+		if awaitClose(stream); wire.RevisionOf(theirs) != m.revision {
+			err = late{fmt.Errorf("it is in revision %d and this node is in revision %d: run `zonecast apply` to finish the change", wire.RevisionOf(theirs), m.revision)}
+		}
 		return nil, 0, mismatch{fmt.Errorf("refused: %w", err)}
 	}
 	c.run = wire.RunOf(theirs)

@@ -30,6 +30,7 @@ type Settings struct {
 	Listen     string
 	Neighbours []Neighbour
 	Hello      wire.Hello
+	Revision   uint64
 	Shaping    shape.Link
 }
 
@@ -78,6 +79,7 @@ type line struct {
 // A Manager opens sessions and reports what happens on them.
 type Manager struct {
 	hello     wire.Hello
+	revision  uint64
 	features  wire.Features
 	run       uint64 // tells this start of the node from any other
 	wiped     atomic.Bool
@@ -90,7 +92,7 @@ type Manager struct {
 
 func newManager(s Settings, t transport) *Manager {
 	m := &Manager{
-		hello: s.Hello, transport: t, run: rand.Uint64() | 1, knocks: make(chan struct{}),
+		hello: s.Hello, revision: max(s.Revision, 1), transport: t, run: rand.Uint64() | 1, knocks: make(chan struct{}),
 		events:    make(chan Event, 4*len(s.Neighbours)), // one of each kind for each link
 		strangers: newReport("connection refused"),
 	}

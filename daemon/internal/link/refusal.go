@@ -11,10 +11,12 @@ import (
 const (
 	codeCannotStore = 0x5a01
 	codeStuck       = 0x5a02
+	codeLeft        = 0x5a03
 )
 
 var (
 	errCannotStore = fmt.Errorf("%w, as it cannot store", errRefused)
+	errLeft        = fmt.Errorf("%w, as it has left the revision", errRefused)
 	errStuck       = errors.New("this node is stuck: check its disk")
 	errTurnedAway  = mismatch{errors.New("refused: it does not list this node's peer id among its neighbours")}
 )
@@ -26,6 +28,8 @@ func codeOf(why error) uint32 {
 		return codeCannotStore
 	case errors.Is(why, errStuck):
 		return codeStuck
+	case errors.Is(why, errLeft):
+		return codeLeft
 	}
 	return 0
 }
@@ -42,6 +46,8 @@ func refusalIn(err error) error {
 		return errors.New("it cannot write to its disk, and stays away until it can")
 	case gave(codeStuck, codeStuck):
 		return errors.New("it is stuck, as when its disk hangs")
+	case gave(codeLeft, codeLeft):
+		return late{errors.New("it has left its revision, and waits for the next")}
 	}
 	return nil
 }

@@ -18,6 +18,8 @@ type Health struct {
 	Failures uint64
 	Problem  string
 	Mismatch bool
+	// Late is set if the neighbour was last heard of in another revision.
+	Late bool
 	// Cloned is set if two running nodes have the neighbour's key. SeesClone is set if it says so of this node's.
 	Cloned, SeesClone bool
 }
@@ -51,7 +53,7 @@ func (r *report) opened() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.health.Opens++
-	if r.health.Mismatch, r.logged = false, ""; r.lines.Allow() {
+	if r.health.Mismatch, r.health.Late, r.logged = false, false, ""; r.lines.Allow() {
 		log.Infof("%s is up", r.subject)
 	}
 }
@@ -65,6 +67,7 @@ func (r *report) failed(ctx context.Context, err error) {
 	r.health.Failures++
 	r.health.Problem = text.Escape(fmt.Sprintf("%.300s", err)) // it may quote a peer
 	_, r.health.Mismatch = errors.AsType[mismatch](err)
+	_, r.health.Late = errors.AsType[late](err)
 	if r.health.Problem != r.logged && r.lines.Allow() {
 		r.logged = r.health.Problem
 		log.Warnf("%s: %s", r.subject, r.logged)
@@ -93,6 +96,8 @@ func (m *Manager) Health(q int) Health {
 		health.Problem, health.Mismatch = "evicted", false
 	case l.gate.has(cannotStore):
 		health.Problem, health.Mismatch = "this node cannot store, and stays away until it can", false
+	case l.gate.has(left):
+		health.Problem, health.Mismatch = "this node has left its revision", true
 	}
 	health.Cloned, health.SeesClone = l.seat.clonedFor() > 0, l.report.warned(l.seat.taken())
 	return health

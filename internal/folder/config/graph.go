@@ -18,9 +18,8 @@ func (n *Node) PlaceOn(graph zones.Topology) error {
 	if !slices.Equal(p.View.Neighbours, view.Neighbours) {
 		return n.wrongNeighbours(graph, view.Neighbours)
 	}
-	n.Sources, n.Zones, n.Detours = nil, nil, noDetours
-	for source := range zones.Node(graph.Nodes()) {
-		n.Sources = append(n.Sources, graph.Name(source))
+	if n.Zones, n.Detours = nil, noDetours; n.Mesh.Revised == 0 { // after which they may have gaps
+		n.Sources = nodeset.Names(graph, nodeset.All(graph))
 	}
 	if n.Mesh.Protocol == ProtocolFlood {
 		return nil

@@ -34,6 +34,9 @@ const (
 type Mesh struct {
 	ID    string `toml:"id"`
 	Epoch uint64 `toml:"epoch"`
+	// Revised is the revision, or 0 for the first. Repaired is the last that was a repair.
+	Revised  uint64 `toml:"revision,omitempty"`
+	Repaired uint64 `toml:"repaired,omitempty"`
 	Geometry
 	History     int `toml:"history"`
 	MaxValue    int `toml:"max_value"`
@@ -97,6 +100,9 @@ func oneOf(setting, value string, choices ...string) error {
 		setting, value, strings.Join(choices, ", "), text.Nearest(value, choices))
 }
 
+// Revision counts from 1.
+func (m Mesh) Revision() uint64 { return max(m.Revised, 1) }
+
 // Limits returns the parameters that the protocol needs.
 func (m Mesh) Limits() protocol.Limits {
 	return protocol.Limits{MaxValue: m.MaxValue, History: m.History, Rate: m.Rate, Window: m.Window, WindowBytes: m.WindowBytes}
@@ -108,9 +114,13 @@ func (m Mesh) Hello() wire.Hello {
 	if parsed, err := zones.ParseSize(size); err == nil {
 		size = parsed.String()
 	}
-	hello := wire.Hello{Epoch: m.Epoch, Parameters: sha256.Sum256(fmt.Appendf(nil,
+	parameters := fmt.Appendf(nil,
 		"protocol=%s\nshape=%s\nsize=%s\nzones=%s\norder=%d\nhistory=%d\nmax_value=%d\nrate=%d\nwindow=%d\nwindow_bytes=%d\n",
-		m.Protocol, m.Shape, size, m.Zones, m.Order, m.History, m.MaxValue, m.Rate, m.Window, m.WindowBytes))}
+		m.Protocol, m.Shape, size, m.Zones, m.Order, m.History, m.MaxValue, m.Rate, m.Window, m.WindowBytes)
+	if m.Revised > 0 { // so that a release that knows of none refuses the link too
+		parameters = fmt.Appendf(parameters, "revision=%d\nrepaired=%d\n", m.Revised, m.Repaired)
+	}
+	hello := wire.Hello{Epoch: m.Epoch, Parameters: sha256.Sum256(parameters)}
 	id, _ := hex.DecodeString(m.ID) // Check has seen it
 	copy(hello.Mesh[:], id)
 	return hello
@@ -124,6 +134,9 @@ func (m Mesh) Check() error {
 	if m.Epoch < 1 || m.Epoch > wire.MaxSeq {
 		return fmt.Errorf("epoch is %d: it counts from 1, up to %d", m.Epoch, uint64(wire.MaxSeq))
 	}
+	if m.Revised == 1 || m.Revised > wire.MaxSeq || m.Repaired > m.Revised {
+		return errors.New("revision and repaired are for `zonecast apply` to set: put back what it wrote")
+	}
 	return cmp.Or(m.Limits().Check(), m.Geometry.Check())
 }
 
@@ -135,7 +148,7 @@ type meshFile struct {
 // ReadMesh reads a mesh.toml.
 func ReadMesh(path string) (Mesh, error) {
 	var file meshFile
-	if err := decode(path, formatVersion, &file); err != nil {
+	if err := decode(path, meshVersion, &file); err != nil {
 		return Mesh{}, err
 	}
 	if err := file.Mesh.Check(); err != nil {
@@ -146,5 +159,9 @@ func ReadMesh(path string) (Mesh, error) {
 
 // Encode returns the text of a mesh.toml.
 func (m Mesh) Encode() []byte {
-	return encode("# A record of this mesh's parameters. Each node reads the copy in its node.toml.\n", meshFile{formatVersion, m})
+	version := formatVersion
+	if m.Revised > 0 {
+		version = meshVersion
+	}
+	return encode("# A record of this mesh's parameters. Each node reads the copy in its node.toml.\n", meshFile{version, m})
 }

@@ -22,6 +22,7 @@ type Node struct {
 	HealFirst LongWait `toml:"heal_first,omitempty"`
 	HealLone  LongWait `toml:"heal_lone,omitempty"`
 	// Sources, Detours and Zones are given on a graph, where they cannot be derived.
+	// A source's number is its place in Sources, which a node that is removed keeps.
 	Sources    []string    `toml:"sources,omitempty"`
 	Detours    Detours     `toml:"detours,omitempty"`
 	Mesh       Mesh        `toml:"mesh"`
@@ -70,8 +71,10 @@ func (n Node) Encode() []byte {
 func (n Node) version() int {
 	multiaddrs := isMultiaddr(n.Listen) || slices.ContainsFunc(n.Neighbours, func(q Neighbour) bool { return isMultiaddr(q.Address) })
 	switch {
-	case n.HealLone != 0:
+	case n.Mesh.Revised > 0:
 		return nodeVersion
+	case n.HealLone != 0:
+		return loneVersion
 	case multiaddrs || n.Heal != Off || n.HealFirst != 0 || n.Detours != "":
 		return healingVersion
 	}

@@ -15,7 +15,9 @@ import (
 const (
 	formatVersion  = 1
 	healingVersion = 2 // which added healing and multiaddrs to node.toml
-	nodeVersion    = 3 // which added heal_lone
+	loneVersion    = 3 // which added heal_lone
+	nodeVersion    = 4 // which added revisions
+	meshVersion    = 2 // which added them to mesh.toml
 	maxFileSize    = 16 << 20
 )
 

@@ -37,3 +37,6 @@ func Write(folder config.Folder, node config.Node, accounts []evidence.Account) 
 	data, _ := json.Marshal(t) // strings and numbers cannot fail
 	return durable.WriteFile(pathIn(folder), append(data, '\n'), 0o600)
 }
+
+// Clear is for evidence that a repair has dealt with.
+func Clear(folder config.Folder) error { return durable.Remove(pathIn(folder)) }

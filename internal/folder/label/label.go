@@ -1,5 +1,5 @@
 // Package label records that a node has run as Byzantine. Its lies outlast its
-// process, so an audit must know of them until the epoch is raised.
+// process, so an audit must know of them until a repair or a new epoch.
 package label
 
 import (
@@ -29,6 +29,9 @@ func Write(folder config.Folder, epoch uint64) error {
 	data, _ := json.Marshal(file{formatVersion, epoch}) // numbers cannot fail
 	return durable.WriteFile(pathIn(folder), append(data, '\n'), 0o600)
 }
+
+// Clear is for a node whose lies have been repaired.
+func Clear(folder config.Folder) error { return durable.Remove(pathIn(folder)) }
 
 // Has reports whether the folder's node has run as Byzantine in an epoch.
 func Has(folder config.Folder, epoch uint64) (bool, error) {

@@ -127,7 +127,7 @@ func TestAnEarlierEpochIsReadAndLeftAsItIs(t *testing.T) {
 	_, err := s.journal.file.WriteAt([]byte("torn"), int64(s.journal.written))
 	check(t, err)
 	before := files(t, root)
-	earlier, err := OpenEarlier(root, owner)
+	earlier, err := Read(root, owner)
 	check(t, err)
 	if held := heldOf(t, earlier, 0); len(held) != 110 {
 		t.Errorf("it holds %d", len(held))
@@ -138,7 +138,7 @@ func TestAnEarlierEpochIsReadAndLeftAsItIs(t *testing.T) {
 			t.Errorf("%s has changed", name)
 		}
 	}
-	if _, err := OpenEarlier(root, Owner{Mesh: "m", Epoch: 7, Node: own}); err == nil || !strings.Contains(err.Error(), "nothing of epoch 7") {
+	if _, err := Read(root, Owner{Mesh: "m", Epoch: 7, Node: own}); err == nil || !strings.Contains(err.Error(), "nothing of epoch 7") {
 		t.Errorf("got %v", err)
 	}
 }

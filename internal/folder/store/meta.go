@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path"
 	"path/filepath"
 
@@ -36,6 +37,9 @@ type meta struct {
 	Name      string `json:"name,omitempty"`
 	// Reused is the lowest seq that may have stood for another value in a store of another name.
 	Reused uint64 `json:"reused,omitempty"`
+	// Checked is the last repair that the store has been through, and TakenBack what repairs have dropped.
+	Checked   uint64                    `json:"checked,omitempty"`
+	TakenBack map[zones.Node][]takeBack `json:"taken_back,omitempty"`
 }
 
 func (m meta) encode() []byte {
@@ -131,6 +135,7 @@ func (s *Store) readMeta(owner Owner) error {
 	if err := cmp.Or(err, json.Unmarshal(data, &m)); err != nil {
 		return &DamageError{Path: shown, Cause: err}
 	}
+	maps.DeleteFunc(m.TakenBack, func(_ zones.Node, all []takeBack) bool { return len(all) == 0 })
 	if m.Owner != owner {
 		return fmt.Errorf("%s belongs to another node or mesh: put this node's data folder back, or move that one away", shown)
 	}

@@ -42,10 +42,9 @@ func InMemory(owner Owner, k Keeping) *Store {
 }
 
 func newStore(d disk, root string, owner Owner, k Keeping) *Store {
-	return &Store{
-		disk: d, root: root, dir: epochDir(root, owner.Epoch), meta: meta{Owner: owner},
-		keeping: k, span: uint64(max(k.Stride, minSpan)), streams: map[zones.Node]*stream{},
-	}
+	s := &Store{disk: d, root: root, dir: epochDir(root, owner.Epoch), meta: meta{Owner: owner}, streams: map[zones.Node]*stream{}}
+	s.Keep(k)
+	return s
 }
 
 func openOn(d disk, root string, owner Owner, k Keeping) (*Store, error) {
@@ -79,18 +78,25 @@ func (s *Store) recoverSegments() error {
 	}
 	var buf []byte
 	for _, source := range slices.Sorted(maps.Keys(firsts)) {
-		var found []survey
-		for _, first := range slices.Sorted(slices.Values(firsts[source])) {
-			if buf, err = readFile(s.disk, s.segmentName(source, first), buf); err != nil {
-				return err
-			}
-			found = append(found, s.survey(source, first, buf))
+		if s.ownOnly && source != s.meta.Node {
+			continue
 		}
-		if err := s.recoverStream(s.stream(source), found); err != nil {
+		if err := s.recoverSource(source, slices.Sorted(slices.Values(firsts[source])), &buf); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *Store) recoverSource(source zones.Node, firsts []uint64, buf *[]byte) (err error) {
+	var found []survey
+	for _, first := range firsts {
+		if *buf, err = readFile(s.disk, s.segmentName(source, first), *buf); err != nil {
+			return err
+		}
+		found = append(found, s.survey(source, first, *buf))
+	}
+	return s.recoverStream(s.stream(source), found)
 }
 
 // A survey is what the whole blocks at the start of a segment hold.
@@ -175,9 +181,9 @@ func (s *Store) recoverStream(st *stream, found []survey) error {
 	st.raiseFloor(st.floor)
 
 	if damage != nil && own {
-		log.Warnf("dropping a torn write from the end of %s", damage.Path)
+		s.warnf("dropping a torn write from the end of %s", damage.Path)
 	} else if damage != nil {
-		log.Warnf("%s; dropping that source's values from #%d on, to fetch them again from the neighbours", damage.place(), st.next)
+		s.warnf("%s; dropping that source's values from #%d on, to fetch them again from the neighbours", damage.place(), st.next)
 	}
 	for i, segment := range slices.Backward(found) {
 		if segment.fault != nil || kept[i] == 0 {
@@ -208,10 +214,10 @@ func (s *Store) recoverJournal() (err error) {
 		return err
 	}
 	if errors.Is(fault, errTorn) {
-		log.Warnf("dropping a torn write from the end of %s", s.disk.path(name))
+		s.warnf("dropping a torn write from the end of %s", s.disk.path(name))
 	} else {
 		damage := DamageError{Path: s.disk.path(name), Offset: int64(whole), Cause: fault}
-		log.Warnf("%s; dropping the rest, to fetch it again from the neighbours", damage.place())
+		s.warnf("%s; dropping the rest, to fetch it again from the neighbours", damage.place())
 	}
 	return s.journal.file.Truncate(int64(whole))
 }

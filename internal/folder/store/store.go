@@ -43,6 +43,7 @@ type Store struct {
 	wiped      bool
 	reached    uint64 // what the numbering file says
 	unfinished bool   // a Commit was prepared, and not finished
+	ownOnly    bool   // the other sources' segments have not been read
 }
 
 type failedRead struct {
@@ -167,6 +168,9 @@ func (s *Store) Value(source zones.Node, seq uint64) ([]byte, bool) {
 	}
 	return value, err == nil
 }
+
+// Keep changes how many values are held, from each source's next value on.
+func (s *Store) Keep(k Keeping) { s.keeping, s.span = k, uint64(max(k.Stride, minSpan)) }
 
 // Appended counts the values since Open.
 func (s *Store) Appended() uint64 { return s.appended }

@@ -88,6 +88,30 @@ func (t Tally) Write(folder config.Folder, mesh config.Mesh) error {
 	return durable.WriteFile(pathIn(folder), append(data, '\n'), 0o600)
 }
 
+// Repaired returns the tally of a node that has these neighbours after a repair. Unless that was
+// whole, lies that crossed a widened border may remain, and the zones may have other names by now.
+// After a false floor, the skips cannot be told from real ones.
+func (t Tally) Repaired(neighbours []string, whole, falseFloor bool) Tally {
+	after := t
+	if falseFloor {
+		after = Tally{Unvouched: t.Unvouched}
+	}
+	after.Healed, after.Widened, after.Down = nil, map[string][]string{}, map[string]time.Duration{}
+	for _, name := range neighbours {
+		waited, down := t.Down[name]
+		if down {
+			after.Down[name] = waited
+		}
+		if down || !whole && slices.Contains(t.Healed, name) {
+			after.Healed = append(after.Healed, name)
+		}
+		if !whole && len(t.Widened[name]) > 0 {
+			after.Widened[name] = []string{guarantee.EveryZone}
+		}
+	}
+	return after
+}
+
 // Show puts the tally in a node's status.
 func (t Tally) Show(s *client.Status) {
 	s.Skipped, s.SkippedAway, s.EverHealed, s.EverWidened = t.Away+t.Behind+t.Maybe, t.Away, slices.Clone(t.Healed), maps.Clone(t.Widened)

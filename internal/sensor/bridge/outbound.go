@@ -38,9 +38,6 @@ func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
 		return nil, o.explain(err)
 	}
 	defer subscription.Close()
-	if notice := subscription.Notice(); notice != "" {
-		log.Warn(notice)
-	}
 	start := subscription.Cursor()
 	o.cursor = &start
 	o.session, err = s.openSession(s.clientID("out", s.Out))
@@ -48,7 +45,11 @@ func newOutbound(ctx context.Context, s *site) (o *outbound, err error) {
 }
 
 func (o *outbound) subscribe(ctx context.Context) (*client.Subscription, error) {
-	return o.node.Subscribe(ctx, client.Selection{Cursor: o.cursor, All: o.All && o.cursor == nil, SetBack: true})
+	subscription, err := o.node.Subscribe(ctx, client.Selection{Cursor: o.cursor, All: o.All && o.cursor == nil, SetBack: true})
+	if err == nil {
+		subscription.OnSetBack(func(why client.SetBack) { log.Warn(why.Notice) })
+	}
+	return subscription, err
 }
 
 func (o *outbound) explain(err error) error {
@@ -110,9 +111,6 @@ func (o *outbound) forward(ctx context.Context, c *connection) (err error) {
 		}
 		if subscription.Buffered() && f.unsaved < maxInFlight {
 			continue
-		}
-		if notice := subscription.Notice(); notice != "" {
-			log.Warn(notice)
 		}
 		if f.land() { // so that it has the name of the node's store, and any setback
 			*o.cursor = subscription.Cursor()

@@ -44,7 +44,7 @@ func (f *Follower) CatchUp(ctx context.Context) (err error) {
 	return f.read(ctx, false)
 }
 
-// Follow carries on after CatchUp, through restarts and new epochs, until the context ends.
+// Follow carries on after CatchUp, until the context ends. It reads all afresh after a new epoch, or a repair that has taken values back.
 func (f *Follower) Follow(ctx context.Context) error {
 	for {
 		err := f.read(ctx, true)
@@ -58,7 +58,7 @@ func (f *Follower) Follow(ctx context.Context) error {
 }
 
 func (f *Follower) read(ctx context.Context, forever bool) error {
-	subscription, err := f.Node.Subscribe(ctx, client.Selection{Source: f.Source, All: true, Cursor: f.cursor, SetBack: true})
+	subscription, err := f.Node.Subscribe(ctx, client.Selection{Source: f.Source, All: true, Cursor: f.cursor})
 	if err != nil {
 		return err
 	}

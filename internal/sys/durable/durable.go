@@ -35,6 +35,16 @@ func WriteFile(path string, data []byte, mode os.FileMode) error {
 	return Sync(filepath.Dir(path))
 }
 
+// Remove deletes a file for good, if it is there.
+func Remove(path string) error {
+	if err := os.Remove(path); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return Sync(filepath.Dir(path))
+}
+
 // Sync waits until a file's contents, or a folder's entries, are on disk.
 func Sync(path string) error {
 	file, err := os.Open(path)
