@@ -116,7 +116,7 @@ func TestEveryMistakeHasItsLine(t *testing.T) {
 		fault(`node = "2,2"`, `do = "resume"`):            "line 3: cannot resume 2,2 at 0s: it is not paused",
 		fault(`node = "2,2"`, `do = "mend"`):              "line 3: cannot mend 2,2 at 0s: it has not been cut",
 		fault(`node = "1,1"`, `do = "forge"`):             "every source is Byzantine",
-		fault(`random = 16`, `do = "kill"`):               "line 2: random is 16, but at 0s only 15",
+		fault(`random = 64`, `do = "kill"`):               "line 2: random is 64, but at 0s only 63",
 		kill + kill:                                       "line 6: cannot kill 2,2 at 0s: it has been killed",
 		kill + "at = '11s'":                               "line 4: the fault at 11s comes after the load has ended",
 		kill + "random = 1":                               "line 2: a fault takes exactly one of",
