@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"os"
 	"runtime/debug"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -26,6 +27,9 @@ func routesOf(c *cli.Context, d *design.Design) ([]host.Route, error) {
 	case path != "":
 		list, err := hostfile.Read(path, format)
 		remark(list.Notes, list.Warnings)
+		if slices.ContainsFunc(list.Hosts, func(h hostfile.Host) bool { return len(h.Nodes) > 0 }) {
+			warn("an experiment shares nodes out by slots, so the nodes that " + path + " gives its hosts have no effect")
+		}
 		var routes []host.Route
 		for _, h := range list.Hosts {
 			routes = append(routes, host.SSH(h, cmp.Or(c.String("remote-binary"), self), cmp.Or(c.String("remote-binary"), "zonecast")))

@@ -14,17 +14,19 @@ type inventory struct {
 	// hosts and groups hold variables, and parents the groups that each is in.
 	hosts, groups             map[string]variables
 	hostParents, groupParents map[string][]string
-	steps                     int
+	claims                    map[string][]Claim
+	// line is the one being read.
+	line, steps int
 }
 
 type variables map[string]string
 
 func newInventory() *inventory {
-	return &inventory{hosts: map[string]variables{}, groups: map[string]variables{}, hostParents: map[string][]string{}, groupParents: map[string][]string{}}
+	return &inventory{claims: map[string][]Claim{}, hosts: map[string]variables{}, groups: map[string]variables{}, hostParents: map[string][]string{}, groupParents: map[string][]string{}}
 }
 
 func (v variables) set(key, value string) {
-	if strings.HasPrefix(key, "ansible_") {
+	if strings.HasPrefix(key, "ansible_") || key == "nodes" {
 		v[strings.NewReplacer("ssh_host", "host", "ssh_user", "user", "ssh_port", "port").Replace(key)] = value
 	}
 }
@@ -54,6 +56,10 @@ func (inv *inventory) addHosts(pattern, group string, own variables) error {
 		}
 		for _, key := range []string{"ansible_host", "ansible_user", "ansible_port"} {
 			inv.hosts[name][key] = cmp.Or(own[key], inv.hosts[name][key])
+		}
+		// A host in two groups may have its variables in both.
+		if nodes := own["nodes"]; nodes != "" && !slices.ContainsFunc(inv.claims[name], func(c Claim) bool { return c.Text == nodes }) {
+			inv.claims[name] = append(inv.claims[name], Claim{inv.line, nodes})
 		}
 		inv.hostParents[name] = append(inv.hostParents[name], group)
 	}
@@ -90,7 +96,7 @@ func (r *reader) addInventory(inv *inventory) error {
 		maps.Copy(others, group)
 	}
 	maps.DeleteFunc(others, func(key, _ string) bool {
-		return key == "ansible_host" || key == "ansible_user" || key == "ansible_port"
+		return key == "ansible_host" || key == "ansible_user" || key == "ansible_port" || key == "nodes"
 	})
 	if len(others) > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the mesh's inventory keeps each host's address, user and port, but not %.200s: give the playbook those with -e",
@@ -101,6 +107,8 @@ func (r *reader) addInventory(inv *inventory) error {
 
 func (inv *inventory) host(name string) (h Host, err error) {
 	h.Address, h.SSHPort, err = parseEndpoint(name)
+	h.call(cmp.Or(h.Address, name))
+	h.Nodes = inv.claims[name]
 	if address := inv.lookUp(name, "ansible_host"); address != "" {
 		h.Address, _, err = parseEndpoint(address)
 	}
@@ -117,6 +125,7 @@ func (r *reader) readINI(lines []line) error {
 	inv, group, kind := newInventory(), "ungrouped", ""
 	for _, l := range lines {
 		fields := splitOutside(l.text, " \t")
+		inv.line = l.number
 		switch heading := strings.Trim(l.text, "[]"); {
 		case len(fields) == 0:
 		case l.text == "["+heading+"]" && !isIP(heading):

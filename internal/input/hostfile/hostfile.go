@@ -18,6 +18,8 @@ const (
 	maxHosts     = 1 << 16
 	// maxMentions bounds the hosts that a file names, counting repeats and ranges.
 	maxMentions = 1 << 20
+	// maxNames bounds the names that are kept of one host.
+	maxNames = 256
 )
 
 // A Host is a machine. Whatever its file does not say is zero, but for Slots.
@@ -34,10 +36,15 @@ type Host struct {
 	SSHPort int
 	// Slots is the host's share of the work, at least 1.
 	Slots int
+	// Names are all that the file calls it, in lower case.
+	Names []string
+	// Nodes are those that the file gives it.
+	Nodes []Claim
 }
 
 // A List is the hosts of a file, in its order and each once.
 type List struct {
+	Path  string
 	Hosts []Host
 	// Notes say what was read and skipped, and Warnings where a line could have
 	// meant something else. Both quote the file.
@@ -116,7 +123,7 @@ func Read(path, format string) (List, error) {
 	if err != nil {
 		return List{}, err
 	}
-	r := reader{format: format, chosen: format != "", index: map[endpoint]int{}}
+	r := reader{List: List{Path: path}, format: format, chosen: format != "", index: map[endpoint]int{}}
 	if err := r.read(path, all); err != nil {
 		if strings.HasPrefix(err.Error(), "line ") {
 			return List{}, fmt.Errorf("%s %w", path, err)
@@ -178,6 +185,7 @@ func (r *reader) add(h Host) error {
 		return fmt.Errorf("no neighbour can dial %s: give the host's own address, then listen=%[1]s", h.Address)
 	}
 	h.Slots = max(h.Slots, 1)
+	h.call(h.Address)
 	key := endpoint{h.Address, h.Port, h.SSHPort}
 	i, repeated := r.index[key]
 	switch {
@@ -185,11 +193,14 @@ func (r *reader) add(h Host) error {
 		return errTooMany
 	case !repeated:
 		r.index[key], r.Hosts = len(r.Hosts), append(r.Hosts, h)
+		return nil
 	case r.Hosts[i].Listen != h.Listen || r.Hosts[i].ListenPort != h.ListenPort || r.Hosts[i].User != h.User:
 		return fmt.Errorf("%s is listed twice, with different settings: remove one, or give it another port", h.Address)
 	case r.format != formatAnsible && r.format != formatEtc:
 		r.Hosts[i].Slots += h.Slots
 	}
+	r.Hosts[i].call(h.Names...)
+	r.Hosts[i].Nodes = append(r.Hosts[i].Nodes, h.Nodes...)
 	return nil
 }
 

@@ -24,9 +24,10 @@ func (r *reader) readList(lines []line) error {
 }
 
 func (r *reader) readLine(l line) error {
-	fields := splitOutside(l.text, " \t,;")
-	hosts := 1
-	if strings.ContainsAny(l.text, ",;") {
+	rest, claims := cutNodes(l)
+	fields := splitOutside(rest, " \t,;")
+	hosts, alias := 1, ""
+	if strings.ContainsAny(rest, ",;") {
 		for hosts < len(fields) && !isDigits(fields[hosts]) && !strings.Contains(fields[hosts], "=") {
 			hosts++
 		}
@@ -36,6 +37,7 @@ func (r *reader) readLine(l line) error {
 	} else if hosts == 2 && isIP(fields[0]) != isIP(fields[1]) && !r.chosen {
 		r.doubt(l, "it as one host's name and address", "--hosts-format list takes them as two hosts")
 		name := slices.IndexFunc(fields, func(field string) bool { return !isIP(field) })
+		alias = fields[name]
 		fields, hosts = slices.Delete(fields, name, name+1), 1
 	}
 	for _, pattern := range fields[:hosts] {
@@ -45,7 +47,8 @@ func (r *reader) readLine(l line) error {
 		}
 		for _, name := range names {
 			h, err := r.parseHost(l, name, fields[hosts:])
-			if err == nil {
+			if h.Nodes = slices.Clip(claims); err == nil {
+				h.call(alias)
 				err = r.add(h)
 			}
 			if err != nil {
@@ -122,7 +125,8 @@ func (r *reader) placeNumber(l line, h *Host, number int) {
 }
 
 func isEtcHostsLine(l line) bool {
-	fields := strings.Fields(l.text)
+	rest, _ := cutNodes(l)
+	fields := strings.Fields(rest)
 	return len(fields) > 1 && isIP(fields[0]) &&
 		!slices.ContainsFunc(fields[1:], func(name string) bool { return !isHostName(name) || isIP(name) || isDigits(name) })
 }
@@ -143,14 +147,17 @@ func (r *reader) readEtcHosts(lines []line) error {
 			}
 			continue
 		}
-		fields := strings.Fields(l.text)
+		rest, claims := cutNodes(l)
+		fields := strings.Fields(rest)
 		ip, _ := parseIP(fields[0])
 		if isStandardLine(l) || ip.IsLoopback() && remote || ip.IsUnspecified() || named[fields[1]] {
 			skipped = append(skipped, fields[0])
 			continue
 		}
 		named[fields[1]] = true
-		if err := r.add(Host{Address: ip.String()}); err != nil {
+		h := Host{Address: ip.String(), Nodes: claims}
+		h.call(fields[1:]...)
+		if err := r.add(h); err != nil {
 			return l.blame(err)
 		}
 	}

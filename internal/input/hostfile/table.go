@@ -16,6 +16,8 @@ type header struct {
 	titles    []string
 	// addresses are the columns that could say where a host is, the best first.
 	addresses []int
+	// nodes is the column that gives a host its nodes, if there is one.
+	nodes []int
 }
 
 func (h header) cells(l line) []string {
@@ -65,10 +67,19 @@ func findHeader(lines []line) (h header, at int, found bool) {
 			"primaryip", "publicip", "publicipaddress", "externalip", "address", "addr", "networkaddress", "ipv6",
 			"fqdn", "dnsname", "hostname", "hostnames", "host", "hosts", "nodename", "nodelist", "nodes", "node", "machine", "server", "name")
 		if len(h.addresses) > 0 && h.heads(lines[at+1:]) && (at == 0 || len(h.titles) > 1 || strings.Contains(lines[0].text, " ")) {
-			return h, at, true
+			return h.withNodes(), at, true
 		}
 	}
 	return header{}, 0, false
+}
+
+// withNodes finds the column of nodes. One of that title may also hold the
+// addresses, or be Slurm's count of the machines in a node list.
+func (h header) withNodes() header {
+	if nodes := h.columns("nodes"); len(nodes) > 0 && nodes[0] != h.addresses[0] && len(h.columns("nodelist", "hostnames")) == 0 {
+		h.nodes, h.addresses = nodes, slices.DeleteFunc(h.addresses, func(i int) bool { return i == nodes[0] })
+	}
+	return h
 }
 
 // heads tells a header from a host that is called "server", or "node" with settings.
@@ -115,6 +126,9 @@ func (r *reader) readTable(lines []line) error {
 
 func (r *reader) readRow(h header, l line) error {
 	cells := h.cells(l)
+	if last := len(h.titles) - 1; h.delimiter == ' ' && slices.Contains(h.nodes, last) && len(cells) >= last { // any number of nodes
+		cells = append(cells[:last], strings.Join(cells[last:], " "))
+	}
 	if h.delimiter == ' ' && len(cells) < len(h.titles) && len(h.titles) <= 3 || h.delimiter != ' ' && len(cells) > len(h.titles) {
 		return fmt.Errorf("%.60q has %d columns, and the header %d", l.text, len(cells), len(h.titles))
 	}
@@ -153,6 +167,13 @@ func (r *reader) readRow(h header, l line) error {
 	}
 	if err != nil {
 		return err
+	}
+	for _, column := range h.columns("name", "hostname", "host", "node", "nodename", "fqdn") {
+		name, _ := first([]int{column})
+		host.call(name)
+	}
+	if nodes, _ := first(h.nodes); nodes != "" {
+		host.Nodes = []Claim{{l.number, nodes}}
 	}
 	return r.add(host)
 }

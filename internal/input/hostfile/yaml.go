@@ -31,10 +31,10 @@ func (r *reader) readYAML(path string) error {
 	if err != nil {
 		return err
 	}
-	inv, number := newInventory(), 0
+	inv := newInventory()
 	var open []yamlKey
 	for whole := range strings.Lines(strings.TrimPrefix(string(source), "\ufeff")) {
-		number++
+		inv.line++
 		s, _, _ := strings.Cut(" "+whole, " #")
 		text := strings.TrimSpace(s)
 		if text == "" || text == "---" || text == "..." {
@@ -42,13 +42,18 @@ func (r *reader) readYAML(path string) error {
 		}
 		indent := strings.Index(s, text)
 		open = slices.DeleteFunc(open, func(k yamlKey) bool { return k.indent >= indent && (k.indent > indent || text[0] != '-') })
-		if len(open) > 0 && open[len(open)-1].hasValue {
+		if last := len(open) - 1; last >= 3 && open[last].name == "nodes" && open[last-2].name == "hosts" { // a list, or a long value
+			if err := inv.addKey(open, strings.TrimPrefix(text, "- ")); err != nil {
+				return line{number: inv.line}.blame(err)
+			}
+			continue
+		} else if last >= 0 && open[last].hasValue {
 			continue
 		}
 		name, value := cutKey(text)
 		open = append(open, yamlKey{indent, name, value != ""})
 		if err := inv.addKey(open, value); err != nil {
-			return line{number: number}.blame(err)
+			return line{number: inv.line}.blame(err)
 		}
 		if text[0] == '-' {
 			open = open[:len(open)-1]

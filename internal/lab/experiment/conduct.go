@@ -92,7 +92,7 @@ func (c conductor) layOut(ctx context.Context, draft string) (folders []live.Fol
 		return err
 	})
 	defer os.RemoveAll(draft)
-	spec.HostsFile, spec.HostsFormat = filepath.Join(draft, "hosts"), "ports"
+	spec.HostsFile, spec.HostsFormat, spec.HostsInOrder = filepath.Join(draft, "hosts"), "ports", true
 	if err := cmp.Or(err, os.Mkdir(draft, 0o700), os.WriteFile(spec.HostsFile, []byte(strings.Join(lines, "\n")), 0o600)); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"net"
+	"slices"
 	"strconv"
 
 	"github.com/zonecast/zonecast/internal/input/hostfile"
@@ -24,38 +25,41 @@ func (s assignment) at(address string, firstPort int) string {
 	return net.JoinHostPort(address, strconv.Itoa(firstPort+s.rank))
 }
 
-func (b *Blueprint) assignHosts() (err error) {
-	t := b.spec.Topology
+func (b *Blueprint) assignHosts() error {
+	owners := make([]int, b.spec.Topology.Nodes())
 	switch {
 	case b.spec.HostsFile != "":
-		b.HostList, err = hostfile.Read(b.spec.HostsFile, b.spec.HostsFormat)
-		b.hosts = settle(b.HostList.Hosts, cmp.Or(b.spec.Port, defaultPort))
+		var err error
+		if owners, err = b.seatOnHosts(); err != nil {
+			return err
+		}
 	case b.spec.HostsFormat != "":
-		err = errors.New("--hosts-format says how to read a file: give --hosts too")
+		return errors.New("--hosts-format says how to read a file: give --hosts too")
 	case b.spec.Scatter:
-		err = errors.New("there are no hosts to scatter over: give --hosts too")
+		return errors.New("there are no hosts to scatter over: give --hosts too")
 	default:
-		b.hosts = []host{{Host: hostfile.Host{Address: loopback, Listen: loopback, Port: b.spec.Port, ListenPort: b.spec.Port, Slots: 1}}}
+		b.hosts = []*host{{Host: hostfile.Host{Address: loopback, Listen: loopback, Port: b.spec.Port, ListenPort: b.spec.Port, Slots: 1}}}
 	}
-	if err != nil {
-		return err
-	}
-	if len(b.hosts) > t.Nodes() {
-		return fmt.Errorf("%s lists %d hosts for %d nodes: make the mesh larger", b.spec.HostsFile, len(b.hosts), t.Nodes())
-	}
-	share := inBlocks
-	if b.spec.Scatter {
-		share = scattered
-	}
-	slots := make([]int, len(b.hosts))
-	for i, h := range b.hosts {
-		slots[i] = h.Slots
-	}
-	for _, i := range share(t, slots) {
-		b.assigned = append(b.assigned, assignment{&b.hosts[i], b.hosts[i].nodes})
+	for _, i := range owners {
+		b.assigned = append(b.assigned, assignment{b.hosts[i], b.hosts[i].nodes})
 		b.hosts[i].nodes++
 	}
+	b.hosts = slices.DeleteFunc(b.hosts, func(h *host) bool { return h.nodes == 0 })
 	return b.checkPorts()
+}
+
+func (b *Blueprint) seatOnHosts() ([]int, error) {
+	list, err := hostfile.Read(b.spec.HostsFile, b.spec.HostsFormat)
+	if err != nil {
+		return nil, err
+	}
+	for i := 0; b.spec.HostsInOrder && i < len(list.Hosts); i++ {
+		list.Hosts[i].Names, list.Hosts[i].Nodes = nil, nil
+	}
+	owners, notes, warnings, err := seat(b.spec.Topology, list, nil, b.spec.Scatter)
+	list.Notes, list.Warnings = append(list.Notes, notes...), append(list.Warnings, warnings...)
+	b.HostList, b.hosts = list, settle(list.Hosts, cmp.Or(b.spec.Port, defaultPort))
+	return owners, err
 }
 
 // checkPorts refuses ranges that run off the end, or into each other.

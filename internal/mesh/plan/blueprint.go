@@ -25,6 +25,8 @@ type Spec struct {
 	// HostsFile lists the machines. With none, all nodes are on this one.
 	// HostsFormat is one of [hostfile.Formats], or empty to go by its content.
 	HostsFile, HostsFormat string
+	// HostsInOrder gives every host its share of the nodes, whatever their names.
+	HostsInOrder bool
 	// Scatter keeps a host's nodes apart, rather than in a block.
 	Scatter bool
 	// PeersFile gives every node's peer id, so that no key is made.
@@ -46,12 +48,12 @@ type Blueprint struct {
 	MaxDisk, MaxPinned int64
 	// Heal and HealLone are the waits that the nodes follow, which are off if they flood.
 	Heal, HealLone config.Wait
-	// HostList is what the hosts file said.
+	// HostList is what the hosts file said, with remarks on which nodes went where.
 	HostList hostfile.List
 
 	busiest  zones.View
 	spec     Spec
-	hosts    []host
+	hosts    []*host
 	assigned []assignment
 	peers    []string
 }

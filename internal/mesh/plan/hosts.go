@@ -28,11 +28,11 @@ type host struct {
 }
 
 // settle fills in what a hosts file leaves out, and gives each host a folder.
-func settle(listed []hostfile.Host, port int) []host {
-	hosts := make([]host, len(listed))
+func settle(listed []hostfile.Host, port int) []*host {
+	hosts := make([]*host, len(listed))
 	folders := map[string]bool{mesh.SettingsFile: true, mesh.TopologyFile: true, topofile.PlacesFile: true, inventoryFile: true}
 	for i, given := range listed {
-		h := host{Host: given, folder: strings.NewReplacer(":", "_", "%", "_").Replace(given.Address)}
+		h := &host{Host: given, folder: strings.NewReplacer(":", "_", "%", "_").Replace(given.Address)}
 		if _, err := netip.ParseAddr(h.Address); err == nil || h.Address == "localhost" {
 			h.Listen = cmp.Or(h.Listen, h.Address) // any other name listens on all addresses
 		}
@@ -47,7 +47,7 @@ func settle(listed []hostfile.Host, port int) []host {
 }
 
 // inventory lists the hosts for scripts/testbed.yml.
-func inventory(hosts []host) []byte {
+func inventory(hosts []*host) []byte {
 	out := bytes.NewBufferString("[zonecast_hosts]\n")
 	for _, h := range hosts {
 		fmt.Fprintf(out, "%s ansible_host=%s", h.folder, h.Address)

@@ -20,7 +20,7 @@ func listFile(t *testing.T, content string) string {
 	return path
 }
 
-func settled(t *testing.T, content string) []host {
+func settled(t *testing.T, content string) []*host {
 	t.Helper()
 	list, err := hostfile.Read(listFile(t, content), "")
 	if err != nil {

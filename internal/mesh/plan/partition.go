@@ -31,7 +31,9 @@ func inBlocks(t zones.Topology, slots []int) []int {
 	if lattice, ok := t.(*zones.Lattice); ok {
 		return latticeBlocks(lattice, slots)
 	}
-	return graphBlocks(t, inProportion(t.Nodes(), slots))
+	owners := vacant(t)
+	growBlocks(t, owners, inProportion(t.Nodes(), slots))
+	return owners
 }
 
 // latticeBlocks makes rectangles for equal hosts whose count allows it, and
@@ -67,11 +69,11 @@ func tiling(size zones.Size, hosts int) (down, across int, found bool) {
 	return down, across, found
 }
 
-// graphBlocks grows each block over the nodes that are still free. A block that
+// growBlocks grows each block over the nodes that are still free. A block that
 // is hemmed in before it is full goes on elsewhere.
-func graphBlocks(t zones.Topology, dealt []int) []int {
-	owners, seated := slices.Repeat([]int{-1}, t.Nodes()), 0
-	free := func(n zones.Node) bool { return owners[n] < 0 }
+func growBlocks(t zones.Topology, owners, dealt []int) {
+	seated := 0
+	free := func(n zones.Node) bool { return owners[n] == unseated }
 	for seed := range outwardsFrom(t, 0, anyNode) {
 		if !free(seed) {
 			continue
@@ -84,18 +86,21 @@ func graphBlocks(t zones.Topology, dealt []int) []int {
 			}
 		}
 	}
+}
+
+// scattered gives each node a host, such that a host's nodes lie apart.
+func scattered(t zones.Topology, slots []int) []int {
+	owners := vacant(t)
+	spread(t, owners, inProportion(len(owners), slots))
 	return owners
 }
 
-// scattered gives each node to the host, of those with room, whose nearest
+// spread gives each free node to the host, of those with room, whose nearest
 // node is farthest away.
-func scattered(t zones.Topology, slots []int) []int {
+func spread(t zones.Topology, owners, dealt []int) {
 	const horizon = 512 // nodes looked at; farther ones share no zone
-	owners, room := make([]int, t.Nodes()), make([]int, len(slots))
-	for _, host := range inProportion(len(owners), slots) {
-		room[host]++
-	}
-	for node := range owners {
+	room := loads(dealt, slices.Max(dealt)+1)
+	for _, node := range nodesOf(owners, unseated) {
 		var choice []int
 		for h := range room {
 			if room[h] > 0 {
@@ -103,18 +108,17 @@ func scattered(t zones.Topology, slots []int) []int {
 			}
 		}
 		looked := 0
-		for near := range outwardsFrom(t, zones.Node(node), anyNode) {
+		for near := range outwardsFrom(t, node, anyNode) {
 			if looked++; looked > horizon || len(choice) == 1 {
 				break
 			}
-			if int(near) < node {
+			if owners[near] != unseated {
 				choice = slices.DeleteFunc(choice, func(h int) bool { return h == owners[near] })
 			}
 		}
 		owners[node] = slices.MinFunc(choice, func(a, b int) int { return room[b] - room[a] })
 		room[owners[node]]--
 	}
-	return owners
 }
 
 func anyNode(zones.Node) bool { return true }

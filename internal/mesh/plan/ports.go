@@ -39,7 +39,7 @@ func freePorts(count int) (first int, err error) {
 
 // claimPorts settles the ports of a mesh that is all on this machine.
 func (b *Blueprint) claimPorts() (err error) {
-	local := &b.hosts[0]
+	local := b.hosts[0]
 	for _, first := range []int{b.spec.Port, b.spec.APIPort, b.spec.MetricsPort} {
 		if first != 0 && err == nil {
 			err = checkFree(first, local.nodes)
