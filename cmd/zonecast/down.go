@@ -14,6 +14,11 @@ func downCommand() *cli.Command {
 		Description: examples("zonecast down", "zonecast down --node 3,4"),
 		Flags:       []cli.Flag{dirFlag(), nodeFlag(), jsonFlag()},
 		Action: func(c *cli.Context) error {
+			release, err := lockFolder(c)
+			if err != nil {
+				return err
+			}
+			defer release()
 			_, members, err := openMembers(c)
 			if err != nil {
 				return err

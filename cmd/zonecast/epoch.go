@@ -15,6 +15,13 @@ func epochCommand() *cli.Command {
 		Description: examples("zonecast down && zonecast epoch --set 2 && zonecast up"),
 		Flags:       []cli.Flag{&cli.Uint64Flag{Name: "set", Usage: "raise every node in the folder to `EPOCH`; old values stay on disk"}, dirFlag(), jsonFlag()},
 		Action: func(c *cli.Context) error {
+			if c.IsSet("set") {
+				release, err := lockFolder(c)
+				if err != nil {
+					return err
+				}
+				defer release()
+			}
 			m, err := mesh.Open(c.String("dir"))
 			if err == nil && c.IsSet("set") {
 				err = launch.RaiseEpoch(m, c.Uint64("set"))

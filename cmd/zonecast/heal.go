@@ -32,8 +32,16 @@ func healCommand() *cli.Command {
 }
 
 func heal(c *cli.Context) error {
+	changes := c.IsSet("set") || c.IsSet("lone")
+	if changes {
+		release, err := lockFolder(c)
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
 	m, members, err := openMembers(c)
-	if err == nil && (c.IsSet("set") || c.IsSet("lone")) {
+	if err == nil && changes {
 		err = setHealing(c, m, members)
 	}
 	if err != nil {

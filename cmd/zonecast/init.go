@@ -27,7 +27,16 @@ func initCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			made, err := initMesh(c, spec, true)
+			d, err := draftMesh(c, spec, true)
+			if err != nil {
+				return err
+			}
+			release, err := lockFolder(c)
+			if err != nil {
+				return err
+			}
+			defer release()
+			made, err := d.write(c)
 			if err != nil || !c.Bool("json") {
 				return err
 			}
@@ -59,28 +68,36 @@ func tuningFlags() []cli.Flag {
 	}
 }
 
-// initMesh writes the mesh. Advice on its zones takes time, so it is left out
-// of a report that nobody will see.
-func initMesh(c *cli.Context, spec plan.Spec, advise bool) (initReport, error) {
-	blueprint, err := plan.Draw(spec)
-	if err != nil {
-		return initReport{}, usage(err)
+// A draft is a mesh that is ready to be written.
+type draft struct {
+	spec      plan.Spec
+	blueprint *plan.Blueprint
+	advice    zoneAdvice
+}
+
+// draftMesh leaves advice on the zones out of a report that nobody will see, as it takes time.
+func draftMesh(c *cli.Context, spec plan.Spec, advise bool) (d draft, err error) {
+	d.spec = spec
+	if d.blueprint, err = plan.Draw(spec); err != nil {
+		return d, usage(err)
 	}
-	remark(blueprint.HostList.Notes, blueprint.HostList.Warnings)
-	var advised zoneAdvice
+	remark(d.blueprint.HostList.Notes, d.blueprint.HostList.Warnings)
 	if advise && !mesh.Exists(c.String("dir")) {
-		if advised, err = adviseOn(c, spec); err != nil {
-			return initReport{}, err
-		}
+		d.advice, err = adviseOn(c, spec)
 	}
+	return d, err
+}
+
+// write needs the folder's lock.
+func (d draft) write(c *cli.Context) (initReport, error) {
 	_, finish := showProgress("Writing the nodes' folders", 0)
-	m, err := blueprint.BuildContext(c.Context, c.String("dir"))
+	m, err := d.blueprint.BuildContext(c.Context, c.String("dir"))
 	if finish(); err != nil {
 		return initReport{}, err
 	}
-	report := newInitReport(m, spec, blueprint, c.Duration("link-delay"))
-	if report.zoneAdvice = advised; !c.Bool("json") {
-		report.print(spec.Layout, m.Parameters)
+	report := newInitReport(m, d.spec, d.blueprint, c.Duration("link-delay"))
+	if report.zoneAdvice = d.advice; !c.Bool("json") {
+		report.print(d.spec.Layout, m.Parameters)
 	}
 	return report, nil
 }

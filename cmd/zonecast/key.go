@@ -24,6 +24,11 @@ func keyCommand() *cli.Command {
 		Description: examples("zonecast key --node 3,4 >> peers.txt", "zonecast init --size 8 --hosts hosts.txt --peers peers.txt"),
 		Flags:       []cli.Flag{dirFlag(), nodeFlag(), jsonFlag()},
 		Action: func(c *cli.Context) error {
+			release, err := lockForKey(c)
+			if err != nil {
+				return err
+			}
+			defer release()
 			name, folder, err := keyFolder(c)
 			if err != nil {
 				return err
@@ -39,6 +44,25 @@ func keyCommand() *cli.Command {
 			return nil
 		},
 	}
+}
+
+// lockForKey keeps a key out of the hands of an init that could take it back.
+// A mesh that is whole needs no lock.
+func lockForKey(c *cli.Context) (release func(), err error) {
+	dir, unfinished := plan.Unfinished(c.String("dir"))
+	if !unfinished {
+		if dir = c.String("dir"); mesh.Exists(dir) {
+			return func() {}, nil
+		}
+	}
+	if release, err = lockAt(c, dir); err != nil {
+		return nil, err
+	}
+	if err := plan.TakeBack(dir); err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
 }
 
 // keyFolder also works before there is a mesh, which is when keys are made.

@@ -36,6 +36,12 @@ func restart(c *cli.Context) error {
 	if !launch.Detached() {
 		return detach(c)
 	}
+	launch.FollowParent()
+	release, err := lockFolder(c)
+	if err != nil {
+		return err
+	}
+	defer release()
 	m, members, err := openListedMembers(c)
 	if err != nil {
 		return err
@@ -48,7 +54,6 @@ func restart(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	defer rollout.Close()
 	warnBefore(rollout)
 
 	report := restartReport{[]string{}, append([]string{}, rollout.Stopped...), map[string][]string{}}

@@ -34,6 +34,7 @@ func up(c *cli.Context) error {
 	if c.Bool("detach") && !launch.Detached() {
 		return detach(c)
 	}
+	launch.FollowParent()
 	if err := setUpLogging(c); err != nil {
 		return err
 	}
@@ -43,9 +44,11 @@ func up(c *cli.Context) error {
 	} else if c.IsSet("link-delay") || c.IsSet("link-jitter") || c.IsSet("link-rate") {
 		options.Shaping = &shaping
 	}
-	if err := initOrMatch(c); err != nil {
+	release, err := initOrMatch(c)
+	if err != nil {
 		return err
 	}
+	defer release()
 	m, members, err := openMembers(c)
 	if err != nil {
 		return err
@@ -62,7 +65,7 @@ func up(c *cli.Context) error {
 	if finish(); err != nil {
 		return err
 	}
-	if !c.Bool("detach") {
+	if release(); !c.Bool("detach") {
 		defer fleet.Stop()
 	}
 	if err := reportUp(c, m, members, fleet.Size(), options); err != nil || c.Bool("detach") {
@@ -73,7 +76,7 @@ func up(c *cli.Context) error {
 
 // detach runs the command again where the nodes that it starts outlive the terminal.
 func detach(c *cli.Context) error {
-	status, err := launch.Detach(c.Context)
+	status, err := launch.Detach(c.Context, c.Command.Name)
 	if status != 0 {
 		return reported(status)
 	}

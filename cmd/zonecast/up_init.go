@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/urfave/cli/v2"
 
@@ -17,29 +18,51 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// initOrMatch writes a new folder only once all of the command line is known
-// to be good. An old one must be what the command line describes.
-func initOrMatch(c *cli.Context) error {
-	if mesh.Exists(c.String("dir")) {
-		return matchExisting(c)
+// initOrMatch returns with the folder locked. A new one is written only once all
+// of the command line is known to be good. An old one must be what that describes.
+func initOrMatch(c *cli.Context) (release func(), err error) {
+	dir := c.String("dir")
+	drafted := sync.OnceValues(func() (draft, error) { return draftForUp(c) })
+	if !mesh.Exists(dir) { // a search for zones may outlast the patience of those who want the lock
+		if _, err := drafted(); err != nil {
+			return nil, err
+		}
 	}
+	if release, err = lockFolder(c); err != nil {
+		return nil, err
+	}
+	if err = plan.TakeBack(dir); err == nil && mesh.Exists(dir) {
+		err = matchExisting(c)
+	} else if err == nil {
+		var d draft
+		if d, err = drafted(); err == nil {
+			_, err = d.write(c)
+		}
+	}
+	if err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
+func draftForUp(c *cli.Context) (draft, error) {
 	spec, err := specOf(c)
 	if err != nil {
-		return err
+		return draft{}, err
 	}
 	if err := launch.CheckCapacity(spec.Topology.Nodes()); err != nil {
-		return err
+		return draft{}, err
 	}
 	if _, err := placementOf(c, spec.Topology, nodeset.All(spec.Topology)); err != nil {
-		return err
+		return draft{}, err
 	}
 	if c.IsSet("node") {
 		if _, err := spec.Topology.Parse(c.String("node")); err != nil {
-			return usage(err)
+			return draft{}, usage(err)
 		}
 	}
-	_, err = initMesh(c, spec, !c.Bool("json"))
-	return err
+	return draftMesh(c, spec, !c.Bool("json"))
 }
 
 func matchExisting(c *cli.Context) error {

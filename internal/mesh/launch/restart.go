@@ -1,23 +1,19 @@
 package launch
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
-	"github.com/zonecast/zonecast/internal/folder/lock"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sys/linger"
 )
 
-// A Rollout restarts nodes one at a time. A folder has only one at once.
+// A Rollout restarts nodes one at a time.
 type Rollout struct {
 	// Due are the members to restart, in order, and Stopped those that are not running.
 	Due     []mesh.Member
@@ -34,7 +30,6 @@ type Rollout struct {
 	mesh       *mesh.Mesh
 	executable string
 	patience   patience
-	held       *os.File
 	done       []mesh.Member
 }
 
@@ -49,21 +44,14 @@ type patience struct {
 var ErrStopped = errors.New("it is not running")
 
 // NewRollout checks that each of some members that is running can be started
-// again by executable, and stops none. The caller must Close it.
+// again by executable, and stops none. The caller holds [mesh.Lock].
 func NewRollout(ctx context.Context, m *mesh.Mesh, members []mesh.Member, executable string) (*Rollout, error) {
-	held, err := lock.Acquire(rolloutLock(m))
-	if other, busy := errors.AsType[*lock.HeldError](err); busy {
-		return nil, fmt.Errorf("process %d is restarting this mesh's nodes already: wait for it to end", other.PID)
-	} else if err != nil {
-		return nil, err
-	}
-	r := &Rollout{mesh: m, executable: executable, held: held, patience: patience{readyGrace, 10 * time.Second, 5 * time.Minute}}
+	r := &Rollout{mesh: m, executable: executable, patience: patience{readyGrace, 10 * time.Second, 5 * time.Minute}}
 	statuses := map[string]client.Status{}
 	for i, status := range mesh.Statuses(ctx, m.Members) {
 		statuses[m.Members[i].Name] = status
 	}
 	if err := ctx.Err(); err != nil {
-		r.Close()
 		return nil, err
 	}
 	r.survey(statuses)
@@ -74,7 +62,6 @@ func NewRollout(ctx context.Context, m *mesh.Mesh, members []mesh.Member, execut
 		case errors.Is(err, ErrStopped):
 			r.Stopped = append(r.Stopped, member.Name)
 		case err != nil:
-			r.Close()
 			return nil, fmt.Errorf("%w; no node was stopped", err)
 		case answers(status):
 			r.Due = append(r.Due, member)
@@ -86,23 +73,6 @@ func NewRollout(ctx context.Context, m *mesh.Mesh, members []mesh.Member, execut
 	// A node that does not answer is out already, so no other goes before it is back.
 	r.Due = append(silent, r.Due...)
 	return r, nil
-}
-
-// Close lets another rollout begin.
-func (r *Rollout) Close() { _ = r.held.Close() }
-
-// rolloutLock is in the outermost folder of the mesh, so that it is the same
-// for that, for a host's folder in it and for a node's.
-func rolloutLock(m *mesh.Mesh) string {
-	dir, _ := filepath.Abs(m.Dir) // if these fail, so does taking the lock
-	dir, _ = filepath.EvalSymlinks(dir)
-	for above := filepath.Dir(dir); above != dir; above = filepath.Dir(dir) {
-		if outer, err := config.ReadMesh(filepath.Join(above, mesh.SettingsFile)); err != nil || outer.ID != m.Parameters.ID {
-			break
-		}
-		dir = above
-	}
-	return filepath.Join(cmp.Or(dir, m.Dir), "restart.lock")
 }
 
 func answers(status client.Status) bool { return status.Epoch > 0 }

@@ -34,11 +34,7 @@ func running(t *testing.T, nodes ...string) *rig.Mesh {
 func tryRollout(t *testing.T, dir string) (*Rollout, error) {
 	m, err := mesh.Open(dir)
 	rig.Check(t, err)
-	r, err := NewRollout(t.Context(), m, m.Members, rig.Binary)
-	if err == nil {
-		t.Cleanup(r.Close)
-	}
-	return r, err
+	return NewRollout(t.Context(), m, m.Members, rig.Binary)
 }
 
 // rollout runs a line of shell before each node that it starts.
@@ -91,7 +87,6 @@ func TestOnlyALinkThatWasUpIsOwed(t *testing.T) {
 	_, err = alone.Restart(t.Context(), alone.Due[0])
 	wantError(t, err, "node 1,1 runs again, but has no link to 1,2")
 	rig.Check(t, rig.Unless(folder.Status("1,1").Running, "it was left down"))
-	alone.Close()
 
 	r := rollout(t, folder.Dir, "")
 	r.patience.stalled = 200 * time.Millisecond
@@ -149,17 +144,6 @@ func TestAnInterruptionLeavesNoNodeDown(t *testing.T) {
 	rig.Check(t, rig.Unless(errors.Is(err, context.Canceled) && answers(back), "%v: %+v", err, back))
 	_, err = r.Restart(ctx, r.Due[0])
 	rig.Check(t, rig.Unless(errors.Is(err, context.Canceled) && folder.Status("1,1").PID == back.PID, "it went on: %v", err))
-}
-
-func TestAMeshHasOneRolloutAtATime(t *testing.T) {
-	folder := running(t)
-	first := rollout(t, folder.Path("1,1"), "")
-	for _, dir := range []string{folder.Dir, folder.Path("2,2")} {
-		_, err := tryRollout(t, dir)
-		wantError(t, err, "restarting this mesh's nodes already")
-	}
-	first.Close()
-	rollout(t, folder.Dir, "")
 }
 
 func TestANodeThatAnotherRunsIsRefused(t *testing.T) {

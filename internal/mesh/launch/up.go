@@ -61,7 +61,9 @@ func Up(ctx context.Context, m *mesh.Mesh, members []mesh.Member, options Option
 	fleet := newFleet(len(idle))
 	// The lower node of a link dials, and so finds the higher one listening.
 	for i := len(idle) - 1; i >= 0 && err == nil; i-- {
-		err = fleet.start(idle[i], len(m.Members), options)
+		if err = ctx.Err(); err == nil {
+			err = fleet.start(idle[i], len(m.Members), options)
+		}
 		if earlier := i + startingPerCore*runtime.NumCPU(); err == nil && earlier < len(idle) {
 			err = await(ctx, idle[earlier], fleet, listening)
 		}

@@ -30,7 +30,7 @@ type host struct {
 // settle fills in what a hosts file leaves out, and gives each host a folder.
 func settle(listed []hostfile.Host, port int) []*host {
 	hosts := make([]*host, len(listed))
-	folders := map[string]bool{mesh.SettingsFile: true, mesh.TopologyFile: true, topofile.PlacesFile: true, inventoryFile: true}
+	folders := map[string]bool{mesh.SettingsFile: true, mesh.TopologyFile: true, topofile.PlacesFile: true, inventoryFile: true, mesh.LockFile: true, pendingFile: true}
 	for i, given := range listed {
 		h := &host{Host: given, folder: strings.NewReplacer(":", "_", "%", "_").Replace(given.Address)}
 		if _, err := netip.ParseAddr(h.Address); err == nil || h.Address == "localhost" {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,23 +20,25 @@ import (
 	"github.com/zonecast/zonecast/zones"
 )
 
-// A builder writes a mesh's folder, and can take back what it wrote.
+// A builder writes a mesh's folder.
 type builder struct {
 	*Blueprint
-	ctx  context.Context
-	dir  string
-	made []string
+	ctx context.Context
+	dir string
 }
 
 // Build writes the mesh into dir, whole or not at all. A key that is already
-// in a node's folder is kept and used.
+// in a node's folder is kept and used. Where other commands may come, the
+// caller holds [mesh.Lock].
 func (b *Blueprint) Build(dir string) (*mesh.Mesh, error) {
 	return b.BuildContext(context.Background(), dir)
 }
 
 // BuildContext is [Blueprint.Build], and takes back what it wrote if ctx ends first.
 func (b *Blueprint) BuildContext(ctx context.Context, dir string) (*mesh.Mesh, error) {
-	if mesh.Exists(dir) {
+	if err := TakeBack(dir); err != nil {
+		return nil, err
+	} else if mesh.Exists(dir) {
 		return nil, fmt.Errorf("%s already holds a mesh, which is never overwritten: give another --dir, or delete it", dir)
 	}
 	if b.spec.HostsFile == "" {
@@ -45,16 +48,65 @@ func (b *Blueprint) BuildContext(ctx context.Context, dir string) (*mesh.Mesh, e
 	}
 	defer linger.Hold()()
 	w := builder{Blueprint: b, ctx: ctx, dir: dir}
-	if err := w.build(); err != nil {
-		for _, path := range slices.Backward(w.made) {
-			_ = os.RemoveAll(path) // the first error is the one that explains
-		}
+	if err := w.buildOrUndo(); err != nil {
 		return nil, err
 	}
 	return mesh.Open(dir)
 }
 
-func (w *builder) build() error {
+func (w *builder) buildOrUndo() error {
+	files, err := w.meshFiles()
+	if err != nil {
+		return err
+	}
+	toMake, err := w.claim(files)
+	if err != nil {
+		return err
+	}
+	if !mesh.Present(w.dir) {
+		defer os.Remove(w.dir) //nolint:errcheck // only if it is empty again
+	}
+	if err := durable.MkdirAll(w.dir, 0o700); err != nil {
+		return err
+	} else if err := toMake.save(w.dir); err != nil {
+		return err
+	}
+	inDir := func(do func(string) error) func(string) error {
+		return func(made string) error { return do(filepath.Join(w.dir, made)) }
+	}
+	if err := w.build(files); err != nil {
+		_ = toMake.undo(w.dir, inDir(os.Remove), inDir(os.RemoveAll)) // the first error is the one that explains
+		return err
+	}
+	return os.Remove(filepath.Join(w.dir, pendingFile))
+}
+
+// claim lists all that build will make, and refuses what is in its way.
+func (w *builder) claim(files map[string][]byte) (pending, error) {
+	p, needed := pending{Version: pendingVersion}, []string{}
+	isNew := func(path string) bool { return !mesh.Present(filepath.Join(w.dir, path)) }
+	p.Folders = w.HostFolders()
+	for node := range zones.Node(len(w.assigned)) {
+		folder := w.folderIn("", node)
+		if w.peers == nil && isNew(folder.Key()) {
+			p.Paths = append(p.Paths, folder.Key())
+		}
+		p.Folders, needed = append(p.Folders, string(folder)), append(needed, folder.Settings(), folder.Data())
+	}
+	p.Folders = slices.DeleteFunc(p.Folders, func(folder string) bool { return !isNew(folder) })
+	needed = append(needed, slices.Sorted(maps.Keys(files))...)
+	for _, path := range needed {
+		if !isNew(path) {
+			return p, fmt.Errorf("%s is in the way, and is never overwritten: give another --dir", filepath.Join(w.dir, path))
+		}
+	}
+	p.Paths = slices.Concat(p.Paths, needed, []string{mesh.SettingsFile + ".new", mesh.SettingsFile})
+	return p, nil
+}
+
+// build writes the top mesh.toml last, once all else is on disk, so that a folder
+// that has it is whole even after a power cut.
+func (w *builder) build(files map[string][]byte) error {
 	peers, err := w.makeKeys()
 	if err != nil {
 		return err
@@ -63,27 +115,30 @@ func (w *builder) build() error {
 		if err := context.Cause(w.ctx); err != nil {
 			return err
 		}
-		folder := w.folder(node)
-		if err := w.write(folder.Settings(), w.settings(node, peers).Encode()); err != nil {
-			return err
-		}
-		if err := w.claim(folder.Data()); err != nil {
+		folder := w.folderIn(w.dir, node)
+		if err := writeNew(folder.Settings(), w.settings(node, peers).Encode()); err != nil {
 			return err
 		}
 		if err := store.Create(folder.Data(), store.Owner{Mesh: w.Parameters.ID, Epoch: w.Parameters.Epoch, Node: node}); err != nil {
 			return err
 		}
 	}
-	if w.spec.HostsFile != "" {
-		if err := w.write(filepath.Join(w.dir, inventoryFile), inventory(w.hosts)); err != nil {
-			return err
+	// A host's mesh.toml, too, follows the files that it stands for.
+	for _, settings := range []bool{false, true} {
+		for path, data := range files {
+			if err == nil && (filepath.Base(path) == mesh.SettingsFile) == settings {
+				err = writeNew(filepath.Join(w.dir, path), data)
+			}
 		}
 	}
-	return w.describeMesh()
+	if err := cmp.Or(err, durable.SyncTree(w.dir)); err != nil {
+		return err
+	}
+	return durable.WriteFile(filepath.Join(w.dir, mesh.SettingsFile), w.Parameters.Encode(), 0o600)
 }
 
-func (w *builder) folder(node zones.Node) config.Folder {
-	return config.Folder(filepath.Join(w.dir, w.assigned[node].host.folder, mesh.FolderName(w.spec.Topology.Name(node))))
+func (b *Blueprint) folderIn(dir string, node zones.Node) config.Folder {
+	return config.Folder(filepath.Join(dir, b.assigned[node].host.folder, mesh.FolderName(b.spec.Topology.Name(node))))
 }
 
 func (w *builder) makeKeys() (peers []string, err error) {
@@ -91,8 +146,7 @@ func (w *builder) makeKeys() (peers []string, err error) {
 		if err := context.Cause(w.ctx); err != nil {
 			return nil, err
 		}
-		folder := w.folder(node)
-		w.noteNew(w.dir, filepath.Dir(string(folder)), string(folder), folder.Key())
+		folder := w.folderIn(w.dir, node)
 		if err := durable.MkdirAll(string(folder), 0o700); err != nil {
 			return nil, err
 		}
@@ -134,59 +188,33 @@ func (w *builder) settings(node zones.Node, peers []string) config.Node {
 	return settings
 }
 
-// describeMesh writes the top mesh.toml last, once all else is on disk, so that
-// a folder that has it is whole even after a power cut.
-func (w *builder) describeMesh() error {
-	files := map[string][]byte{}
+// meshFiles are those beside the nodes' folders, by path, but for the top mesh.toml.
+func (w *builder) meshFiles() (map[string][]byte, error) {
+	shared, files := map[string][]byte{}, map[string][]byte{}
 	if graph, ok := w.spec.Topology.(*zones.Graph); ok {
 		var topology bytes.Buffer
 		if err := topofile.Write(&topology, graph); err != nil {
-			return err
+			return nil, err
 		}
-		files[mesh.TopologyFile] = topology.Bytes()
+		shared[mesh.TopologyFile] = topology.Bytes()
 	}
 	if !w.spec.Places.Empty() {
-		files[topofile.PlacesFile] = w.spec.Places.Encode()
+		shared[topofile.PlacesFile] = w.spec.Places.Encode()
 	}
-	for _, folder := range append(w.HostFolders(), ".") {
-		for name, data := range files {
-			if err := w.write(filepath.Join(w.dir, folder, name), data); err != nil {
-				return err
-			}
-		}
-	}
+	maps.Copy(files, shared)
+	shared[mesh.SettingsFile] = w.Parameters.Encode()
 	for _, folder := range w.HostFolders() {
-		if err := w.write(filepath.Join(w.dir, folder, mesh.SettingsFile), w.Parameters.Encode()); err != nil {
-			return err
+		for name, data := range shared {
+			files[filepath.Join(folder, name)] = data
 		}
 	}
-	top := filepath.Join(w.dir, mesh.SettingsFile)
-	if err := cmp.Or(w.claim(top), durable.SyncTree(w.dir)); err != nil {
-		return err
+	if w.spec.HostsFile != "" {
+		files[inventoryFile] = inventory(w.hosts)
 	}
-	return durable.WriteFile(top, w.Parameters.Encode(), 0o600)
+	return files, nil
 }
 
-func (w *builder) noteNew(paths ...string) {
-	for _, path := range paths {
-		if !mesh.Present(path) {
-			w.made = append(w.made, path)
-		}
-	}
-}
-
-func (w *builder) claim(path string) error {
-	if mesh.Present(path) {
-		return fmt.Errorf("%s is in the way, and is never overwritten: give another --dir", path)
-	}
-	w.made = append(w.made, path)
-	return nil
-}
-
-func (w *builder) write(path string, data []byte) error {
-	if err := w.claim(path); err != nil {
-		return err
-	}
+func writeNew(path string, data []byte) error {
 	file, err := durable.Create(path, 0o600)
 	if err != nil {
 		return err
