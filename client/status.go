@@ -79,6 +79,8 @@ type Neighbour struct {
 	Problem string `json:"problem,omitempty"`
 	// Mismatch is set while the two ends disagree on the mesh or on a key.
 	Mismatch bool `json:"mismatch,omitempty"`
+	// Late is set while the neighbour was last heard of in another revision.
+	Late bool `json:"late,omitempty"`
 	// Evicted is set while this node refuses the neighbour.
 	Evicted bool `json:"evicted,omitempty"`
 	// Evidence is what it has sent that points to a lie.

@@ -67,6 +67,7 @@ func (n *node) reload() (err error) {
 		return n.heedParting()
 	}
 	r.next = &next
+	n.links.Leave() // so that no border heals round this node meanwhile
 	r.endLinks()
 	return nil
 }

@@ -45,7 +45,7 @@ func (n *node) neighbour(q int) client.Neighbour {
 	health := n.links.Health(q)
 	return client.Neighbour{
 		Node: n.names.Name(n.view.Neighbours[q]), Up: n.ports[q].session != nil,
-		Opens: health.Opens, Problem: health.Problem, Mismatch: health.Mismatch,
+		Opens: health.Opens, Problem: health.Problem, Mismatch: health.Mismatch, Late: health.Late,
 	}
 }
 

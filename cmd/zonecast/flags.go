@@ -61,12 +61,16 @@ func openMembers(c *cli.Context) (*mesh.Mesh, []mesh.Member, error) {
 	return m, m.Members, nil
 }
 
-// checkSource refuses a --source that is not in the mesh.
+// checkSource refuses a --source that has never been in the mesh.
 func checkSource(c *cli.Context, m *mesh.Mesh) error {
 	if !c.IsSet("source") {
 		return nil
 	}
-	_, err := m.Names.Parse(c.String("source"))
+	sources, err := m.Roster()
+	if err != nil {
+		return err
+	}
+	_, err = sources.Parse(c.String("source"))
 	return usage(err)
 }
 

@@ -25,7 +25,7 @@ func commands() []*cli.Command {
 		pubCommand(), subCommand(), latestCommand(), readingsCommand(), mqttCommand(),
 		analyzeCommand(), estimateCommand(), figuresCommand(), simulateCommand(), experimentCommand(),
 		auditCommand(), watchCommand(), suspectsCommand(), evictCommand(), readmitCommand(),
-		versionCommand(), completionCommand(),
+		versionCommand(), completionCommand(), testbedCommand(),
 	}
 }
 

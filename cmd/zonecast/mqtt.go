@@ -59,7 +59,11 @@ func mqtt(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	node := bridge.Node{Client: member.Client(), Folder: string(member.Folder), Names: m.Names, Lattice: m.Parameters.Shape != config.ShapeGraph}
+	sources, err := m.Roster()
+	if err != nil {
+		return err
+	}
+	node := bridge.Node{Client: member.Client(), Folder: string(member.Folder), Names: sources, Lattice: m.Parameters.Shape != config.ShapeGraph}
 	defer node.Client.Close()
 	return explain(member, bridge.Run(c.Context, node, options, func() {
 		fmt.Printf("Ready: node %s is bridged to %s. Ctrl-C stops.\n", member.Name, text.Escape(options.Broker.String()))

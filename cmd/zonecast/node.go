@@ -38,7 +38,11 @@ func node(c *cli.Context) error {
 	}
 	var plan *byzantine.Plan
 	if c.IsSet("byzantine") {
-		parsed, err := byzantine.Parse(c.String("byzantine"), m.Names)
+		sources, err := m.Roster()
+		if err != nil {
+			return err
+		}
+		parsed, err := byzantine.Parse(c.String("byzantine"), sources)
 		if plan = &parsed; err != nil {
 			return usage(err)
 		}

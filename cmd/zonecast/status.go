@@ -41,7 +41,11 @@ func status(c *cli.Context) error {
 		return err
 	}
 	reports := make([]nodeReport, len(members))
-	for i, s := range mesh.Statuses(c.Context, members) {
+	statuses := mesh.Statuses(c.Context, members)
+	for i, s := range statuses {
+		if s.Epoch > 0 { // a release that has no revisions is in the first
+			s.Revision = max(s.Revision, 1)
+		}
 		if s.Healed == nil { // from a node that is down, or of the release before
 			s.Healed = []string{}
 		}
@@ -55,14 +59,14 @@ func status(c *cli.Context) error {
 		return printJSON(map[string][]nodeReport{"nodes": reports})
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NODE\tPID\tLINKS\tACCEPTED\tBYZANTINE\tSKIPPED\tHEALED\tWIDENED")
+	fmt.Fprintln(table, "NODE\tPID\tLINKS\tACCEPTED\tBYZANTINE\tSKIPPED\tHEALED\tWIDENED\tREVISION")
 	for _, r := range reports {
 		pid := "down"
 		if r.Running {
 			pid = fmt.Sprint(r.PID)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%s\t%d\t%s\t%d\n", text.Escape(r.Node), pid, r.LinksUp, r.Links, r.Totals.Accepted,
-			text.Escape(cmp.Or(r.Byzantine, "-")), r.Skipped, text.Escape(cmp.Or(strings.Join(r.Healed, " "), "-")), r.Widened)
+		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%s\t%d\t%s\t%d\t%d\n", text.Escape(r.Node), pid, r.LinksUp, r.Links, r.Totals.Accepted,
+			text.Escape(cmp.Or(r.Byzantine, "-")), r.Skipped, text.Escape(cmp.Or(strings.Join(r.Healed, " "), "-")), r.Widened, r.Revision)
 	}
 	if err := table.Flush(); err != nil {
 		return err
@@ -76,7 +80,9 @@ func status(c *cli.Context) error {
 			worn++
 		}
 	}
-	printWear(worn, m.Dir)
+	if printWear(worn, m.Dir); m.HalfDone(statuses) != "" {
+		fmt.Println(text.Escape(m.HalfDone(statuses)))
+	}
 	return nil
 }
 

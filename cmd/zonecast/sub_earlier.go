@@ -15,17 +15,22 @@ import (
 
 // subEarlier reads the node's folder, so the node need not be running.
 func subEarlier(ctx context.Context, c *cli.Context, m *mesh.Mesh, member mesh.Member) (err error) {
-	kept, err := store.Read(member.Folder.Data(), store.Owner{Mesh: m.Parameters.ID, Epoch: c.Uint64("epoch"), Node: member.Node})
+	sources, err := m.Roster()
+	if err != nil {
+		return err
+	}
+	self, _ := sources.Parse(member.Name) // or else the store is refused
+	kept, err := store.Read(member.Folder.Data(), store.Owner{Mesh: m.Parameters.ID, Epoch: c.Uint64("epoch"), Node: self})
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriterSize(os.Stdout, outputChunk)
 	defer func() { err = cmp.Or(err, out.Flush(), kept.Release()) }()
-	only, _ := m.Names.Parse(c.String("source")) // it has been checked
+	only, _ := sources.Parse(c.String("source")) // it has been checked
 	backlog := latest.Backlog{}
 	for source := range kept.Sources() {
-		if int(source) < m.Names.Nodes() && (source == only || !c.IsSet("source")) {
-			_, backlog[m.Names.Name(source)] = kept.Range(source)
+		if int(source) < sources.Nodes() && (source == only || !c.IsSet("source")) {
+			_, backlog[sources.Name(source)] = kept.Range(source)
 		}
 	}
 	lines, format, left := []byte(nil), formatOf(c), c.Int("count")
@@ -34,10 +39,10 @@ func subEarlier(ctx context.Context, c *cli.Context, m *mesh.Mesh, member mesh.M
 	}
 	_, _ = out.Write(lines) // a failure shows in Flush
 	for source := range kept.Sources() {
-		if int(source) >= m.Names.Nodes() {
+		if int(source) >= sources.Nodes() {
 			break
 		}
-		name := m.Names.Name(source)
+		name := sources.Name(source)
 		for seq := cmp.Or(c.Uint64("from"), kept.HeldFrom(source, 1)); seq < backlog[name]; seq++ {
 			event, err := kept.Event(source, seq)
 			if err = cmp.Or(err, ctx.Err()); err != nil {

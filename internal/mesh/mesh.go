@@ -22,6 +22,8 @@ import (
 const (
 	SettingsFile = "mesh.toml"
 	TopologyFile = "topology.txt"
+	// RolloutFile is there from when a change begins until the folder is wholly in its new state.
+	RolloutFile = "rollout.json"
 )
 
 // A Mesh is a folder with some or all of a mesh's nodes, or one node's own.
@@ -49,6 +51,16 @@ func FolderName(node string) string { return strings.ReplaceAll(node, ",", "-") 
 // Exists reports whether dir is a mesh's folder or a node's.
 func Exists(dir string) bool {
 	return Present(filepath.Join(dir, SettingsFile)) || Present(config.Folder(dir).Settings())
+}
+
+// CheckSettled refuses a folder, or a host's or a node's within it, that a change has yet to finish with.
+func CheckSettled(dir string) error {
+	for _, above := range []string{".", "..", "../.."} {
+		if top := filepath.Join(dir, above); Present(filepath.Join(top, RolloutFile)) && Exists(top) {
+			return fmt.Errorf("a change to %s is half done: finish it with `zonecast apply`", top)
+		}
+	}
+	return nil
 }
 
 // Present reports whether anything, even a broken link, is at a path.
@@ -129,6 +141,20 @@ func (m *Mesh) Topology() (zones.Topology, error) {
 		return nil, fmt.Errorf("%s: %w", filepath.Join(m.Dir, SettingsFile), err)
 	}
 	return lattice, nil
+}
+
+// Roster names every node that the mesh has had, by its number on the wire and in the stores.
+// That is its number in Names too, until a node before it is removed.
+func (m *Mesh) Roster() (zones.Names, error) {
+	if _, own := m.Names.(*zones.Roster); own || m.Parameters.Revised == 0 || m.Parameters.Shape != config.ShapeGraph {
+		return m.Names, nil
+	}
+	for _, member := range m.Members {
+		if node, err := config.ReadNode(member.Folder.Settings()); err == nil && node.Mesh.Revised >= m.Parameters.Revised && len(node.Sources) > 0 {
+			return zones.NewRoster(node.Sources)
+		}
+	}
+	return nil, fmt.Errorf("no node in %s has the settings of revision %d: run `zonecast apply`", m.Dir, m.Parameters.Revised)
 }
 
 // Member finds a node by name. A folder with a single node needs none.

@@ -71,7 +71,7 @@ func (m Member) StatusFromFolder(silence error) client.Status {
 	if warn(err); err != nil {
 		return status
 	}
-	status.Links = len(node.Neighbours)
+	status.Links, status.Revision = len(node.Neighbours), node.Mesh.Revision()
 	status.Heal, status.HealLone = node.ShownWaits()
 	kept, err := tally.Read(m.Folder, node.Mesh)
 	warn(err)

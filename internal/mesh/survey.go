@@ -1,11 +1,13 @@
 package mesh
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
+	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -15,13 +17,13 @@ import (
 type Survey struct {
 	Topology zones.Topology
 	Statuses map[zones.Node]client.Status
-	// A member is present if it answers in this mesh and epoch.
-	Mesh  string
-	Epoch uint64
+	// A member is present if it answers in this mesh, epoch and revision.
+	Mesh            string
+	Epoch, Revision uint64
 }
 
-// Survey takes the statuses of the first so many members. Its epoch is the newest
-// that any of them is in, or 0 if none answers.
+// Survey takes the statuses of the first so many members. Its epoch and revision are the
+// newest that any of them is in, or 0 if none answers.
 func (m *Mesh) Survey(t zones.Topology, statuses []client.Status) Survey {
 	s := Survey{Topology: t, Statuses: map[zones.Node]client.Status{}, Mesh: m.Parameters.ID}
 	for i, status := range statuses {
@@ -29,12 +31,40 @@ func (m *Mesh) Survey(t zones.Topology, statuses []client.Status) Survey {
 			s.Epoch = max(s.Epoch, status.Epoch)
 		}
 	}
+	for _, status := range statuses {
+		if status.Mesh == s.Mesh && status.Epoch == s.Epoch {
+			s.Revision = max(s.Revision, status.Revision, 1)
+		}
+	}
 	return s
+}
+
+// HalfDone says in a line how far a change has got that some running nodes have yet to follow, or else nothing.
+func (m *Mesh) HalfDone(statuses []client.Status) string {
+	newest := max(m.Survey(nil, statuses).Revision, m.Parameters.Revision())
+	var late []string
+	for _, status := range statuses {
+		if status.Mesh == m.Parameters.ID && (max(status.Revision, 1) < newest || status.Left) {
+			late = append(late, status.Node)
+		}
+		for _, link := range status.Neighbours {
+			if _, err := m.Member(link.Node); err != nil && link.Late && !link.Evicted && max(status.Revision, 1) == newest {
+				late = append(late, link.Node)
+			}
+		}
+	}
+	switch slices.Sort(late); {
+	case len(late) > 0:
+		return fmt.Sprintf("A change is half done, and these nodes wait for it: %s. `zonecast apply` finishes it.", text.List(slices.Compact(late)))
+	case CheckSettled(m.Dir) != nil:
+		return "A change is half done. `zonecast apply` finishes it."
+	}
+	return ""
 }
 
 // Present reports whether a node has been asked, and takes part.
 func (s Survey) Present(n zones.Node) bool {
-	return s.Statuses[n].Mesh == s.Mesh && s.Statuses[n].Epoch == s.Epoch
+	return s.Statuses[n].Mesh == s.Mesh && s.Statuses[n].Epoch == s.Epoch && max(s.Statuses[n].Revision, 1) >= s.Revision
 }
 
 // Heals reports whether a status is that of a node with healing on.

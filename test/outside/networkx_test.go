@@ -64,7 +64,7 @@ func TestWeReadWhatNetworkxWrites(t *testing.T) {
 		}
 		if err != nil {
 			t.Error(err)
-		} else if links, positions := labelled(network); !slices.Equal(links, want.Links) || !reflect.DeepEqual(positions, want.Positions) || len(network.Remarks.Warnings) > 0 {
+		} else if links, positions := labelled(network); !slices.Equal(links, want.Links) || !reflect.DeepEqual(positions, want.Positions) || len(network.Remarks.Warnings) > strings.Count(filepath.Base(want.Path), "untidy") { // of its isolated node
 			t.Errorf("%v\nread  %v %v\nwrote %v %v", network.Remarks, links, positions, want.Links, want.Positions)
 		}
 	}

@@ -94,7 +94,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"'2,4'", "'1,4'", "must list exactly the neighbours [2,4 3,3 3,5 4,4]"},
 		{"127.0.0.1:7411", "127.0.0.1", "write host:port"},
 		{"'12D3KooWBn", "'", "is not a peer id"},
-		{"version = 1", "version = 4\nfuture = 1", "is format 4, and this release reads up to 3"},
+		{"version = 1", "version = 5\nfuture = 1", "is format 5, and this release reads up to 4"},
 		{"listen =", "heal = 5\nlisten =", "in quotes and with its unit"},
 		{"listen =", "heal = '0s'\nlisten =", `"0s" is neither a time`},
 		{"listen =", "heal = '1m'\nheal_first = '5s'\nlisten =", "heal_first is 5s: it must be at least heal, which is 1m"},

@@ -41,20 +41,26 @@ func keyFrom(seed []byte) (Key, error) {
 	return Key{private, id}, err
 }
 
-// CreateKey writes a new key that only its owner can read. It never overwrites.
-func CreateKey(path string) (Key, error) {
+// NewKey returns the text of a new key's file.
+func NewKey() []byte {
 	seed := make([]byte, ed25519.SeedSize)
 	_, _ = rand.Read(seed) // cannot fail
+	return fmt.Appendf(nil, keyFormat+"\n", formatVersion, base64.StdEncoding.EncodeToString(seed))
+}
+
+// CreateKey writes a new key that only its owner can read. It never overwrites.
+func CreateKey(path string) (Key, error) {
 	file, err := durable.Create(path, 0o600)
 	if err != nil {
 		return Key{}, err
 	}
-	_, err = fmt.Fprintf(file, keyFormat+"\n", formatVersion, base64.StdEncoding.EncodeToString(seed))
+	made := NewKey()
+	_, err = file.Write(made)
 	if err = errors.Join(err, file.Sync(), file.Close(), durable.Sync(filepath.Dir(path))); err != nil {
 		_ = os.Remove(path) // half a key would block the next attempt
 		return Key{}, err
 	}
-	return keyFrom(seed)
+	return ParseKey(made, path)
 }
 
 // ReadKey reads what CreateKey wrote.
@@ -65,15 +71,20 @@ func ReadKey(path string) (Key, error) {
 	} else if err != nil {
 		return Key{}, err
 	}
+	return ParseKey([]byte(strings.Join(lines, " ")), path)
+}
+
+// ParseKey reads the text of a key's file.
+func ParseKey(file []byte, path string) (Key, error) {
 	var version int
 	var encoded string
-	_, _ = fmt.Sscanf(strings.TrimSpace(strings.Join(lines, " ")), keyFormat, &version, &encoded)
+	_, _ = fmt.Sscanf(strings.TrimSpace(string(file)), keyFormat, &version, &encoded)
 	if err := format.Check(path, version, formatVersion); err != nil {
 		return Key{}, err
 	}
 	seed, err := base64.StdEncoding.DecodeString(encoded)
 	if err != nil || version != formatVersion || len(seed) != ed25519.SeedSize {
-		return Key{}, fmt.Errorf("%s is not a zonecast key: restore it, or make a new one and give the neighbours its peer id", path)
+		return Key{}, fmt.Errorf("%s is not a zonecast key: restore it, or get a new one with `zonecast replace`", path)
 	}
 	return keyFrom(seed)
 }

@@ -19,8 +19,8 @@ type Node struct {
 	// not been up since the node started. HealLone is the wait of a border that
 	// is cut in only one place.
 	Heal      Wait     `toml:"heal,omitempty"`
-	HealFirst LongWait `toml:"heal_first,omitempty"`
-	HealLone  LongWait `toml:"heal_lone,omitempty"`
+	HealFirst LongWait `toml:"heal_first,omitempty" json:",omitempty"`
+	HealLone  LongWait `toml:"heal_lone,omitempty" json:",omitempty"`
 	// Sources, Detours and Zones are given on a graph, where they cannot be derived.
 	// A source's number is its place in Sources, which a node that is removed keeps.
 	Sources    []string    `toml:"sources,omitempty"`

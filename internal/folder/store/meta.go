@@ -7,8 +7,11 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"os"
 	"path"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/zonecast/zonecast/internal/sys/format"
 	"github.com/zonecast/zonecast/zones"
@@ -47,7 +50,14 @@ func (m meta) encode() []byte {
 	return append(data, '\n')
 }
 
-func epochDir(root string, epoch uint64) string {
+// Exists reports whether there is a store of any epoch. A node that has none takes it for lost.
+func Exists(root string) bool {
+	entries, _ := os.ReadDir(root) // or else there is none to be had
+	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return strings.HasPrefix(entry.Name(), "epoch-") })
+}
+
+// EpochDir is the folder of one epoch's store.
+func EpochDir(root string, epoch uint64) string {
 	return path.Join(root, fmt.Sprintf(epochName, epoch))
 }
 
@@ -64,7 +74,7 @@ func Create(root string, owner Owner) error {
 	if err != nil {
 		return err
 	}
-	return d.rename(folder, epochDir(root, owner.Epoch))
+	return d.rename(folder, EpochDir(root, owner.Epoch))
 }
 
 // draft writes an empty store under a name that does not count yet.

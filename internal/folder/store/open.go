@@ -42,7 +42,7 @@ func InMemory(owner Owner, k Keeping) *Store {
 }
 
 func newStore(d disk, root string, owner Owner, k Keeping) *Store {
-	s := &Store{disk: d, root: root, dir: epochDir(root, owner.Epoch), meta: meta{Owner: owner}, streams: map[zones.Node]*stream{}}
+	s := &Store{disk: d, root: root, dir: EpochDir(root, owner.Epoch), meta: meta{Owner: owner}, streams: map[zones.Node]*stream{}}
 	s.Keep(k)
 	return s
 }

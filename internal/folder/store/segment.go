@@ -84,6 +84,9 @@ func (s *Store) checkpoint() error {
 	for _, st := range s.streams {
 		st.newest, st.older = make([]uint32, 0, len(st.newest)), st.newest
 	}
+	if own := s.stream(s.meta.Node); own.floor > own.savedFloor { // which a longer history would not bring back
+		s.journal.addMark(own)
+	}
 	return nil
 }
 

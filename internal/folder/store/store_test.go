@@ -177,7 +177,7 @@ func sample(t testing.TB) map[string]string {
 
 func lay(t testing.TB, all map[string]string, name, content string) string {
 	root := filepath.Join(t.TempDir(), "data")
-	check(t, os.MkdirAll(epochDir(root, 1), 0o700))
+	check(t, os.MkdirAll(EpochDir(root, 1), 0o700))
 	for path, data := range all {
 		if filepath.Base(path) == name {
 			data = content
@@ -333,12 +333,12 @@ func TestAStoreThatIsNotOursIsLeftAlone(t *testing.T) {
 
 func TestANewEpochStartsAfreshAndKeepsTheOld(t *testing.T) {
 	root := lay(t, sample(t), "", "")
-	before := files(t, epochDir(root, 1))
+	before := files(t, EpochDir(root, 1))
 	s, err := Open(root, Owner{"m", 2, own}, keeping)
 	check(t, err)
 	wantRange(t, s, own, 1, 1)
 	check(t, s.Close())
-	if _, err := Open(root, owner, keeping); err == nil || s.Wiped() || !maps.Equal(before, files(t, epochDir(root, 1))) {
+	if _, err := Open(root, owner, keeping); err == nil || s.Wiped() || !maps.Equal(before, files(t, EpochDir(root, 1))) {
 		t.Errorf("going back gave %v; wiped is %v", err, s.Wiped())
 	}
 }

@@ -81,7 +81,7 @@ func (r Record) Allowing(history int) Record {
 // Follows reports that a record takes back nothing of an earlier one.
 func (r Record) Follows(earlier Record) bool {
 	from := min(max(r.first(), earlier.first()), earlier.Next)
-	return r.Salt == earlier.Salt && r.Next >= earlier.Next && r.Floor >= earlier.Floor &&
+	return r.Salt == earlier.Salt && r.Next >= earlier.Next &&
 		(from == earlier.Next || bytes.Equal(r.between(from, earlier.Next), earlier.between(from, earlier.Next)))
 }
 

@@ -108,6 +108,8 @@ func (t *tracer) notice(p *poll, h *span) string {
 	switch {
 	case p.problem != "":
 		return p.problem
+	case p.rollout != "":
+		return p.rollout
 	case p.asked < len(t.watcher.mesh.Members):
 		return fmt.Sprintf("Asking the nodes: %d of %d so far.", p.asked, len(t.watcher.mesh.Members))
 	case len(p.present) == 0:

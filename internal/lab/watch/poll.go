@@ -2,12 +2,15 @@ package watch
 
 import (
 	"context"
+	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/judge/guarantee"
 	"github.com/zonecast/zonecast/internal/mesh"
@@ -37,6 +40,7 @@ type poll struct {
 	evicted []zones.Node
 	faults  guarantee.Faults
 	problem string
+	rollout string // what a change to the mesh means for the page
 }
 
 // A link has its lower end first.
@@ -98,6 +102,9 @@ func (c *poller) take(newRound bool) *poll {
 			p.problem = "The folder now holds another mesh: start zonecast watch again."
 		}
 	}
+	if p.rollout = c.mesh.HalfDone(c.statuses); p.rollout == "" && s.Revision > c.mesh.Parameters.Revision() && c.redrawn() {
+		p.rollout = fmt.Sprintf("The mesh has other nodes, links or zones in revision %d: start zonecast watch again.", s.Revision)
+	}
 	if newRound || p.epoch != c.last.epoch || c.last.problem != "" {
 		liars, err := c.mesh.Liars(p.epoch)
 		if err != nil {
@@ -107,6 +114,11 @@ func (c *poller) take(newRound bool) *poll {
 	}
 	p.faults = s.Faults(p.liars, nil)
 	return p
+}
+
+func (c *poller) redrawn() bool {
+	now, err := config.ReadMesh(filepath.Join(c.mesh.Dir, mesh.SettingsFile))
+	return err != nil || now.Geometry != c.mesh.Parameters.Geometry
 }
 
 func (p *poll) add(names zones.Names, node zones.Node, status client.Status) {

@@ -33,11 +33,9 @@ func placesOf(ctx context.Context, m *mesh.Mesh, member mesh.Member, source stri
 	}
 	reached := places{}
 	for _, p := range progress {
-		source, err := m.Names.Parse(p.Source)
-		if err != nil {
-			return nil, err
+		if source, err := m.Names.Parse(p.Source); err == nil { // or else it has been removed
+			reached[source] = place{p.Floor, p.Next}
 		}
-		reached[source] = place{p.Floor, p.Next}
 	}
 	return reached, nil
 }

@@ -36,7 +36,7 @@ func (t *turn) noteLinks(ctx context.Context, before client.Status) {
 	for _, q := range node.Position.View.Neighbours {
 		link := linkTo(before, node.Position.Names.Name(q))
 		awaited := awaitedLink{to: link.Node, owed: link.Up && before.Byzantine == ""}
-		if far, err := t.mesh.Find(q); err == nil {
+		if far, err := t.mesh.Member(link.Node); err == nil {
 			if theirs := far.Status(ctx); answers(theirs) {
 				awaited.far, awaited.owed = &far, awaited.owed && theirs.Byzantine == ""
 			} else if theirs.Running {
@@ -93,7 +93,8 @@ func (a awaitedLink) settled(ctx context.Context, status client.Status, link cli
 func (t *turn) awaitReports(ctx context.Context) error {
 	node, _ := t.member.Folder.Load() // check has read it
 	near := slices.DeleteFunc(slices.Clone(t.mesh.Members), func(m mesh.Member) bool {
-		return !slices.ContainsFunc(node.Position.View.MyCtr, func(z zones.Zone) bool { return z.OnBorder(m.Node) })
+		number, err := node.Position.Names.Parse(m.Name)
+		return err != nil || !slices.ContainsFunc(node.Position.View.MyCtr, func(z zones.Zone) bool { return z.OnBorder(number) })
 	})
 	for began := time.Now(); ; sleep.For(ctx, progressEvery) {
 		stale := staleReport(mesh.Statuses(ctx, near))

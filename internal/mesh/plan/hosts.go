@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zonecast/zonecast/internal/folder/revision"
 	"github.com/zonecast/zonecast/internal/input/hostfile"
 	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh"
@@ -17,7 +18,8 @@ const (
 	loopback    = "127.0.0.1"
 	defaultPort = 7400
 
-	inventoryFile = "inventory.ini"
+	// InventoryFile is in the folder of a mesh with hosts.
+	InventoryFile = "inventory.ini"
 )
 
 // A host is a machine, with its ports settled.
@@ -30,7 +32,10 @@ type host struct {
 // settle fills in what a hosts file leaves out, and gives each host a folder.
 func settle(listed []hostfile.Host, port int) []*host {
 	hosts := make([]*host, len(listed))
-	folders := map[string]bool{mesh.SettingsFile: true, mesh.TopologyFile: true, topofile.PlacesFile: true, inventoryFile: true, mesh.LockFile: true, pendingFile: true}
+	folders := map[string]bool{}
+	for _, file := range []string{mesh.SettingsFile, mesh.TopologyFile, topofile.PlacesFile, InventoryFile, mesh.LockFile, pendingFile, mesh.RolloutFile, revision.RecordsFile} {
+		folders[file] = true
+	}
 	for i, given := range listed {
 		h := &host{Host: given, folder: strings.NewReplacer(":", "_", "%", "_").Replace(given.Address)}
 		if _, err := netip.ParseAddr(h.Address); err == nil || h.Address == "localhost" {

@@ -74,7 +74,7 @@ func (in *inbound) carry(ctx context.Context, c *connection) error {
 		if err := in.noteSubscribed(); err != nil || len(batch) == 0 {
 			return err
 		}
-		values, err := in.values(in.states.news(batch))
+		values, err := in.values(in.states.news(batch, c.resumed))
 		// Packs outgrow their messages, by as much as the largest value each.
 		for part := range slices.Chunk(values, fitting(values, limits.MaxBatchBytes)) {
 			if err == nil {

@@ -131,7 +131,7 @@ func (o *outbound) messages(e client.Event) []message {
 		return []message{{o.topics.gaps(), e.AppendJSON(nil)}}
 	}
 	if o.ByName && senml.IsPack(e.Value) {
-		return byName(o.topics.of(e.Source), e.Value, o.Bare)
+		return byName(o.topics.sending(e.Source), e.Value, o.Bare)
 	}
-	return []message{{o.topics.of(e.Source), e.Value}}
+	return []message{{o.topics.sending(e.Source), e.Value}}
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/zonecast/zonecast/client"
@@ -31,7 +32,7 @@ type site struct {
 // prepare puts the way out first: its cursor must be fixed before a reading
 // goes in, or that reading would not come out.
 func prepare(ctx context.Context, node Node, options Options) (directions []direction, release func(), err error) {
-	s := &site{Options: options, folder: node.Folder, node: node.Client, topics: topics{options.Out, node.Names, node.Lattice, options.ByName}}
+	s := &site{Options: options, folder: node.Folder, node: node.Client, topics: topics{options.Out, node.Names, node.Lattice, options.ByName, &sync.Map{}}}
 	ctx, cancel := context.WithTimeout(ctx, nodeTimeout)
 	defer cancel()
 	s.In = slices.Compact(slices.Sorted(slices.Values(s.In)))

@@ -62,15 +62,16 @@ func readStates(path string) (*states, error) {
 	return s, nil
 }
 
-// news leaves out the retained messages that say nothing new.
-func (s *states) news(batch []arrival) (news []arrival) {
+// news leaves out the retained messages that say nothing new. In a session that the broker
+// has kept, one at QoS 1 does not: it came when it was published.
+func (s *states) news(batch []arrival, resumed bool) (news []arrival) {
 	latest := map[string]paho.Message{}
 	for _, m := range batch {
 		last, seen := s.topics[fingerprintOf([]byte(m.Topic()))]
 		if earlier := latest[m.Topic()]; earlier != nil {
 			last.message, seen = fingerprintOf(earlier.Payload()), true
 		}
-		repeat := seen && last.message == fingerprintOf(m.Payload())
+		repeat := seen && (last.message == fingerprintOf(m.Payload()) || resumed && m.Qos() > 0)
 		if latest[m.Topic()] = m; !m.Retained() || !repeat {
 			news = append(news, m)
 		}

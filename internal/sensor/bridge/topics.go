@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -24,6 +25,8 @@ type topics struct {
 	names   zones.Names
 	lattice bool
 	byName  bool
+	// sent has the topic of each source that has been sent, as some may have joined since names was read.
+	sent *sync.Map
 }
 
 func (t topics) of(source string) string {
@@ -33,6 +36,15 @@ func (t topics) of(source string) string {
 	return t.prefix + "/" + source
 }
 
+// sending is of, for a source that the node has named.
+func (t topics) sending(source string) string {
+	topic := t.of(source)
+	if _, err := t.names.Parse(source); err != nil {
+		t.sent.Store(topic, true)
+	}
+	return topic
+}
+
 func (t topics) gaps() string { return t.prefix + "/" + gapsLevel }
 
 // isOutput is exact, so that a sensor may share the prefix.
@@ -40,6 +52,10 @@ func (t topics) isOutput(topic string) bool {
 	rest, under := strings.CutPrefix(topic, t.prefix+"/")
 	if t.prefix == "" || !under {
 		return false
+	}
+	first, _, _ := strings.Cut(rest, "/")
+	if _, joined := t.sent.Load(t.prefix + "/" + first); joined && (t.byName || first == rest) {
+		return true
 	}
 	levels, depth := strings.Split(rest, "/"), 1
 	if t.lattice {

@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"sync"
 	"testing"
 
 	"github.com/zonecast/zonecast/zones"
@@ -15,11 +16,13 @@ func TestOnlyTheBridgesOwnTopicsCountAsOutput(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	sent := &sync.Map{}
+	topics{"zc", roster, false, false, sent}.sending("joined")
 	for own, cases := range map[topics]map[string]bool{
-		{"a/b", torus, true, false}:  {"a/b/3/4": true, "a/b/.gaps": true, "a/b/3,4": false, "a/b/5/1": false, "a/b/03/4": false, "a/bc/3/4": false, "a/b/kitchen": false},
-		{"zc", roster, false, false}: {"zc/roof": true, "zc/0,1": true, "zc/0/1": false, "zc/roof/wind": false},
-		{"zc", torus, true, true}:    {"zc/3/4": true, "zc/3/4/roof/wind": true, "zc/3/roof": false, "zc/kitchen": false},
-		{"", torus, true, false}:     {"/3/4": false},
+		{"a/b", torus, true, false, sent}:  {"a/b/3/4": true, "a/b/.gaps": true, "a/b/3,4": false, "a/b/5/1": false, "a/b/03/4": false, "a/bc/3/4": false, "a/b/kitchen": false},
+		{"zc", roster, false, false, sent}: {"zc/roof": true, "zc/joined": true, "zc/joined/wind": false, "zc/0,1": true, "zc/0/1": false, "zc/roof/wind": false},
+		{"zc", torus, true, true, sent}:    {"zc/3/4": true, "zc/3/4/roof/wind": true, "zc/3/roof": false, "zc/kitchen": false},
+		{"", torus, true, false, sent}:     {"/3/4": false},
 	} {
 		for topic, want := range cases {
 			if own.isOutput(topic) != want {

@@ -45,6 +45,28 @@ func Remove(path string) error {
 	return Sync(filepath.Dir(path))
 }
 
+// Move renames a file or folder for good, and makes the folder that it goes into.
+func Move(from, to string) error {
+	if err := MkdirAll(filepath.Dir(to), 0o700); err != nil {
+		return err
+	}
+	if err := os.Rename(from, to); err != nil {
+		return err
+	}
+	return errors.Join(Sync(filepath.Dir(to)), Sync(filepath.Dir(from)), Sync(filepath.Dir(filepath.Dir(to))))
+}
+
+// Link gives a file a second name, in place of whatever had that. It lasts once that name's folder is synced.
+func Link(file, name string) error {
+	draft := name + ".new"
+	_ = os.Remove(draft)   // left by a crash, if it is there
+	defer os.Remove(draft) //nolint:errcheck // which a rename leaves if both are one file already
+	if err := os.Link(file, draft); err != nil {
+		return err
+	}
+	return os.Rename(draft, name)
+}
+
 // Sync waits until a file's contents, or a folder's entries, are on disk.
 func Sync(path string) error {
 	file, err := os.Open(path)

@@ -4,6 +4,8 @@ import (
 	"os/exec"
 	"testing"
 	"time"
+
+	"github.com/zonecast/zonecast/internal/input/hostfile"
 )
 
 func TestClockErrorCoversDrift(t *testing.T) {
@@ -18,7 +20,7 @@ func TestClockErrorCoversDrift(t *testing.T) {
 
 func TestAPathStaysOneWordInAShell(t *testing.T) {
 	const path = `/it's a $HOME; "b" \ ` + "`c`"
-	if said, err := exec.Command("sh", "-c", "printf %s "+quote(path)).Output(); err != nil || string(said) != path {
+	if said, err := exec.Command("sh", "-c", "printf %s "+hostfile.Quote(path)).Output(); err != nil || string(said) != path {
 		t.Errorf("the shell saw %q: %v", said, err)
 	}
 }

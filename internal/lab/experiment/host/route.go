@@ -64,22 +64,14 @@ func Slurm(ctx context.Context, binary string) (routes []Route, err error) {
 // SSH reaches a host with the user's own ssh and its settings. If nothing can be
 // run there under the binary's path, orElse is run in its place.
 func SSH(h hostfile.Host, binary, orElse string) Route {
-	command := []string{"ssh", "-T", "-o", "BatchMode=yes", "-o", "ConnectTimeout=20", "-o", "ServerAliveInterval=15"}
 	name := h.Address
-	if h.User != "" {
-		command = append(command, "-l", h.User)
-	}
 	if h.SSHPort != 0 {
-		command, name = append(command, "-p", strconv.Itoa(h.SSHPort)), net.JoinHostPort(name, strconv.Itoa(h.SSHPort))
+		name = net.JoinHostPort(name, strconv.Itoa(h.SSHPort))
 	}
 	// The login shell may be any, so it is given one plain command.
 	script := `z=$0; [ -x "$z" ] || z=$1; exec "$z" ` + strings.Join(agentArguments, " ")
-	remote := strings.Join([]string{"exec sh -c", quote(script), quote(binary), quote(orElse)}, " ")
-	return Route{Name: name, Host: h, command: append(command, "--", h.Address, remote)}
+	return Route{Name: name, Host: h, command: h.SSH(strings.Join([]string{"exec sh -c", hostfile.Quote(script), hostfile.Quote(binary), hostfile.Quote(orElse)}, " "))}
 }
-
-// quote makes one word for the shell that ssh starts.
-func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
 // IsLocal reports whether the route is [Local].
 func (r Route) IsLocal() bool { return r.local }
