@@ -13,6 +13,7 @@ import (
 	"github.com/zonecast/zonecast/internal/input/nodeset"
 	"github.com/zonecast/zonecast/internal/input/text"
 	"github.com/zonecast/zonecast/internal/lab/chart"
+	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/mesh/advice"
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/zones"
@@ -27,9 +28,11 @@ func analyzeCommand() *cli.Command {
 		Name: "analyze", Category: knowing, Usage: "show whom some Byzantine and dead nodes can fool or starve, whatever they do",
 		Description: examples("zonecast analyze --size 10 --source 1,1 --byzantine 5,5 --byzantine 6,6",
 			"zonecast analyze --size 32 --random-byzantine 8 --seed 1 --svg map.svg",
+			"zonecast analyze --dir mesh --byzantine barn",
 			"zonecast analyze --size 10 --dead 5,5 --dead 5,7 --heal off",
 			"zonecast analyze --positions motes.csv --range 80 --worst 2 --receiver gw"),
 		Flags: slices.Concat(geometryFlags(), []cli.Flag{
+			&cli.StringFlag{Name: "dir", Usage: "take the mesh from this `FOLDER`, and sum up what it guarantees"},
 			sourceFlag("the `NODE` whose values are at stake; without it, a summary over all"),
 			&cli.StringSliceFlag{Name: "byzantine", Usage: "a Byzantine `NODE`; repeatable"},
 			&cli.IntFlag{Name: "random-byzantine", Usage: "make `K` more nodes Byzantine, the same that `up` would"},
@@ -54,6 +57,8 @@ type analysisReport struct {
 	// Only on a graph. Flooding is the share of pairs that the dead leave joined.
 	Flooding *float64         `json:"flooding,omitempty"`
 	Weak     *advice.Weakness `json:"weak,omitempty"`
+	// Only with --dir.
+	Outlook *prospect `json:"outlook,omitempty"`
 }
 
 // A finding is the analysis of one source, or of all, ready to be shown.
@@ -69,7 +74,7 @@ func analyze(c *cli.Context) error {
 	if err := cmp.Or(checkWorst(c), checkFindingFiles(c)); err != nil {
 		return err
 	}
-	layout, err := layoutOf(c)
+	layout, parameters, err := analysedMesh(c)
 	if err != nil {
 		return err
 	}
@@ -101,6 +106,12 @@ func analyze(c *cli.Context) error {
 	if f.report.Weak, err = advice.Weaknesses(c.Context, layout.Topology, layout.Site); err != nil {
 		return err
 	}
+	if c.IsSet("dir") {
+		o, err := prospectOf(c, layout, parameters, layout.Site.Heals)
+		if f.report.Outlook = &o; err != nil {
+			return err
+		}
+	}
 	if err := f.save(c, layout); err != nil {
 		return err
 	}
@@ -108,6 +119,30 @@ func analyze(c *cli.Context) error {
 		return printJSON(f.report)
 	}
 	return f.print(layout.Lattice())
+}
+
+// analysedMesh takes a folder's healing too, unless --heal is typed.
+func analysedMesh(c *cli.Context) (layout plan.Layout, parameters config.Mesh, err error) {
+	if !c.IsSet("dir") {
+		layout, err = layoutOf(c)
+		return layout, parameters, err
+	}
+	for _, flag := range geometryFlags() {
+		if name := flag.Names()[0]; c.IsSet(name) {
+			return layout, parameters, usagef("--dir takes the mesh from its folder: leave out --%s, or see what that would do with `zonecast apply --dry-run`", name)
+		}
+	}
+	m, err := mesh.Open(c.String("dir"))
+	if err != nil {
+		return layout, parameters, err
+	}
+	if layout, err = plan.LayoutOf(m); err == nil && !c.IsSet("heal") && slices.ContainsFunc(m.Members, func(member mesh.Member) bool {
+		node, err := config.ReadNode(member.Folder.Settings())
+		return err == nil && node.Heal == config.Off
+	}) {
+		err = c.Set("heal", config.Off.String())
+	}
+	return layout, m.Parameters, err
 }
 
 func analyzeOneSource(c *cli.Context, layout plan.Layout, faults analysis.Faults) (finding, error) {
@@ -180,5 +215,8 @@ func (f finding) print(lattice *zones.Lattice) error {
 		}
 	}
 	_, err := fmt.Println(strings.TrimSpace(f.words + "\n" + f.report.Weak.String()))
-	return err
+	if err != nil || f.report.Outlook == nil {
+		return err
+	}
+	return printProspects("", *f.report.Outlook)
 }

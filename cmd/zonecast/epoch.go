@@ -16,7 +16,7 @@ func epochCommand() *cli.Command {
 		Flags:       []cli.Flag{&cli.Uint64Flag{Name: "set", Usage: "raise every node in the folder to `EPOCH`; old values stay on disk"}, dirFlag(), jsonFlag()},
 		Action: func(c *cli.Context) error {
 			if c.IsSet("set") {
-				release, err := lockFolder(c)
+				release, err := lockSettled(c)
 				if err != nil {
 					return err
 				}

@@ -122,9 +122,9 @@ func printForecast(without string, f inquiry.Forecast, heard bool) {
 	printNodes("  That counts as gone those that are down or evicted", f.Absent)
 	printNodes("  Neighbours with healing off, which `zonecast heal` turns on", f.NotHealing)
 	if f.NewEpoch {
-		printNodes("  A new epoch is needed (`zonecast epoch`), as these hold lies", f.HoldingLies)
+		printNodes("  A repair is needed (`zonecast repair`), as these hold lies", f.HoldingLies)
 	} else if heard {
-		fmt.Println("  Nobody is known to hold a lie, so no new epoch is needed.")
+		fmt.Println("  Nobody is known to hold a lie, so no repair is needed.")
 	}
 	printNodes("  Still suspected", f.Suspects)
 }

@@ -34,7 +34,7 @@ func healCommand() *cli.Command {
 func heal(c *cli.Context) error {
 	changes := c.IsSet("set") || c.IsSet("lone")
 	if changes {
-		release, err := lockFolder(c)
+		release, err := lockSettled(c)
 		if err != nil {
 			return err
 		}

@@ -50,14 +50,20 @@ func initFlags() []cli.Flag {
 		&cli.StringFlag{Name: "heal", Value: config.DefaultHeal.String(), Usage: "let a border that is cut twice walk round a link that has been down for this `TIME`, or off"},
 		&cli.StringFlag{Name: "heal-first", Usage: "the longer `TIME` for a link that has not been up since the node started", DefaultText: "5m"},
 		&cli.StringFlag{Name: "heal-lone", Usage: "the longer `TIME` for a border that is cut in only one place", DefaultText: "30m"},
-		&cli.StringFlag{Name: "hosts", Usage: "spread the nodes over the machines in `FILE`, as listed by you, a scheduler or Ansible"},
-		&cli.StringFlag{Name: "hosts-format", Usage: "read that file as `NAME`: " + strings.Join(hostfile.Formats(), ", "), DefaultText: "by its content"},
-		&cli.BoolFlag{Name: "scatter", Usage: "keep each host's nodes apart, not in a block"},
+	}, hostFlags(), []cli.Flag{
 		&cli.StringFlag{Name: "peers", Usage: "make no keys, but take each node's peer id from `FILE`"},
-		&cli.IntFlag{Name: "port", Usage: "the first of each host's ports", DefaultText: "free ones, or 7400 with --hosts"},
 		&cli.IntFlag{Name: "api-port", Usage: "also serve the API over TCP, with a token, from this port up", DefaultText: "off"},
 		&cli.IntFlag{Name: "metrics-port", Usage: "serve /metrics and /healthz from this port up", DefaultText: "off"},
 	})
+}
+
+func hostFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "hosts", Usage: "spread the nodes over the machines in `FILE`, as listed by you, a scheduler or Ansible"},
+		&cli.StringFlag{Name: "hosts-format", Usage: "read that file as `NAME`: " + strings.Join(hostfile.Formats(), ", "), DefaultText: "by its content"},
+		&cli.BoolFlag{Name: "scatter", Usage: "keep each host's nodes apart, not in a block"},
+		&cli.IntFlag{Name: "port", Usage: "the first of each host's ports", DefaultText: "free ones, or 7400 with --hosts"},
+	}
 }
 
 func tuningFlags() []cli.Flag {

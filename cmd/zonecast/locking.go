@@ -13,6 +13,17 @@ import (
 // lockFolder keeps other commands out of --dir, which must be read only afterwards.
 func lockFolder(c *cli.Context) (release func(), err error) { return lockAt(c, c.String("dir")) }
 
+// lockSettled is lockFolder for a command that must not come in the middle of a change.
+func lockSettled(c *cli.Context) (release func(), err error) {
+	if release, err = lockFolder(c); err != nil {
+		return nil, err
+	} else if err := mesh.CheckSettled(c.String("dir")); err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
 // lockAt does without a lock that cannot be made, as nodes on a full or
 // read-only disk must still stop. A write there fails with an error of its own.
 func lockAt(c *cli.Context, dir string) (release func(), err error) {

@@ -22,6 +22,7 @@ const (
 func commands() []*cli.Command {
 	return []*cli.Command{
 		demoCommand(), initCommand(), upCommand(), downCommand(), restartCommand(), statusCommand(), nodeCommand(), keyCommand(), epochCommand(), healCommand(), resumeCommand(),
+		applyCommand(), replaceCommand(), repairCommand(),
 		pubCommand(), subCommand(), latestCommand(), readingsCommand(), mqttCommand(),
 		analyzeCommand(), estimateCommand(), figuresCommand(), simulateCommand(), experimentCommand(),
 		auditCommand(), watchCommand(), suspectsCommand(), evictCommand(), readmitCommand(),

@@ -37,7 +37,7 @@ func restart(c *cli.Context) error {
 		return detach(c)
 	}
 	launch.FollowParent()
-	release, err := lockFolder(c)
+	release, err := lockSettled(c)
 	if err != nil {
 		return err
 	}

@@ -115,7 +115,7 @@ func printSuspects(r evidence.Report, heard int) {
 	for _, f := range r.Fooled {
 		fooled = append(fooled, f.Node)
 	}
-	printNodes("Probably only fooled, and holding lies until a new epoch", fooled)
+	printNodes("Probably only fooled, and holding lies until a repair", fooled)
 	printNodes("Sources that deny what their neighbours hold, as after a lie has escaped or an old backup was restored", r.Disowned)
 	printNodes("Lagging, which is no sign of lying", r.Lagging)
 	printNodes("Evicted", r.Evicted)

@@ -28,7 +28,7 @@ func initOrMatch(c *cli.Context) (release func(), err error) {
 			return nil, err
 		}
 	}
-	if release, err = lockFolder(c); err != nil {
+	if release, err = lockSettled(c); err != nil {
 		return nil, err
 	}
 	if err = plan.TakeBack(dir); err == nil && mesh.Exists(dir) {
@@ -110,7 +110,7 @@ func matchExisting(c *cli.Context) error {
 		if matches, compared := same[name]; d.Has(name) && !compared {
 			warn(fmt.Sprintf("--%s has no effect, as %s is already written", name, m.Dir))
 		} else if d.Has(name) && !matches {
-			return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, name)
+			return usagef("%s already holds a mesh with another --%s: leave that flag out, give another --dir, or see `zonecast apply`", m.Dir, name)
 		}
 	}
 	return nil
@@ -128,7 +128,7 @@ func matchGraph(d plan.Description, m *mesh.Mesh) error {
 		return err
 	}
 	if stored, isGraph := topology.(*zones.Graph); !isGraph || network.Graph == nil || !isNetwork(stored, network.Graph, d.Has("withstand")) {
-		return usagef("%s already holds a mesh with another --%s: leave that flag out, or give another --dir", m.Dir, flag)
+		return usagef("%s already holds a mesh with another --%s: leave that flag out, give another --dir, or see `zonecast apply`", m.Dir, flag)
 	} else if fewer := len(network.Graph.Edges()) - len(stored.Edges()); fewer > 0 {
 		warn(fmt.Sprintf("%s keeps the links that it was written with, which lack %d of these", m.Dir, fewer))
 	}
@@ -139,10 +139,10 @@ func matchGraph(d plan.Description, m *mesh.Mesh) error {
 	switch {
 	case err != nil || layout.Geometry == m.Parameters.Geometry:
 		return usage(err)
-	case network.ListsZones:
+	case network.ListsZones && m.Parameters.Revised == 0: // after which the digest may differ by the order of the nodes alone
 		return usagef("%s already holds a mesh with other zones than its --topology lists: leave that flag out, or give another --dir", m.Dir)
 	}
-	warn(fmt.Sprintf("--order and --zones have no effect: %s keeps the zones that it was written with", m.Dir))
+	warn(fmt.Sprintf("%s keeps the zones that it has: `zonecast apply` changes them", m.Dir))
 	return nil
 }
 
@@ -170,11 +170,17 @@ func givenNetwork(d plan.Description, stored zones.Topology) (network *topofile.
 	return &topofile.Network{Graph: graph}, "size", err
 }
 
-// isNetwork lets the stored graph lack some links, if a search may have left them out.
+// isNetwork goes by names, as a change keeps the old order. It lets the stored graph lack some links, if a search may have left them out.
 func isNetwork(stored, given *zones.Graph, thinned bool) bool {
-	return slices.Equal(nodeset.Names(given, nodeset.All(given)), nodeset.Names(stored, nodeset.All(stored))) &&
-		(thinned || len(stored.Edges()) == len(given.Edges())) &&
-		!slices.ContainsFunc(stored.Edges(), func(link [2]zones.Node) bool { return !nodeset.Has(given.Neighbours(link[0]), link[1]) })
+	same := make([]zones.Node, stored.Nodes())
+	for n := range zones.Node(stored.Nodes()) {
+		var err error
+		if same[n], err = given.Parse(stored.Name(n)); err != nil {
+			return false
+		}
+	}
+	return stored.Nodes() == given.Nodes() && (thinned || len(stored.Edges()) == len(given.Edges())) &&
+		!slices.ContainsFunc(stored.Edges(), func(link [2]zones.Node) bool { return !nodeset.Has(given.Neighbours(same[link[0]]), same[link[1]]) })
 }
 
 func hasPairs(m *mesh.Mesh) (bool, error) {

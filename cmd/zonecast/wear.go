@@ -80,7 +80,7 @@ func estimateWear(c *cli.Context, e analysis.Experiment) error {
 		fmt.Printf("The most faults that keep P at %v; ", r.Target)
 	}
 	fmt.Printf("%s:\n  when new: %v\n  now:      %v\n", describeExperiment(e), r.New, r.estimateReport)
-	fmt.Printf("Outages have widened borders at %s. A new epoch starts afresh.\n", counted(r.Widened, "node"))
+	fmt.Printf("Outages have widened borders at %s. `zonecast repair` starts afresh.\n", counted(r.Widened, "node"))
 	if r.Unknown > 0 {
 		fmt.Printf("What has happened at %s in other folders is not known: they count only beside nodes that are known to have been down.\n", counted(r.Unknown, "node"))
 	}

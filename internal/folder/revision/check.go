@@ -26,9 +26,9 @@ type Records struct {
 	Sources map[string]record.Record `json:"sources"`
 	// Whole is set if no node that is still counted on is among those.
 	Whole bool `json:"whole"`
-	// Unchecked says why each other source has no record. Disputed has those that most holders contradict.
-	Unchecked map[string]string `json:"unchecked,omitempty"`
-	Disputed  []string          `json:"disputed,omitempty"`
+	// Unchecked says why each other source has no record. Disputed has the records that most holders contradict.
+	Unchecked map[string]string        `json:"unchecked,omitempty"`
+	Disputed  map[string]record.Record `json:"disputed,omitempty"`
 }
 
 // Encode returns the text of the [RecordsFile] of a mesh's last repair.

@@ -78,6 +78,13 @@ func (r Record) Allowing(history int) Record {
 	return r
 }
 
+// Last keeps the digests of only so many values.
+func (r Record) Last(count int) Record {
+	r = r.Allowing(count)
+	r.Digests = r.between(max(r.first(), r.Next-min(r.Next, uint64(count))), r.Next)
+	return r
+}
+
 // Follows reports that a record takes back nothing of an earlier one.
 func (r Record) Follows(earlier Record) bool {
 	from := min(max(r.first(), earlier.first()), earlier.Next)

@@ -23,7 +23,7 @@ type Death struct {
 
 // deathOf tries the nodes that can cut others off, or stall them for good, as no other's
 // death costs anything. It returns nil if there are too many.
-func deathOf(ctx context.Context, g *zones.Graph, cutting []zones.Node, heals bool) (d *Death, _ error) {
+func deathOf(ctx context.Context, g zones.Topology, cutting []zones.Node, heals bool) (d *Death, _ error) {
 	faults := analysis.Faults{Heals: analysis.Everywhere}
 	if !heals {
 		faults.Heals, cutting = nil, nodeset.Of(cutting, stallingNodes(g))
@@ -71,7 +71,7 @@ func Flooding(t zones.Topology, dead []zones.Node) float64 {
 func (d *Death) String() string {
 	switch {
 	case d == nil:
-		return "What one death costs is not known, as the graph is too large: try `zonecast analyze --dead NODE`."
+		return "What one death costs is not known, as the mesh is too large: try `zonecast analyze --dead NODE`."
 	case d.Worst == "":
 		return "One death costs the other nodes nothing, as with flooding."
 	}

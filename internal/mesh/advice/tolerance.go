@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/zonecast/zonecast/internal/judge/census"
 	"github.com/zonecast/zonecast/zones"
@@ -93,6 +94,6 @@ func liars(roughly string, tolerance float64) string {
 	case 1:
 		return "1 liar"
 	default:
-		return fmt.Sprintf("%s %d liars", roughly, n)
+		return strings.TrimSpace(fmt.Sprintf("%s %d liars", roughly, n))
 	}
 }

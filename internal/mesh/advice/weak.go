@@ -117,7 +117,7 @@ func cuttingNodes(g *zones.Graph) []zones.Node {
 }
 
 // stallingNodes can keep a neighbour from publishing, as it has no third link.
-func stallingNodes(g *zones.Graph) (stalling []zones.Node) {
+func stallingNodes(g zones.Topology) (stalling []zones.Node) {
 	for n := range zones.Node(g.Nodes()) {
 		if linked := g.Neighbours(n); len(linked) < 3 {
 			stalling = append(stalling, linked...)

@@ -24,7 +24,7 @@ type Forecast struct {
 	CutOff []string `json:"cut_off"`
 	// NotHealing are the neighbours that would leave their borders broken.
 	NotHealing []string `json:"not_healing"`
-	// HoldingLies would keep what they hold until a new epoch.
+	// HoldingLies would keep what they hold until a repair.
 	HoldingLies []string `json:"holding_lies"`
 	NewEpoch    bool     `json:"new_epoch"`
 	// Suspects are those that would be left.

@@ -1,9 +1,7 @@
 package plan
 
 import (
-	"bytes"
 	"cmp"
-	"fmt"
 	"net/netip"
 	"strconv"
 	"strings"
@@ -17,9 +15,6 @@ import (
 const (
 	loopback    = "127.0.0.1"
 	defaultPort = 7400
-
-	// InventoryFile is in the folder of a mesh with hosts.
-	InventoryFile = "inventory.ini"
 )
 
 // A host is a machine, with its ports settled.
@@ -49,20 +44,4 @@ func settle(listed []hostfile.Host, port int) []*host {
 		folders[h.folder], hosts[i] = true, h
 	}
 	return hosts
-}
-
-// inventory lists the hosts for scripts/testbed.yml.
-func inventory(hosts []*host) []byte {
-	out := bytes.NewBufferString("[zonecast_hosts]\n")
-	for _, h := range hosts {
-		fmt.Fprintf(out, "%s ansible_host=%s", h.folder, h.Address)
-		if h.User != "" {
-			fmt.Fprintf(out, " ansible_user=%s", h.User)
-		}
-		if h.SSHPort != 0 {
-			fmt.Fprintf(out, " ansible_port=%d", h.SSHPort)
-		}
-		out.WriteByte('\n')
-	}
-	return out.Bytes()
 }

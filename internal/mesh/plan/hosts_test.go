@@ -49,7 +49,7 @@ func TestHostLines(t *testing.T) {
 
 func TestEveryHostGetsItsOwnFolderAndKeepsItsLogin(t *testing.T) {
 	want := "[zonecast_hosts]\na ansible_host=a\na_9000 ansible_host=a_9000\na_9000_9000 ansible_host=a\nb ansible_host=b ansible_user=pi ansible_port=2222\n"
-	if got := string(inventory(settled(t, "a\na_9000\na:9000\npi@b:2222"))); got != want {
+	if got := string(relist(nil, settled(t, "a\na_9000\na:9000\npi@b:2222"))); got != want {
 		t.Errorf("got %q", got)
 	}
 }

@@ -209,7 +209,7 @@ func (w *builder) meshFiles() (map[string][]byte, error) {
 		}
 	}
 	if w.spec.HostsFile != "" {
-		files[InventoryFile] = inventory(w.hosts)
+		files[InventoryFile] = relist(nil, w.hosts)
 	}
 	return files, nil
 }
