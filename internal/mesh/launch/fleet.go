@@ -76,6 +76,7 @@ func (f *Fleet) start(m mesh.Member, sharing int, options Options) error {
 	if err := startAmong(sharing, command); err != nil {
 		return fmt.Errorf("node %s failed to start: %w", m.Name, err)
 	}
+	_ = os.Remove(filepath.Join(string(m.Folder), StartDue)) // if it is there
 	f.processes[m.Node] = command.Process
 	f.alive.Go(func() { f.exits <- Exit{m, command.Wait()} })
 	return nil

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/revision"
@@ -17,6 +18,7 @@ import (
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sys/durable"
 	"github.com/zonecast/zonecast/internal/sys/format"
+	"github.com/zonecast/zonecast/zones"
 )
 
 const formatVersion = 1
@@ -107,6 +109,45 @@ func Pack(dir string) (d *Delivery, err error) {
 	return d, err
 }
 
+// PackWhole is [Pack] for a folder that people may have tidied. It refuses one that
+// has lost a node, as the host would take that for the node's removal.
+func PackWhole(dir string) (*Delivery, error) {
+	if err := mesh.CheckSettled(dir); err != nil {
+		return nil, err
+	}
+	d, err := Pack(dir)
+	if err != nil {
+		return nil, err
+	}
+	own, err := mesh.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, member := range own.Members {
+		if !d.has(filepath.Base(string(member.Folder))) {
+			return nil, fmt.Errorf("%s lacks the node.toml of node %s: put it back, or run `zonecast replace --node %[2]s`", member.Folder, member.Name)
+		}
+	}
+	whole, top := own, filepath.Join(dir, "..")
+	if above, err := config.ReadMesh(filepath.Join(top, mesh.SettingsFile)); err == nil && above.ID == d.Mesh.ID {
+		if whole, err = mesh.Open(top); err != nil {
+			return nil, err
+		}
+	}
+	for n := range zones.Node(whole.Names.Nodes()) {
+		if _, err := whole.Find(n); err != nil {
+			return nil, fmt.Errorf("%s has no folder for node %s: put it back, or run `zonecast replace --node %[2]s`", whole.Dir, whole.Names.Name(n))
+		}
+	}
+	return d, nil
+}
+
+func (d *Delivery) has(folder string) bool {
+	return slices.ContainsFunc(d.Nodes, func(p Parcel) bool {
+		return mesh.FolderName(strings.Join(strings.Fields(p.Settings.Name), "")) == folder
+	})
+}
+
 func (d *Delivery) files() map[string]*[]byte {
 	return map[string]*[]byte{mesh.TopologyFile: &d.Topology, topofile.PlacesFile: &d.Places, revision.RecordsFile: &d.Records}
 }
@@ -125,42 +166,6 @@ func (n node) neverPublished() (unused bool) {
 		return nil
 	})
 	return unused || errors.Is(err, store.ErrNone) && store.Exists(n.Folder.Data())
-}
-
-// A Route is what the playbook knew of how to reach a host's folder, besides the inventory.
-type Route struct {
-	// Dir has the binary and the folder "mesh". Options are for ssh, as a shell would take them.
-	Dir     string `json:"dir,omitempty"`
-	Options string `json:"ssh_options,omitempty"`
-	// Become is the user for sudo.
-	Become string `json:"become,omitempty"`
-}
-
-type routeFile struct {
-	Version int `json:"version"`
-	Route
-}
-
-// The record that a host has been deployed is on the controller, because a host that is wiped forgets.
-func routePath(dir string) string { return filepath.Join(dir, "deployed") }
-
-// IsDeployed reports that a host's folder on the controller is only a copy, and that the host has had its empty stores.
-func IsDeployed(dir string) bool { return mesh.Present(routePath(dir)) }
-
-// ReadRoute returns the zero Route for a host that an earlier release deployed, which left the file empty.
-func ReadRoute(dir string) (Route, error) {
-	data, _, err := format.ReadJSON(routePath(dir), formatVersion)
-	var f routeFile
-	if len(data) > 0 && json.Unmarshal(data, &f) != nil {
-		err = fmt.Errorf("%s is damaged: empty it, and run the playbook", routePath(dir))
-	}
-	return f.Route, err
-}
-
-// WriteRoute marks a host's folder as deployed, and reports whether that is news.
-func WriteRoute(dir string, route Route) (changed bool, err error) {
-	data, _ := json.Marshal(routeFile{formatVersion, route}) // strings cannot fail
-	return update(routePath(dir), append(data, '\n'))
 }
 
 // Delivered is for a copy whose host has all that Pack gave.

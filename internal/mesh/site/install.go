@@ -3,13 +3,10 @@ package site
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"fmt"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -75,13 +72,19 @@ func (s *Site) install(ctx context.Context, d *Delivery, problems map[string]str
 		return nil, err
 	}
 	done = &Installed{}
-	if err := cmp.Or(in.noteRestart(s), in.stopUnfit(ctx)); err != nil {
+	if err := in.noteRestart(s); err != nil {
+		return nil, err
+	}
+	if err := in.stopUnfit(ctx); err != nil {
 		return nil, err
 	}
 	if done.Removed, err = in.removeOthers(ctx); err != nil {
 		return nil, err
 	}
 	if err := in.write(); err != nil {
+		return nil, err
+	}
+	if err := in.forgetRestart(); err != nil {
 		return nil, err
 	}
 	in.takeUp(ctx, problems)
@@ -140,32 +143,6 @@ func CheckFollows(given, here config.Mesh, dir string) error {
 	return nil
 }
 
-// noteRestart goes before the files, so that a run which is cut short still leaves it.
-func (in *installation) noteRestart(s *Site) error {
-	if !s.Deployed {
-		return nil
-	}
-	binary, err := os.ReadFile(s.Executable)
-	if err != nil {
-		return err
-	}
-	path, sum := filepath.Join(in.dir, BinaryFile), fmt.Appendf(nil, "%x\n", sha256.Sum256(binary))
-	old, _ := readIfThere(path) // or else the nodes are restarted
-	due := len(in.found) > 0 && !slices.Equal(old, sum) || slices.ContainsFunc(in.entries, func(e entry) bool {
-		a, b := e.before, e.settings
-		return a.Name != "" && (a.Heal != b.Heal || a.HealFirst != b.HealFirst || a.HealLone != b.HealLone || a.API != b.API || a.Metrics != b.Metrics ||
-			a.Mesh == b.Mesh && a.Detours != b.Detours)
-	})
-	if err := durable.MkdirAll(in.dir, 0o700); err != nil {
-		return err
-	} else if due {
-		if err := in.update(filepath.Join(in.dir, RestartDue), []byte("`zonecast restart` is due here.\n")); err != nil {
-			return err
-		}
-	}
-	return in.update(path, sum)
-}
-
 // stopUnfit stops the nodes that cannot take up their new settings as they run.
 func (in *installation) stopUnfit(ctx context.Context) error {
 	var unfit []mesh.Member
@@ -195,12 +172,7 @@ func (in *installation) nodes() []node {
 
 // removeOthers stops the nodes that the site should no longer have, and sets their folders aside.
 func (in *installation) removeOthers(ctx context.Context) (removed []string, err error) {
-	var others []node
-	for folder, n := range in.found {
-		if n.damage == nil && !slices.ContainsFunc(in.Nodes, func(p Parcel) bool { return mesh.FolderName(strings.Join(strings.Fields(p.Settings.Name), "")) == folder }) {
-			others = append(others, n)
-		}
-	}
+	others := in.others()
 	if _, err := launch.Down(ctx, membersOf(others)); err != nil {
 		return nil, err
 	}
@@ -211,6 +183,15 @@ func (in *installation) removeOthers(ctx context.Context) (removed []string, err
 		removed = append(removed, n.Name)
 	}
 	return slices.Sorted(slices.Values(removed)), nil
+}
+
+func (in *installation) others() (others []node) {
+	for folder, n := range in.found {
+		if n.damage == nil && !in.has(folder) {
+			others = append(others, n)
+		}
+	}
+	return others
 }
 
 // SetAside moves a folder that was last used in some revision into a site's [RemovedDir].
@@ -287,7 +268,10 @@ func (in *installation) writeEvictions(e entry) error {
 	neighbours := nodeset.Names(e.loaded.Position.Names, e.loaded.Position.View.Neighbours)
 	refused, err := evicted.Read(e.Folder)
 	for _, name := range slices.Concat(refused, e.Evicted) {
-		err = cmp.Or(err, evicted.Set(e.Folder, name, slices.Contains(neighbours, name)))
+		if wanted := slices.Contains(neighbours, name); err == nil && wanted != slices.Contains(refused, name) {
+			in.changed.Store(true)
+			err = evicted.Set(e.Folder, name, wanted)
+		}
 	}
 	return err
 }

@@ -101,7 +101,14 @@ func (in *installation) start(ctx context.Context, executable string, problems m
 	if err := launch.CheckCapacity(len(due)); err != nil {
 		return nil, err
 	}
-	for name := range each(due, problems, func(n node) (bool, error) { return true, launch.Start(ctx, n.Member, len(in.entries), options) }) {
+	start := func(n node) (bool, error) {
+		err := launch.Start(ctx, n.Member, len(in.entries), options)
+		if err != nil {
+			_ = in.update(startPath(n.Folder), []byte(startText)) // so that it is tried again; the first error explains
+		}
+		return true, err
+	}
+	for name := range each(due, problems, start) {
 		started = append(started, name)
 	}
 	return slices.Sorted(slices.Values(started)), nil

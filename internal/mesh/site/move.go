@@ -144,6 +144,9 @@ func put(path string, offset int64, data []byte) error {
 }
 
 func (s *Site) land(arriving, home config.Folder) error {
+	if store.Exists(home.Data()) { // it has landed already
+		return nil
+	}
 	if err := cmp.Or(durable.MkdirAll(arriving.Data(), 0o700), durable.SyncTree(string(arriving))); err != nil {
 		return err
 	}

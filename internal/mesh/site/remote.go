@@ -128,7 +128,7 @@ func (r *Remote) ask(ctx context.Context, request Request) (Reply, error) {
 	return Reply{}, r.failure
 }
 
-// ssh runs a script in the host's folder's parent, which it is given as $0.
+// ssh runs a script on the host, and gives it the route's folder as $1.
 func (r *Remote) ssh(ctx context.Context, script string) *exec.Cmd {
 	remote := "sh -c " + hostfile.Quote(`umask 077; case $0 in "~/"*) set -- "$HOME/${0#??}";; *) set -- "$0";; esac; `+script) + " " + hostfile.Quote(r.Dir)
 	if r.Become != "" {
@@ -140,8 +140,9 @@ func (r *Remote) ssh(ctx context.Context, script string) *exec.Cmd {
 	return command
 }
 
+// connect ends the line that a login may have left open, or it would hide the first answer.
 func (r *Remote) connect(ctx context.Context) (err error) {
-	command := r.ssh(context.WithoutCancel(ctx), fmt.Sprintf(`[ -x "$1/zonecast" ] && cd "$1" || exit %d; exec ./zonecast testbed serve --dir mesh`, noBinary))
+	command := r.ssh(context.WithoutCancel(ctx), fmt.Sprintf(`[ -x "$1/zonecast" ] && cd "$1" || exit %d; echo; exec ./zonecast testbed serve --dir mesh`, noBinary))
 	if r.requests, err = command.StdinPipe(); err != nil {
 		return err
 	}
