@@ -28,7 +28,7 @@ func TestReleaseArchive(t *testing.T) {
 	mustContain(t, w.run("sha256sum", "--check", "SHA256SUMS"), name+".tar.gz")
 	w.run("tar", "-xf", name+".tar.gz")
 	w.dir = filepath.Join(w.dir, name)
-	w.run("ls", "LICENSE", "docs/testbed.md", "scripts/testbed.yml", "scripts/testbed-install", "scripts/zonecast@.service")
+	w.run("ls", "LICENSE", "docs/testbed.md", "scripts/testbed.yml", "scripts/zonecast@.service")
 	pages, err := fs.Glob(os.DirFS(checkout), "*.md")
 	rig.Check(t, err)
 	w.run("ls", pages...)

@@ -3,6 +3,7 @@
 package outside
 
 import (
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/zonecast/zonecast/client"
+	"github.com/zonecast/zonecast/internal/mesh/site"
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
@@ -130,10 +132,47 @@ func TestTestbedWithKeysMadeOnTheHosts(t *testing.T) {
 	t.Log("a folder that does not fit the host is refused, with the nodes left running")
 	before := l.pids()
 	l.controller.shell("zonecast key --node 1,1")
-	for folder, reason := range map[string]string{"stale": "is in epoch 2", "plan": "holds another mesh", "mesh": "node 1-1 has another key"} {
+	for folder, reason := range map[string]string{"stale": "is in epoch 2", "plan": "/zonecast/192.0.2.1/mesh holds another mesh", "mesh": "node 1-1 has another key"} {
 		output, err := l.controller.tryShell(fmt.Sprintf("ansible-playbook -i %s/inventory.ini scripts/testbed.yml --limit 192.0.2.1", folder))
-		refused := regexp.MustCompile(`"stderr": "[^"]*` + reason).MatchString(output)
+		refused := regexp.MustCompile(`"msg": "zonecast: [^"]*` + reason).MatchString(output)
 		rig.Check(t, rig.Unless(err != nil && refused, "deploying %s: want %q, got %v\n%s", folder, reason, err, output))
 	}
 	rig.Check(t, rig.Unless(slices.Equal(before, l.pids()), "processes %v became %v", before, l.pids()))
+}
+
+func TestTestbedTakesFlagsAsTextAndShowsNoKey(t *testing.T) {
+	l := newLab(t)
+	initialise, _, _, _, _ := testbedCommands(t)
+	l.controller.shell(initialise + "mv .ssh/id_ed25519 lab_key")
+	const one = playbook + " --limit 192.0.2.1 --private-key lab_key -e zonecast_dir=elsewhere --tags deploy,start "
+	output := l.controller.shell(one + `-vvv --diff -e zonecast_up_flags='["--byzantine","1,1=forge"]'`)
+	host := rig.At(t, filepath.Join(l.hosts[0].dir, "elsewhere/mesh"))
+	rig.Check(t, rig.Unless(host.Status("1,1").Byzantine == "forge", "%+v", host.Status("1,1")))
+	key := l.controller.read("mesh/192.0.2.1/1-1/key")
+	for _, secret := range []string{strings.Fields(key)[2], base64.StdEncoding.EncodeToString([]byte(key))} {
+		rig.Check(t, rig.Unless(!strings.Contains(output, secret), "Ansible has shown a key"))
+	}
+
+	t.Log("the route that is recorded leads to the host")
+	route, err := site.ReadRoute(filepath.Join(l.controller.dir, "mesh/192.0.2.1"))
+	rig.Check(t, err)
+	mustContain(t, l.controller.shell("cd /; ssh "+route.Options+" 192.0.2.1 ls "+route.Dir+"/mesh"), "mesh.toml")
+
+	t.Log("flags may also be words")
+	host.Do("down", "--node", "1,2")
+	l.controller.shell(one + `-e 'zonecast_up_flags="--byzantine 1,2=silent"'`)
+	rig.Check(t, rig.Unless(host.Status("1,2").Byzantine == "silent", "%+v", host.Status("1,2")))
+
+	t.Log("a node that the controller has lost is not taken from its host")
+	output, err = l.controller.tryShell("mv mesh/192.0.2.1/2-2 lost; " + one)
+	rig.Check(t, rig.Unless(err != nil && strings.Contains(output, "has no folder for node 2,2") && host.Status("2,2").Running, "%v\n%s", err, output))
+}
+
+func TestTestbedCollectsEvidenceAndExcusesAnEvictedNode(t *testing.T) {
+	l := newLab(t)
+	initialise, deploy, _, _, _ := testbedCommands(t)
+	l.controller.shell(initialise + deploy + playbook + " --tags evidence,evict -e zonecast_node=2,2")
+	mustContain(t, l.controller.read("mesh/evidence/192.0.2.4.jsonl"), `"4,4"`)
+	l.hosts[0].nodes().AwaitLinks("2,2", 0)
+	l.controller.shell(playbook + " --tags check")
 }

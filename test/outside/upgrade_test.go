@@ -132,3 +132,28 @@ func TestBordersHealAcrossTheSecondReleaseAndItsRecordIsKept(t *testing.T) {
 	m.Expect("3,3", "1,1", rig.Numbered(1, 300))
 	m.Audit()
 }
+
+func TestTestbedTakesOverFromTheSecondReleasesPlaybook(t *testing.T) {
+	released, l := buildRelease(t, secondRelease), newLab(t)
+	initialise, deploy, cross, _, _ := testbedCommands(t)
+	l.run("mkdir", filepath.Join(l.controller.dir, "old"))
+	l.run("cp", "-R", released, filepath.Join(filepath.Dir(released), "scripts"), filepath.Join(l.controller.dir, "old"))
+	l.controller.shell("PATH=~/old:$PATH; " + initialise + strings.Replace(deploy, "scripts/", "old/scripts/", 1))
+	before := l.pids()
+	mustContain(t, l.controller.shell(playbook+" --check --limit 192.0.2.1"), "changed=2")
+
+	t.Log("hosts that keep the release keep their processes")
+	keep := playbook + " -e zonecast_binary=$PWD/old/zonecast"
+	l.controller.shell(keep)
+	rig.Check(t, rig.Unless(len(before) == 16 && slices.Equal(before, l.pids()), "processes %v became %v", before, l.pids()))
+	mustContain(t, l.controller.shell(keep+" --check --limit 192.0.2.1"), "changed=0")
+
+	t.Log("the upgrade stops one node at a time")
+	mostDown := rig.CountOutages(t, l.hosts[0].nodes(), l.hosts[1].nodes(), l.hosts[2].nodes(), l.hosts[3].nodes())
+	l.controller.shell(deploy)
+	if most, after := mostDown(), l.pids(); most != 1 || len(after) != 16 || slices.ContainsFunc(after, func(pid int) bool { return slices.Contains(before, pid) }) {
+		t.Fatalf("%d were down at once, and processes %v became %v", most, before, after)
+	}
+	mustContain(t, l.controller.shell(cross), "\n21.5\n")
+	rig.Check(t, rig.Unless(l.hosts[0].shell("ls zonecast/*") == "mesh\nzonecast\n", "the borrowed binary is still there"))
+}
