@@ -93,9 +93,7 @@ func (n *node) meetNeighbours() {
 		}
 		if !m.over {
 			m.over, m.lost = true, !intact
-			if b.met++; b.met == len(b.meetings) {
-				b.allMet = time.Now()
-			}
+			b.met++
 		}
 		_, claim := n.core.Claim(q, n.view.Self)
 		if claim <= sent || b.unused || n.store.Wiped() {
@@ -110,6 +108,20 @@ func (n *node) meetNeighbours() {
 			log.Error(doubt)
 		}
 	}
+}
+
+// heardAll notes when that first came about.
+func (n *node) heardAll() bool {
+	b := &n.publisher.numbering
+	for q, m := range b.meetings {
+		if !m.over && !n.core.Excused(q) {
+			return false
+		}
+	}
+	if b.allMet.IsZero() {
+		b.allMet = time.Now()
+	}
+	return true
 }
 
 // numbered reports whether the node knows its next seq, and may use it now.
@@ -182,7 +194,7 @@ func (b *numbering) disputed() (links []int, end uint64) {
 func (n *node) mayYetAgree() bool {
 	b := &n.publisher.numbering
 	_, _, possible := n.core.AgreedNext()
-	if b.met < len(b.meetings) {
+	if !n.heardAll() {
 		return n.ownNext() == b.first && time.Since(n.started) < catchUpGrace
 	}
 	return n.ownNext() == b.first && possible && time.Since(b.allMet) < catchUpGrace
@@ -196,7 +208,7 @@ func (n *node) resumeIfSafe() error {
 	if seq, agreed, _ := n.core.AgreedNext(); agreed && seq >= n.store.Reached() && n.ownNext() == b.first && len(n.clones.witnesses) == 0 {
 		return n.continueAt(seq)
 	}
-	if !n.store.Wiped() || n.mayYetAgree() || b.met < len(b.meetings) || slices.ContainsFunc(b.meetings, func(m meeting) bool { return m.lost }) {
+	if !n.store.Wiped() || n.mayYetAgree() || !n.heardAll() || slices.ContainsFunc(b.meetings, func(m meeting) bool { return m.lost }) {
 		return nil
 	}
 	if seq, known := n.core.LeapPoint(n.store.Reached(), time.Since(b.allMet) > catchUpGrace); known {

@@ -49,7 +49,7 @@ func (n *node) whyUnsure() string {
 	for q, m := range n.publisher.numbering.meetings {
 		if heard, intact := n.core.Heard(q); m.lost || (heard && !intact) {
 			lost = append(lost, q)
-		} else if !heard {
+		} else if !heard && !n.core.Excused(q) {
 			absent = append(absent, q)
 		}
 	}

@@ -60,10 +60,14 @@ func (n *Node) claimed(patient bool) (next uint64, doubted, known bool) {
 	known = next <= wire.MaxSeq/2 && (!doubted || patient && len(n.links) > 2) // no source gets that far, so more than one has lied
 	for q := range n.links {
 		_, intact := n.Heard(q)
-		known = known && intact
+		known = known && (intact || n.Excused(q))
 	}
 	return next, doubted, known
 }
+
+// Excused reports that a source which has lost its disk need not hear from a neighbour: the only one
+// that is evicted, beside two others. It stands for the one liar, whose word would count for nothing.
+func (n *Node) Excused(link int) bool { return n.healing.evicted == 1<<link && len(n.links) > 2 }
 
 // Resume moves this source's floor and numbering to a [Node.LeapPoint].
 func (n *Node) Resume(seq uint64) { n.raiseFloor(n.stream(n.view.Self), seq) }

@@ -26,9 +26,13 @@ type resumption struct {
 // AgreedNext is the seq from which this source can go on with no gap, if there is one.
 // It is not possible with a neighbour that cannot say that it is sure.
 func (n *Node) AgreedNext() (seq uint64, agreed, possible bool) {
-	seq, agreed, possible = n.links[0].resumption.sure, true, true
+	agreed, possible = true, true
 	for q, l := range n.links {
+		if n.Excused(q) {
+			continue
+		}
 		_, claim := n.Claim(q, n.view.Self)
+		seq = cmp.Or(seq, claim)
 		agreed = agreed && l.open && l.resumption.sure == seq && claim == seq
 		possible = possible && l.features&wire.Resumes != 0
 	}

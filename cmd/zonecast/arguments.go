@@ -150,7 +150,7 @@ func flagNames(command *cli.Command) (names []string) {
 }
 
 func commandNames(app *cli.App) (names []string) {
-	for _, command := range app.Commands {
+	for _, command := range app.VisibleCommands() {
 		names = append(names, command.Name)
 	}
 	return names

@@ -88,8 +88,8 @@ type forecast struct {
 	LinksRemoved [][2]string `json:"links_removed"`
 	// Addresses are those of the nodes that are added or moved.
 	Addresses map[string]string `json:"addresses"`
-	Before    prospect           `json:"before"`
-	After     prospect           `json:"after"`
+	Before    prospect          `json:"before"`
+	After     prospect          `json:"after"`
 	Weakens   []string          `json:"weakens"`
 }
 

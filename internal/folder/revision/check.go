@@ -94,7 +94,7 @@ func Check(folder config.Folder, node config.Loaded, values *store.Store) (Outco
 		return nil, cmp.Or(err, fmt.Errorf("its store has not been through the repair of revision %d, and %s lacks the %s for that: run `zonecast apply`",
 			m.Repaired, folder, RecordsFile))
 	case len(held) == 0 && !values.Wiped():
-		startAtFloors(values, at, records)
+		startAtFloors(values, at, records, m.History)
 	}
 	outcome := records.Examine(values, at, nil)
 	var cuts []store.Cut
@@ -111,10 +111,10 @@ func Check(folder config.Folder, node config.Loaded, values *store.Store) (Outco
 }
 
 // startAtFloors is for a new node, which has lost nothing by what went before it came.
-func startAtFloors(values *store.Store, at config.Position, records Records) {
+func startAtFloors(values *store.Store, at config.Position, records Records, history int) {
 	for name, r := range records.Sources {
-		if source, err := at.Names.Parse(name); err == nil && source != at.View.Self && r.Floor > 1 {
-			values.RaiseFloor(source, r.Floor)
+		if source, err := at.Names.Parse(name); err == nil && source != at.View.Self && r.Start(history) > 1 {
+			values.RaiseFloor(source, r.Start(history))
 		}
 	}
 }

@@ -29,6 +29,8 @@ type Record struct {
 	// No true floor is above Floor, and no true value has a seq from Next on.
 	Floor uint64 `json:"floor"`
 	Next  uint64 `json:"next"`
+	// Continued is set if the source lost its disk, and went on from Floor with no gap. Others still offer what came before.
+	Continued bool `json:"continued,omitempty"`
 	// Digests stand for the values just below Next.
 	Salt    string `json:"salt"`
 	Digests []byte `json:"digests"`
@@ -76,6 +78,14 @@ func (r Record) Sound() bool {
 func (r Record) Allowing(history int) Record {
 	r.Floor = max(r.Floor, r.Next-min(r.Next, uint64(history)))
 	return r
+}
+
+// Start is the first seq that a new node can count on getting.
+func (r Record) Start(history int) uint64 {
+	if r.Continued {
+		return min(r.Floor, max(r.Next-min(r.Next, uint64(history)), 1))
+	}
+	return r.Floor
 }
 
 // Last keeps the digests of only so many values.

@@ -8,7 +8,6 @@ import (
 	"net"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -18,9 +17,6 @@ import (
 	"github.com/zonecast/zonecast/internal/mesh/plan"
 	"github.com/zonecast/zonecast/internal/mesh/site"
 )
-
-// defaultDir is where the playbook puts a host's folder.
-const defaultDir = "~/zonecast/HOST"
 
 // A doer is a site, here or on another host.
 type doer interface {
@@ -58,7 +54,7 @@ func (r *run) reach(ctx context.Context) error {
 		case !testbed && slices.Contains(r.before.Hosts(), host):
 			return fmt.Errorf("the nodes of host %s have not run here, nor has the playbook deployed them: run that first, or see docs/changing.md", host)
 		default:
-			route, err := r.routeTo(host)
+			route, err := site.RouteTo(r.Dir, host)
 			if err != nil {
 				return err
 			}
@@ -83,15 +79,6 @@ func (r *run) ranHere(host string) bool {
 func isLocal(ctx context.Context, machine string) bool {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(machine, "0"))
 	return err == nil && listener.Close() == nil
-}
-
-// routeTo falls back on what the playbook has said of all hosts, and then on its defaults.
-func (r *run) routeTo(host string) (route site.Route, err error) {
-	if route, err = site.ReadRoute(filepath.Join(r.Dir, host)); err == nil && route == (site.Route{}) {
-		route, err = site.ReadRoute(r.Dir)
-		route.Dir = strings.ReplaceAll(cmp.Or(route.Dir, defaultDir), "HOST", host)
-	}
-	return route, err
 }
 
 func (r *run) siteOf(host string) (doer, error) {

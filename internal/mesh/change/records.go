@@ -73,8 +73,8 @@ func (r *run) takeRecords(ctx context.Context, leave bool) (taken map[string]rec
 			h.Unchecked[name] = "it is off: " + off[name]
 		case word.Lost:
 			h.Unchecked[name] = "it has lost its store"
-		case word.Unsure:
-			h.Unchecked[name] = "it is unsure of its numbering"
+		case word.Unsure && !slices.Contains(r.Trusted, name): // as an old backup is too, so it takes more than a "*"
+			h.Unchecked[name] = "it is unsure of its numbering: if its store is up to date, --trust it by name"
 		case !word.Sound() || word.Salt != h.salt:
 			h.Unchecked[name] = "its record makes no sense"
 		default:

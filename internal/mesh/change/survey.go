@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/zonecast/zonecast/internal/input/text"
@@ -30,7 +29,7 @@ func (r *run) survey(ctx context.Context) {
 			return nil
 		}
 		if reply, _ := r.ask(ctx, host, site.Request{Survey: &site.Survey{}}); reply.Survey != nil {
-			if err := site.CheckFollows(d.Mesh, reply.Survey.Mesh, filepath.Join("/", host)); err != nil {
+			if err := site.CheckFollows(d.Mesh, reply.Survey.Mesh, "host "+host); err != nil {
 				r.giveUpOn(host, err)
 			}
 		}

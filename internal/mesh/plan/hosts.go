@@ -28,7 +28,7 @@ type host struct {
 func settle(listed []hostfile.Host, port int) []*host {
 	hosts := make([]*host, len(listed))
 	folders := map[string]bool{}
-	for _, file := range []string{mesh.SettingsFile, mesh.TopologyFile, topofile.PlacesFile, InventoryFile, mesh.LockFile, pendingFile, mesh.RolloutFile, revision.RecordsFile} {
+	for _, file := range []string{mesh.SettingsFile, mesh.TopologyFile, topofile.PlacesFile, InventoryFile, mesh.LockFile, pendingFile, mesh.RolloutFile, revision.RecordsFile, "deployed"} {
 		folders[file] = true
 	}
 	for i, given := range listed {

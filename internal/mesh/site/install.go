@@ -103,8 +103,9 @@ func newInstallation(dir string, d *Delivery, copied bool) (*installation, error
 	if here, err := config.ReadMesh(filepath.Join(dir, mesh.SettingsFile)); err == nil {
 		nodes = append(nodes, node{settings: config.Node{Mesh: here}})
 	}
+	whole, _ := filepath.Abs(dir) // or else it is left out
 	for _, n := range nodes {
-		if err := CheckFollows(d.Mesh, n.settings.Mesh, dir); err != nil {
+		if err := CheckFollows(d.Mesh, n.settings.Mesh, whole); err != nil {
 			return nil, err
 		} else if n.Folder != "" {
 			in.found[filepath.Base(string(n.Folder))] = n
@@ -130,7 +131,6 @@ func newInstallation(dir string, d *Delivery, copied bool) (*installation, error
 
 // CheckFollows refuses to take a folder back in time, or over to another mesh.
 func CheckFollows(given, here config.Mesh, dir string) error {
-	dir, _ = filepath.Abs(dir) // or else it is left out
 	switch {
 	case here.ID == "":
 	case here.ID != given.ID:
@@ -250,12 +250,13 @@ func (in *installation) writeNode(e entry) error {
 	return in.update(e.Folder.Settings(), e.settings.Encode())
 }
 
-// welcome gives no store to a node that may have run before, or it would use its seqs again.
+// welcome is for a node that is new here, or on a new box. It gives no store to a node that may have run before, or it would use its seqs again.
 func (in *installation) welcome(e entry) error {
-	if mesh.Present(e.Folder.Settings()) {
+	known := mesh.Present(e.Folder.Settings())
+	if known && e.Peer == "" {
 		return nil
 	}
-	if e.Fresh && !store.Exists(e.Folder.Data()) {
+	if !known && e.Fresh && !store.Exists(e.Folder.Data()) {
 		if err := cmp.Or(store.Create(e.Folder.Data(), ownerOf(e.settings, e.loaded.Position)), durable.SyncTree(e.Folder.Data())); err != nil {
 			return err
 		}

@@ -127,6 +127,8 @@ func (n node) record(ctx context.Context, request Recording) (r Recorded, err er
 	err = n.withStore(store.ReadOwn, func(values *store.Store, at config.Position) (err error) {
 		if r.Lost = values.Wiped(); !r.Lost {
 			r.Record, err = record.Take(values, at.View.Self, request.Salt)
+			_, from := values.Continued()
+			r.Continued = from == r.Floor
 		}
 		return err
 	})

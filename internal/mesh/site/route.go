@@ -1,9 +1,11 @@
 package site
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/sys/format"
@@ -37,6 +39,15 @@ func ReadRoute(dir string) (Route, error) {
 		err = fmt.Errorf("%s is damaged: empty it, and run the playbook", routePath(dir))
 	}
 	return f.Route, err
+}
+
+// RouteTo is for a host of the mesh in top. It falls back on what the playbook has said of most hosts, and then on its defaults.
+func RouteTo(top, host string) (route Route, err error) {
+	if route, err = ReadRoute(filepath.Join(top, host)); err == nil && route == (Route{}) {
+		route, err = ReadRoute(top)
+		route.Dir = strings.ReplaceAll(cmp.Or(route.Dir, defaultDir), anyHost, host)
+	}
+	return route, err
 }
 
 // WriteRoute marks a host's folder as deployed, and reports whether that is news.
