@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"maps"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/internal/rig"
+	"github.com/zonecast/zonecast/wire"
 )
 
 var lifeSteps = flag.Int("steps", 12, "how many changes a mesh goes through in the test of its life")
@@ -26,8 +28,11 @@ type life struct {
 	rng       *rand.Rand
 	sensors   map[string]int // by the square that each is in
 	published rig.Ledger
-	// lost is how many of its own values went with a node's disk.
-	lost      map[string]int
+	// leapt is how many values a source had when it last leapt, which no empty store then gets.
+	// lost is how many of a source's a node lacks for that reason, or because they were its own.
+	leapt     map[string]int
+	leaps     map[string]uint64
+	lost      map[string]map[string]int
 	followers map[string]*rig.Follower
 }
 
@@ -35,7 +40,7 @@ func TestRandomChangesCrashesAndLiarsLoseRepeatAndChangeNothing(t *testing.T) {
 	t.Parallel()
 	l := &life{
 		Mesh: rig.Up(t, "--size", "4"), t: t, rng: rand.New(rand.NewPCG(*chaosSeed, 24)),
-		sensors: map[string]int{}, published: rig.Ledger{}, lost: map[string]int{}, followers: map[string]*rig.Follower{},
+		sensors: map[string]int{}, published: rig.Ledger{}, leapt: map[string]int{}, leaps: map[string]uint64{}, lost: map[string]map[string]int{}, followers: map[string]*rig.Follower{},
 	}
 	steps := []func(){l.rewire, l.rewire, l.retune, l.replace, l.crash, l.lie}
 	for step := range *lifeSteps {
@@ -70,7 +75,7 @@ func (l *life) anyNode() string {
 func (l *life) publish() {
 	for _, node := range l.network().nodes() {
 		if l.followers[node] == nil {
-			l.followers[node] = rig.Follow(l.t, l.Client(node))
+			l.welcome(node)
 		}
 		if l.rng.IntN(2) == 0 {
 			before := len(l.published[node])
@@ -80,9 +85,25 @@ func (l *life) publish() {
 	}
 }
 
+// welcome is for a node with an empty store. Its first value shows whether it leaps.
+func (l *life) welcome(node string) {
+	before := len(l.published[node])
+	l.followers[node], l.lost[node], l.published[node] = rig.Follow(l.t, l.Client(node)), maps.Clone(l.leapt), numbered(before+1)
+	ctx, cancel := context.WithTimeout(l.t.Context(), rig.Patience)
+	defer cancel()
+	receipt, err := l.Client(node).Publish(ctx, []byte(l.published[node][before]))
+	rig.Check(l.t, err)
+	if l.lost[node][node] = before; receipt.First/wire.Leap > l.leaps[node] {
+		l.t.Log(node, "has leapt")
+		l.leapt[node], l.leaps[node] = before, receipt.First/wire.Leap
+	}
+}
+
 func (l *life) wantedAt(node string) rig.Ledger {
 	want := maps.Clone(l.published)
-	want[node] = want[node][l.lost[node]:]
+	for source, lost := range l.lost[node] {
+		want[source] = want[source][lost:]
+	}
 	return want
 }
 
@@ -137,7 +158,6 @@ func (l *life) rewire() {
 func (l *life) forget(node string) {
 	l.followers[node].Stop()
 	delete(l.followers, node)
-	l.lost[node] = len(l.published[node])
 }
 
 func (l *life) retune() {
@@ -152,7 +172,7 @@ func (l *life) replace() {
 	l.forget(node)
 	rig.Check(l.t, os.RemoveAll(l.Path(node)))
 	l.change("replace", "--node", node)
-	l.Try(nil, "resume", "--node", node) // which it needs only if its neighbours cannot tell it
+	l.welcome(node)
 }
 
 func (l *life) crash() {

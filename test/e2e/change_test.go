@@ -66,7 +66,9 @@ func reportOf(t *testing.T, output string) (r change.Report) {
 	return r
 }
 
-func numbered(last int) []string { return strings.Split(strings.TrimSpace(rig.Numbered(1, last)), "\n") }
+func numbered(last int) []string {
+	return strings.Split(strings.TrimSpace(rig.Numbered(1, last)), "\n")
+}
 
 // during publishes at a source for as long as a command runs, and says how many values that was.
 func during(t *testing.T, m *rig.Mesh, source string, first int, command func()) (last int) {

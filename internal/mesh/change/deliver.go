@@ -30,6 +30,9 @@ func (r *run) noteNews() {
 			knows := (found || hostOff) && notes.Peer == "" && slices.Contains(r.before.Neighbours(name), q)
 			return !r.found.evicted[q] || knows
 		})
+		if r.heard != nil && !r.before.Has(name) {
+			notes.Next = r.heard.Sources[name].Next
+		}
 		if notes.Fresh = !slices.Contains(r.before.Roster, name); notes.Fresh || notes.Peer != "" || len(notes.Evicted) > 0 {
 			r.Notes[name] = notes
 		}

@@ -106,7 +106,8 @@ func (d *Deployment) freeSeat(before *Deployment, name string, h *host) (Seat, e
 	if first.Address == "" && h.Port == 0 {
 		first = before.firstOn(h.folder)
 	} else if first.Address == "" {
-		first = before.seatAt(net.JoinHostPort(h.Address, strconv.Itoa(h.Port)), h.folder).listeningAt(h.Listen, h.ListenPort)
+		first = before.patternFor(h.folder).listeningAt(h.Listen, h.ListenPort)
+		first.Host, first.Address = h.folder, net.JoinHostPort(h.Address, strconv.Itoa(h.Port))
 	}
 	if portOf(first.Address) == 0 || portOf(first.Settings.Listen) == 0 {
 		return first, fmt.Errorf("no port for node %s can be told from %s, which is not plain TCP: give --hosts", name, first.Address)
@@ -152,17 +153,22 @@ func (d *Deployment) hostAt(address string) (folder string) {
 	return settle([]hostfile.Host{{Address: machineOf(address)}}, 0)[0].folder
 }
 
-// seatAt makes up a seat after the pattern of the host's others, or else of any.
+// patternFor is the first seat of a host, or else of any.
+func (d *Deployment) patternFor(host string) (first Seat) {
+	for _, folder := range append([]string{host}, d.Hosts()...) {
+		if first = d.firstOn(folder); first.Address != "" {
+			break
+		}
+	}
+	return first
+}
+
+// seatAt makes up a seat for an address.
 func (d *Deployment) seatAt(address, host string) Seat {
-	seat := d.firstOn(host)
+	seat := d.patternFor(host)
 	if machineOf(seat.Address) == machineOf(address) && portOf(address) > 0 {
 		seat = seat.shifted(portOf(address) - portOf(seat.Address))
 	} else {
-		for _, other := range d.Hosts() {
-			if seat.Address == "" {
-				seat = d.firstOn(other)
-			}
-		}
 		seat = seat.listeningAt(settle([]hostfile.Host{{Address: machineOf(address)}}, 0)[0].Listen, portOf(address))
 	}
 	if seat.Host, seat.Address = host, address; portOf(address) == 0 {

@@ -48,6 +48,8 @@ type Parcel struct {
 type Notes struct {
 	// Fresh is a node that has never run. It gets an empty store, which tells it that it has never published.
 	Fresh bool `json:"fresh,omitempty"`
+	// Next is set for one that was removed and comes back, whose last record says how far it had got.
+	Next uint64 `json:"next,omitempty"`
 	// Peer is set if the node has a new key, which is to take the place of any other.
 	Peer string `json:"peer,omitempty"`
 	// Evicted are neighbours that it must refuse.
@@ -75,7 +77,7 @@ func addNotes(folder config.Folder, more Notes) error {
 	if err != nil || !more.Fresh && more.Peer == "" && len(more.Evicted) == 0 {
 		return err
 	}
-	all := Notes{before.Fresh || more.Fresh, cmp.Or(more.Peer, before.Peer), slices.Compact(slices.Sorted(slices.Values(append(before.Evicted, more.Evicted...))))}
+	all := Notes{before.Fresh || more.Fresh, max(before.Next, more.Next), cmp.Or(more.Peer, before.Peer), slices.Compact(slices.Sorted(slices.Values(append(before.Evicted, more.Evicted...))))}
 	data, _ := json.Marshal(notesFile{formatVersion, all}) // strings cannot fail
 	return durable.WriteFile(notesPath(folder), append(data, '\n'), 0o600)
 }

@@ -261,7 +261,23 @@ func (in *installation) welcome(e entry) error {
 			return err
 		}
 	}
+	if !known && e.Next > 0 {
+		if err := e.continueAt(e.Next); err != nil {
+			return err
+		}
+	}
 	return in.update(startPath(e.Folder), []byte(startText))
+}
+
+func (e entry) continueAt(seq uint64) error {
+	values, err := e.openStore(e.loaded.Position)
+	if err != nil {
+		return err
+	}
+	if values.Wiped() {
+		err = values.Continue(max(seq, values.Reached()))
+	}
+	return cmp.Or(err, values.Close())
 }
 
 // writeEvictions also forgets those of former neighbours, which a readmission would not reach.

@@ -77,12 +77,17 @@ func (n node) checkStopped() error {
 		return err
 	}
 	defer held.Close()
-	values, err := store.Open(n.Folder.Data(), ownerOf(n.settings, loaded.Position), store.Keeping{History: m.History, Stride: m.Limits().Stride()})
+	values, err := n.openStore(loaded.Position)
 	if err != nil {
 		return err
 	}
 	_, err = revision.Check(n.Folder, loaded, values)
 	return cmp.Or(err, values.Close())
+}
+
+func (n node) openStore(at config.Position) (*store.Store, error) {
+	m := n.settings.Mesh
+	return store.Open(n.Folder.Data(), ownerOf(n.settings, at), store.Keeping{History: m.History, Stride: m.Limits().Stride()})
 }
 
 // start gives the new nodes' links the shape of the others'.
