@@ -108,12 +108,15 @@ func (f *Follower) Seen() (l Ledger, setBacks []client.SetBack, err error) {
 	return l, slices.Clone(f.setBacks), f.failure
 }
 
-// Await waits until it has been given exactly these values, each once.
-func (f *Follower) Await(tb testing.TB, node string, want Ledger) {
+// Await waits until it has been given exactly these values, each once. Of liars' own, nothing is promised.
+func (f *Follower) Await(tb testing.TB, node string, want Ledger, liars ...string) {
 	tb.Helper()
 	Eventually(tb, func() error {
 		seen, _, err := f.Seen()
 		Check(tb, err)
+		for _, liar := range liars {
+			seen[liar] = want[liar]
+		}
 		if err := seen.Differs(want); err != nil {
 			return fmt.Errorf("at %s, %w", node, err)
 		}

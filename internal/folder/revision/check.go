@@ -3,6 +3,7 @@ package revision
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -29,6 +30,8 @@ type Records struct {
 	// Unchecked says why each other source has no record. Disputed has the records that most holders contradict.
 	Unchecked map[string]string        `json:"unchecked,omitempty"`
 	Disputed  map[string]record.Record `json:"disputed,omitempty"`
+	// Process is set in a copy for one running node.
+	Process int `json:"process,omitempty"`
 }
 
 // Encode returns the text of the [RecordsFile] of a mesh's last repair.
@@ -36,7 +39,30 @@ func (r Records) Encode(m config.Mesh) []byte { return encode(stampOf(m, m.Repai
 
 // ReadRecords reads those of a mesh's last repair from a folder.
 func ReadRecords(dir string, m config.Mesh) (r Records, found bool, err error) {
-	path := filepath.Join(dir, RecordsFile)
+	return readRecords(filepath.Join(dir, RecordsFile), m)
+}
+
+// This file has what is left to check of a store that was examined while its node ran. As it leaves out all that
+// was held then, values wait for only a moment. It counts only for that process, whose store cannot have been swapped.
+func sincePath(folder config.Folder) string {
+	return filepath.Join(string(folder), "records-since.json")
+}
+
+// WriteFor gives a running node these records in place of the whole ones.
+func (r Records) WriteFor(folder config.Folder, m config.Mesh, pid int) error {
+	r.Process = pid
+	return durable.WriteFile(sincePath(folder), r.Encode(m), 0o600)
+}
+
+// ReadOwnRecords reads those that this process must check a node's store against.
+func ReadOwnRecords(folder config.Folder, m config.Mesh) (r Records, found bool, err error) {
+	if r, found, _ = readRecords(sincePath(folder), m); found && r.Process == os.Getpid() {
+		return r, true, nil
+	}
+	return ReadRecords(string(folder), m)
+}
+
+func readRecords(path string, m config.Mesh) (r Records, found bool, err error) {
 	r, found, err = read[Records](path, stampOf(m, m.Repaired))
 	for name, one := range r.Sources {
 		if !one.Sound() {
@@ -85,7 +111,8 @@ func Check(folder config.Folder, node config.Loaded, values *store.Store) (Outco
 	held := slices.Collect(values.Sources())
 	records, found, err := Records{}, false, error(nil)
 	if folder != "" {
-		records, found, err = ReadRecords(string(folder), m)
+		records, found, err = ReadOwnRecords(folder, m)
+		defer os.Remove(sincePath(folder)) //nolint:errcheck // one that stays is for another process or repair
 	}
 	switch relayed := nodeset.Minus(held, []zones.Node{at.View.Self}); {
 	case !found && len(relayed) == 0:

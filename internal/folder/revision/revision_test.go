@@ -89,3 +89,17 @@ func TestFilesOfAnotherRevisionAreNotFoundAndDamagedOnesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatWasClearedInAnotherProcessIsCheckedAgain(t *testing.T) {
+	for pid, want := range map[int]uint64{os.Getpid(): 0, os.Getpid() + 1: 1} {
+		folder, node := nodeA(t)
+		truth, err := record.Take(holding("x", "y"), 1, "salt")
+		check(t, err)
+		give(t, folder, node.Node.Mesh, truth)
+		check(t, Records{Sources: map[string]record.Record{"b": truth.Since(2)}}.WriteFor(folder, node.Node.Mesh, pid))
+		outcome, err := Check(folder, node, holding("lie", "y"))
+		if _, gone := os.Stat(sincePath(folder)); err != nil || outcome["b"].From != want || gone == nil {
+			t.Errorf("%+v, %v", outcome, err)
+		}
+	}
+}

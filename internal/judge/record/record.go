@@ -31,6 +31,8 @@ type Record struct {
 	Next  uint64 `json:"next"`
 	// Continued is set if the source lost its disk, and went on from Floor with no gap. Others still offer what came before.
 	Continued bool `json:"continued,omitempty"`
+	// Cleared is set in a copy for one store, whose values below that seq have been found true already.
+	Cleared uint64 `json:"cleared,omitempty"`
 	// Digests stand for the values just below Next.
 	Salt    string `json:"salt"`
 	Digests []byte `json:"digests"`
@@ -71,7 +73,7 @@ func (r Record) between(from, to uint64) []byte {
 // Sound reports whether a record could have come from [Take]. The rest needs that.
 func (r Record) Sound() bool {
 	count := uint64(len(r.Digests) / digestSize)
-	return len(r.Digests)%digestSize == 0 && count < r.Next && r.first() <= r.Floor && r.Floor <= r.Next && r.Next <= wire.MaxSeq
+	return len(r.Digests)%digestSize == 0 && count < r.Next && r.first() <= max(r.Floor, r.Cleared) && max(r.Floor, r.Cleared) <= r.Next && r.Next <= wire.MaxSeq
 }
 
 // Allowing lets the floor be as high as some history takes it.
@@ -92,6 +94,13 @@ func (r Record) Start(history int) uint64 {
 func (r Record) Last(count int) Record {
 	r = r.Allowing(count)
 	r.Digests = r.between(max(r.first(), r.Next-min(r.Next, uint64(count))), r.Next)
+	return r
+}
+
+// Since is for a store that an earlier record, which this one follows, has cleared below some seq.
+func (r Record) Since(cleared uint64) Record {
+	r.Cleared = min(cleared, r.Next)
+	r.Digests = r.between(max(r.first(), r.Cleared), r.Next)
 	return r
 }
 
@@ -123,8 +132,8 @@ func (f Finding) Contradicts() bool { return f.Lies > 0 || f.FalseFloor > 0 }
 // Examine goes through what a store held when its floor and next were as given.
 func (r Record) Examine(store Holder, source zones.Node, floor, next uint64) (f Finding) {
 	var scratch []byte
-	sound := r.Floor // up to which all is held and true
-	for seq := store.HeldFrom(source, 1); seq < next; seq = store.HeldFrom(source, seq+1) {
+	sound := max(r.Floor, r.Cleared) // up to which all is held and true
+	for seq := store.HeldFrom(source, max(r.Cleared, 1)); seq < next; seq = store.HeldFrom(source, seq+1) {
 		if seq < r.first() {
 			f.Unchecked++
 			continue

@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -75,6 +76,12 @@ func TestWhatAStoreMustDrop(t *testing.T) {
 		floor, next := store.Range(0)
 		if got := take(t, c.source).Examine(store, 0, floor, next); got != c.want {
 			t.Errorf("%q against the record of %q: %+v, want %+v", c.store, c.source, got, c.want)
+		}
+		for cleared := range cmp.Or(c.want.From, next) + 1 {
+			since := take(t, c.source).Since(cleared)
+			if got := since.Examine(store, 0, floor, next); !since.Sound() || got.From != c.want.From || got.Dropped != c.want.Dropped || got.Lies != c.want.Lies {
+				t.Errorf("%q against the record of %q from %d on: %+v, want %+v", c.store, c.source, cleared, got, c.want)
+			}
 		}
 	}
 }

@@ -113,7 +113,7 @@ func (c Controller) newRun(o rollout) *run {
 	if o.Notes == nil {
 		o.Notes = map[string]site.Notes{}
 	}
-	return &run{Controller: c, rollout: o, hosts: hosts{sites: map[string]doer{}, off: map[string]string{}}, report: &Report{DryRun: c.DryRun}}
+	return &run{Controller: c, rollout: o, hosts: hosts{sites: map[string]doer{}, off: map[string]string{}}, report: &Report{DryRun: c.DryRun, TooOld: map[string]uint64{}}}
 }
 
 func (c Controller) resume(ctx context.Context, pending rollout) (*Report, error) {

@@ -167,7 +167,9 @@ func TestSourcesThatCannotVouchAreNamedAndOnlyThoseThatAreOffNeedForce(t *testin
 func TestASourceThatGoesOffHalfWayStopsTheChange(t *testing.T) {
 	t.Parallel()
 	b := newBench(t)
-	b.meddle("127.0.0.3", func(r site.Request, _ *site.Reply) error { return rig.Unless(r.Record == nil || !r.Record.Leave, "no route") })
+	b.meddle("127.0.0.3", func(r site.Request, _ *site.Reply) error {
+		return rig.Unless(r.Record == nil || !r.Record.Leave, "no route")
+	})
 	b.refusal("e went off half way")(b.Apply(t.Context(), plan.Description{Order: 1}))
 	b.intercept, b.DryRun = nil, true
 	b.refusal("half done")(b.Repair(t.Context()))
@@ -231,7 +233,9 @@ func TestAStoreThatCannotBeMovedHoldsTheChangeUpUntilItIsForced(t *testing.T) {
 		b.Force = true
 		b.must(b.Apply(t.Context(), plan.Description{}))
 		b.wantLinked()
-		b.withStore("e", func(s *store.Store, _ config.Loaded) { rig.Check(t, rig.Unless(s.Wiped(), "it would use its seqs again")) })
+		b.withStore("e", func(s *store.Store, _ config.Loaded) {
+			rig.Check(t, rig.Unless(s.Wiped(), "it would use its seqs again"))
+		})
 	}
 }
 

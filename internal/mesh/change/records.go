@@ -53,7 +53,7 @@ func (r *run) hear(ctx context.Context) error {
 			h.dispute(source, word, "most of its holders contradict it")
 		}
 	}
-	if r.DryRun {
+	if r.report.addTooOld(h.Records, outcomes); r.DryRun {
 		r.report.addFindings(h.Records, outcomes, r.before.Has)
 	}
 	return ctx.Err()
@@ -75,7 +75,7 @@ func (r *run) takeRecords(ctx context.Context, leave bool) (taken map[string]rec
 			h.Unchecked[name] = "it has lost its store"
 		case word.Unsure && !slices.Contains(r.Trusted, name): // as an old backup is too, so it takes more than a "*"
 			h.Unchecked[name] = "it is unsure of its numbering: if its store is up to date, --trust it by name"
-		case !word.Sound() || word.Salt != h.salt:
+		case !word.Sound() || word.Salt != h.salt || word.Cleared > 0:
 			h.Unchecked[name] = "its record makes no sense"
 		default:
 			taken[name] = word.Last(r.From.History + r.From.Limits().Stride())

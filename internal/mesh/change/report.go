@@ -69,16 +69,24 @@ func (p *Report) await(node, why string) {
 }
 
 func (p *Report) addFindings(records revision.Records, outcomes map[string]revision.Outcome, present func(source string) bool) {
-	p.Unchecked, p.TooOld = records.Unchecked, map[string]uint64{}
+	p.addTooOld(records, outcomes)
+	p.Unchecked = records.Unchecked
 	p.Disputed = slices.DeleteFunc(sortedKeys(records.Disputed), func(source string) bool { return !present(source) })
+	sources := sortedKeys(records.Sources)
 	for _, node := range sortedKeys(outcomes) {
-		for _, source := range sortedKeys(records.Sources) {
-			f := outcomes[node][source]
-			if f.From > 0 {
+		for _, source := range sources {
+			if f := outcomes[node][source]; f.From > 0 {
 				p.Dropped = append(p.Dropped, Drop{node, source, f})
 			}
-			if f.Unchecked > 0 {
-				p.TooOld[source] = max(p.TooOld[source], f.Unchecked)
+		}
+	}
+}
+
+func (p *Report) addTooOld(records revision.Records, outcomes map[string]revision.Outcome) {
+	for source := range records.Sources {
+		for _, outcome := range outcomes {
+			if count := outcome[source].Unchecked; count > p.TooOld[source] {
+				p.TooOld[source] = count
 			}
 		}
 	}

@@ -87,6 +87,7 @@ func (s *Site) install(ctx context.Context, d *Delivery, problems map[string]str
 	if err := in.forgetRestart(); err != nil {
 		return nil, err
 	}
+	s.spareChecks(d.Mesh, in.nodes())
 	in.takeUp(ctx, problems)
 	done.Started, err = in.start(ctx, s.Executable, problems)
 	done.Changed = in.changed.Load() || len(done.Started)+len(done.Removed) > 0

@@ -12,7 +12,6 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/revision"
 	"github.com/zonecast/zonecast/internal/folder/store"
 	"github.com/zonecast/zonecast/internal/judge/record"
-	"github.com/zonecast/zonecast/zones"
 )
 
 const (
@@ -136,22 +135,4 @@ func (n node) record(ctx context.Context, request Recording) (r Recorded, err er
 		return Recorded{Lost: !store.Exists(n.Folder.Data()), Record: record.Record{Floor: 1, Next: 1, Salt: request.Salt}}, nil
 	}
 	return r, err
-}
-
-// examine drops nothing, and looks no further than a running node had got at its mark.
-func (n node) examine(records revision.Records, mark places) (found revision.Outcome, err error) {
-	err = n.withStore(store.Read, func(values *store.Store, at config.Position) error {
-		var reached func(zones.Node) (floor, next uint64)
-		if mark != nil {
-			reached = func(source zones.Node) (floor, next uint64) {
-				return mark[at.Names.Name(source)].Floor, mark[at.Names.Name(source)].Next
-			}
-		}
-		found = records.Examine(values, at, reached)
-		return nil
-	})
-	if errors.Is(err, store.ErrNone) {
-		return revision.Outcome{}, nil
-	}
-	return found, err
 }

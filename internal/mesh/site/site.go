@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/evicted"
 	"github.com/zonecast/zonecast/internal/folder/revision"
+	"github.com/zonecast/zonecast/internal/judge/record"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -29,8 +31,9 @@ type Site struct {
 	// Deployed is set on a host, whose nodes must follow its binary.
 	Deployed bool
 
-	marks   map[string]places // how far each running node had got, before the sources were asked
-	stopped map[string]places // as read from the stores of the others
+	marks    map[string]*mark // of the running nodes
+	examined map[string]record.Record
+	stopped  map[string]places // as read from the stores of the others
 }
 
 // A Request has one of its fields set, and a [Reply] the one of the same name.
@@ -76,6 +79,7 @@ func (s *Site) Do(ctx context.Context, r Request) (reply Reply, err error) {
 	case r.Record != nil:
 		reply.Record = each(nodes, reply.Problems, func(n node) (Recorded, error) { return n.record(ctx, *r.Record) })
 	case r.Examine != nil:
+		s.examined = maps.Clone(r.Examine.Sources)
 		reply.Examine = each(nodes, reply.Problems, func(n node) (revision.Outcome, error) { return n.examine(*r.Examine, s.marks[n.Name]) })
 	case r.NextKey != "":
 		reply.NextKey, err = s.nextKey(r.NextKey)
@@ -195,7 +199,11 @@ func (s *Site) survey(ctx context.Context, nodes []node, request Survey) (state 
 		return found, nil
 	})
 	if request.Mark {
-		s.marks = each(nodes, map[string]string{}, func(n node) (places, error) { return n.places(ctx) })
+		s.marks = each(nodes, map[string]string{}, func(n node) (*mark, error) {
+			pid, _ := n.Process()
+			reached, err := n.places(ctx)
+			return &mark{pid: pid, reached: reached}, err
+		})
 	}
 	return state, ctx.Err()
 }
