@@ -83,7 +83,10 @@ func TestDayTwoAsDocumented(t *testing.T) {
 		return rig.Unless(regexp.MustCompile(`(?m)^3,3 `).MatchString(suspects) && regexp.MustCompile(`(?m)^4,4 `).MatchString(suspects), "%s", suspects)
 	})
 	blocks = blocks[1:]
-	mustContain(t, next(), "Node 3,4 has set aside", "Node 4,3 has set aside", "Not checked: 3,3 4,4 (it is evicted)")
+	output = next()
+	for _, want := range []string{"Node 3,4 has set aside", "Node 4,3 has set aside", "Not checked: 3,3 4,4 (it is evicted)"} {
+		mustContain(t, output, want)
+	}
 
 	t.Log("a host misses a change, and catches up")
 	l.plug(l.hosts[2], "down")

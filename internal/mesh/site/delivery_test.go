@@ -29,7 +29,7 @@ func TestNotesAddUpUntilTheyAreDelivered(t *testing.T) {
 		d.Nodes[0].Notes = notes
 		rig.Check(t, Copy(dir, d))
 	}
-	if got := pack(t, dir).Nodes[0].Notes; !reflect.DeepEqual(got, Notes{true, "second", []string{"1,2", "2,1"}}) {
+	if got := pack(t, dir).Nodes[0].Notes; !reflect.DeepEqual(got, Notes{true, 0, "second", []string{"1,2", "2,1"}}) {
 		t.Errorf("%+v", got)
 	}
 	rig.Check(t, Delivered(dir))
