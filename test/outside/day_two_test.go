@@ -79,7 +79,7 @@ func TestDayTwoAsDocumented(t *testing.T) {
 	}
 	b.publishEverywhere()
 	rig.Eventually(t, func() error {
-		suspects := l.controller.shell(blocks[0][1])
+		suspects, _ := l.controller.tryShell(blocks[0][1]) // which exits 1 once it has any
 		return rig.Unless(regexp.MustCompile(`(?m)^3,3 `).MatchString(suspects) && regexp.MustCompile(`(?m)^4,4 `).MatchString(suspects), "%s", suspects)
 	})
 	blocks = blocks[1:]
