@@ -48,6 +48,18 @@ func TestAWipedSourceGoesOnWithNoGap(t *testing.T) {
 	wantStory(t, []*box{s.at("2,3")}, "2,2", source.publish(502, 502).Last, "1-502")
 }
 
+func TestAWipedSourceWaitsForNoLoneEvictedNeighbour(t *testing.T) {
+	s, source := published(t)
+	for _, liar := range []string{"2,3", "3,2"} {
+		rig.Check(t, client.New(source.settings.Dir).Evict(t.Context(), liar))
+	}
+	source.wipe()
+	source.start()
+	source.await(warns("yet to hear from 2,3 and 3,2"))
+	rig.Check(t, client.New(source.settings.Dir).Readmit(t.Context(), "3,2"))
+	wantStory(t, []*box{s.at("1,2")}, "2,2", source.publish(501, 501).Last, "1-501")
+}
+
 func TestAnOldBackupGoesOnWithNoGap(t *testing.T) {
 	s, source := published(t)
 	backup := source.backUp()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/daemon/internal/api"
+	"github.com/zonecast/zonecast/daemon/internal/link"
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/revision"
 	"github.com/zonecast/zonecast/internal/folder/store"
@@ -21,8 +22,6 @@ import (
 
 // longParting is how long a node may be between revisions before that is a fault.
 const longParting = time.Minute
-
-var errLeft = errors.New("this node has left its revision")
 
 type reviser struct {
 	setup
@@ -96,7 +95,7 @@ func (n *node) leave() {
 	n.links.Leave()
 	for q, p := range n.ports {
 		if p.session != nil {
-			n.drop(q, errLeft)
+			n.drop(q, link.ErrLeft)
 		}
 	}
 }

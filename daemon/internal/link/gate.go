@@ -33,7 +33,7 @@ func (g *gate) refusal() error {
 	case cannotStore:
 		return errCannotStore
 	case left:
-		return errLeft
+		return ErrLeft
 	}
 	return errRefused
 }

@@ -16,10 +16,12 @@ const (
 
 var (
 	errCannotStore = fmt.Errorf("%w, as it cannot store", errRefused)
-	errLeft        = fmt.Errorf("%w, as it has left the revision", errRefused)
 	errStuck       = errors.New("this node is stuck: check its disk")
 	errTurnedAway  = mismatch{errors.New("refused: it does not list this node's peer id among its neighbours")}
 )
+
+// ErrLeft is the reason to give for a session that ends with its revision. The neighbour is told of it.
+var ErrLeft = fmt.Errorf("%w, as it has left the revision", errRefused)
 
 // codeOf is 0 for a reason that the neighbour is not told.
 func codeOf(why error) uint32 {
@@ -28,7 +30,7 @@ func codeOf(why error) uint32 {
 		return codeCannotStore
 	case errors.Is(why, errStuck):
 		return codeStuck
-	case errors.Is(why, errLeft):
+	case errors.Is(why, ErrLeft):
 		return codeLeft
 	}
 	return 0

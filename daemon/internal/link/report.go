@@ -67,7 +67,9 @@ func (r *report) failed(ctx context.Context, err error) {
 	r.health.Failures++
 	r.health.Problem = text.Escape(fmt.Sprintf("%.300s", err)) // it may quote a peer
 	_, r.health.Mismatch = errors.AsType[mismatch](err)
-	_, r.health.Late = errors.AsType[late](err)
+	if _, isLate := errors.AsType[late](err); isLate { // which a call that is not answered does not take back
+		r.health.Late = true
+	}
 	if r.health.Problem != r.logged && r.lines.Allow() {
 		r.logged = r.health.Problem
 		log.Warnf("%s: %s", r.subject, r.logged)

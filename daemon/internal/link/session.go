@@ -116,7 +116,7 @@ func (s *Session) write(ctx context.Context) error {
 				err = s.send(frame)
 			}
 			if err != nil {
-				return errHungUp
+				return cmp.Or(refusalIn(err), errHungUp)
 			}
 			s.events <- Event{Kind: Written, Session: s}
 		}
