@@ -34,7 +34,7 @@ func (r rolloutReport) finish(c *cli.Context) error {
 	case len(r.Waiting) > 0:
 		return fmt.Errorf("%s could not follow: run `zonecast apply` again once that is mended", counted(len(r.Waiting), "node"))
 	case len(r.Disputed) > 0:
-		return fmt.Errorf("in dispute, and left alone: %s. Either a lie has escaped, or the source recants: if you trust it, run `zonecast repair --trust %s`", text.List(r.Disputed), r.Disputed[0])
+		return fmt.Errorf("in dispute, and left alone: %s. Either a lie has escaped, or the source has lost or recants values: for each that is right, add it as in `zonecast repair --trust %s`", text.List(r.Disputed), r.Disputed[0])
 	}
 	return nil
 }
@@ -57,7 +57,7 @@ func (r rolloutReport) print() {
 	if len(r.Started) > 0 {
 		say("Started: %s", text.List(r.Started))
 	}
-	if r.Repaired && len(r.Dropped) == 0 {
+	if r.Repaired && len(r.Dropped)+len(r.Disputed) == 0 {
 		say("No lie was found.")
 	}
 	r.printDropped(say)

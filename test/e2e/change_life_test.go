@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/zonecast/zonecast/internal/mesh"
+	"github.com/zonecast/zonecast/internal/mesh/site"
 	"github.com/zonecast/zonecast/internal/rig"
 	"github.com/zonecast/zonecast/wire"
 )
@@ -116,6 +117,7 @@ func (l *life) check() {
 // change runs a command. Half of the time it is killed at some point, with perhaps a node too, and run again.
 func (l *life) change(args ...string) {
 	l.t.Logf("%.60s", strings.Join(args, " "))
+	rig.Check(l.t, os.RemoveAll(filepath.Join(l.Dir, site.RemovedDir))) // so that a sensor which comes back is a new box
 	if delay, victim := time.Duration(l.rng.IntN(150))*time.Millisecond, fmt.Sprint(1+l.rng.IntN(4), ",", 1+l.rng.IntN(4)); l.rng.IntN(2) == 0 {
 		crash, ended := l.rng.IntN(2) == 0, make(chan rig.Result, 1)
 		go func() { ended <- l.Try(nil, args...) }()
@@ -199,7 +201,7 @@ func (l *life) lie() {
 		seen, _, _ := l.followers[fmt.Sprint(r, ",", c+1)].Seen()
 		return rig.Unless(strings.Contains(fmt.Sprint(seen), "forged"), "nobody is fooled")
 	})
-	l.change("apply", "--order", fmt.Sprint(3-order))
+	l.change("apply", "--order", fmt.Sprint(3-order), "--force")
 	for _, liar := range liars {
 		l.Do("down", "--node", liar)
 	}

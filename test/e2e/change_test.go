@@ -130,6 +130,7 @@ func TestApplyAddsAndRemovesNodesUnderLoadAndKeepsEveryReading(t *testing.T) {
 	if again := reportOf(t, m.Do("apply", "--topology", file, "--json")); again.Revised || again.Revision != 2 {
 		t.Errorf("run again: %+v", again)
 	}
+	m.Do("restart", "--node", "barn")
 	m.Do("down")
 	m.Start("--topology", file)
 	m.Expect("barn", "1,1", rig.Numbered(1, last))
@@ -189,6 +190,7 @@ func TestALieThatHasEscapedIsDroppedOnlyOnTrust(t *testing.T) {
 	}
 	m.Do("down", "--node", "2,2")
 	m.Start()
+	wantRefusal(t, m.Try(nil, "apply", "--order", "1"), "new zones could spread lies")
 	wantRefusal(t, m.Try(nil, "repair"), "zonecast repair --trust 1,1")
 	m.Expect("3,3", "1,1", "forged 1,1 #1\n")
 	m.Do("repair", "--trust", "1, 1")

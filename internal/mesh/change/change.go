@@ -205,7 +205,9 @@ func (r *run) revise(ctx context.Context, wanted plan.Description, repair bool) 
 			return err
 		}
 	}
-	if err := r.planMoves(); err != nil {
+	if err := r.checkKeys(); err != nil {
+		return err
+	} else if err := r.planMoves(); err != nil {
 		return err
 	} else if err := r.vet(ctx); err != nil || r.DryRun {
 		return err

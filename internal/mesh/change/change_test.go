@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/folder/evicted"
 	"github.com/zonecast/zonecast/internal/folder/store"
@@ -116,7 +117,9 @@ func TestASourceThatRecantsIsLeftAloneUnlessItIsTrusted(t *testing.T) {
 	} {
 		b := newBench(t)
 		b.meddle("127.0.0.3", func(r site.Request, reply *site.Reply) error {
-			if r.Record != nil && when(*r.Record) {
+			if r.Survey != nil {
+				reply.Survey.Nodes["e"] = site.NodeState{Status: client.Status{LinksUp: 4}, Mesh: reply.Survey.Mesh}
+			} else if r.Record != nil && when(*r.Record) {
 				reply.Record["e"] = site.Recorded{Record: record.Record{Floor: 1, Next: 1, Salt: r.Record.Salt}}
 			}
 			return nil
@@ -190,19 +193,58 @@ func TestARemovedSourceStaysCheckedAndComesBackWhereItWas(t *testing.T) {
 	for _, node := range []string{"a", "b", "c"} {
 		b.add(node, "d", "d3")
 	}
-	if b.must(b.Apply(t.Context(), plan.Description{})); !b.warned("have not reached e") {
+	if rig.Check(t, mesh.CheckSettled(b.Dir)); b.must(b.Apply(t.Context(), without)) == nil || !b.warned("have not reached e") {
 		t.Errorf("%q", b.warnings)
 	}
 	b.add("a", "d", "lie")
 	b.must(b.Repair(t.Context()))
 	b.want("a", "d", "d1 d2 d3")
 
-	b.must(b.Apply(t.Context(), b.describe(wheel, "")))
-	b.withStore("d", func(s *store.Store, node config.Loaded) {
-		if _, next := s.Range(node.Position.View.Self); s.Wiped() || next != 4 || fmt.Sprint(node.Node.Sources) != "[a b c d e f]" {
-			t.Errorf("it goes on from %d, among %v", next, node.Node.Sources)
-		}
-	})
+	for _, own := range []string{"d1 d2 d3", ""} { // with the store that it had, and without
+		b.must(b.Apply(t.Context(), b.describe(wheel, "")))
+		b.want("d", "d", own)
+		b.withStore("d", func(s *store.Store, node config.Loaded) {
+			if _, next := s.Range(node.Position.View.Self); s.Wiped() || next != 4 || fmt.Sprint(node.Node.Sources) != "[a b c d e f]" {
+				t.Errorf("it goes on from %d, among %v", next, node.Node.Sources)
+			}
+		})
+		aside := filepath.Join(filepath.Dir(string(b.folder("d"))), site.RemovedDir)
+		b.must(b.Apply(t.Context(), without))
+		rig.Check(t, os.RemoveAll(aside))
+	}
+}
+
+func TestASourceOnAnOldCopyIsNotBelievedUnlessItIsNamed(t *testing.T) {
+	t.Parallel()
+	b := newBench(t)
+	b.add("b", "a", "a3")
+	b.add("d", "a", "a3")
+	b.Trust = []string{everySource}
+	if report := b.must(b.Repair(t.Context())); !slices.Equal(report.Disputed, []string{"a"}) {
+		t.Errorf("%+v", report)
+	}
+	b.want("b", "a", "a1 a2 a3")
+	b.refusal("new zones could spread lies in the names of these sources, which cannot be checked: a")(b.Apply(t.Context(), b.describe(wheel+"a c\n", "")))
+	b.Trust = []string{"a"}
+	b.must(b.Repair(t.Context()))
+	b.want("b", "a", "a1 a2")
+}
+
+func TestAnOldCopyOfAFolderUndoesNoEvictionAndNoReplacement(t *testing.T) {
+	t.Parallel()
+	b := newBench(t)
+	b.must(b.Apply(t.Context(), b.describe(wheel+"e leaf\n", "")))
+	folder, backup := string(b.folder("e")), t.TempDir()
+	rig.Check(t, os.CopyFS(backup, os.DirFS(folder)), evicted.Set(b.folder("b"), "a", true), evicted.Set(b.folder("d"), "a", true), os.RemoveAll(folder))
+	b.must(b.Replace(t.Context(), "e", "", false)) // which is the leaf's only neighbour
+	b.wantLinked()
+	rig.Check(t, os.RemoveAll(folder), os.CopyFS(folder, os.DirFS(backup)))
+	b.refusal("zonecast replace --node e")(b.Apply(t.Context(), plan.Description{}))
+	b.Force = true
+	b.must(b.Apply(t.Context(), plan.Description{}))
+	if refused, _ := evicted.Read(b.folder("e")); !slices.Equal(refused, []string{"a"}) {
+		t.Errorf("it refuses %v", refused)
+	}
 }
 
 func TestANewLinkToAnEvictedNodeIsRefused(t *testing.T) {
@@ -262,6 +304,7 @@ func TestReplace(t *testing.T) {
 		t.Errorf("e is in %s, and the hosts are\n%s", b.folder("e"), inventory)
 	}
 	b.refusal("node b is at 127.0.0.1:7401 already")(b.Replace(t.Context(), "a", "127.0.0.1:7401", false))
+	b.refusal("no neighbour can dial")(b.Replace(t.Context(), "a", "0.0.0.0:7400", false))
 	b.refusal("write host:port")(b.Replace(t.Context(), "a", "127.0.0.1", false))
 }
 
@@ -271,6 +314,7 @@ func TestWhatIsRefusedChangesNothing(t *testing.T) {
 	b.refusal("deletes older values for good")(b.Apply(t.Context(), plan.Description{History: 100}))
 	b.refusal("cannot go below 4096")(b.Apply(t.Context(), plan.Description{MaxValue: 100}))
 	b.refusal("would renumber")(b.Apply(t.Context(), plan.Description{Size: "3"}))
+	b.refusal("cannot be named records.json")(b.Apply(t.Context(), b.describe(wheel+"a records.json\n", "")))
 	b.Trust = []string{"nobody"}
 	if _, err := b.Repair(t.Context()); !errors.As(err, new(Mistake)) {
 		t.Error(err)

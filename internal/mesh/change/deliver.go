@@ -24,11 +24,10 @@ func (r *run) noteNews() {
 		if r.before.Seats[name].Gone && notes.Peer == "" && !remote {
 			r.Absent = append(r.Absent, name)
 		}
-		_, found := r.found.nodes[name]
 		_, hostOff := r.off[seat.Host]
 		notes.Evicted = slices.DeleteFunc(r.Next.Neighbours(name), func(q string) bool {
-			knows := (found || hostOff) && notes.Peer == "" && slices.Contains(r.before.Neighbours(name), q)
-			return !r.found.evicted[q] || knows
+			knows := slices.Contains(r.found.nodes[name].Evicted, q) || hostOff && slices.Contains(r.before.Neighbours(name), q)
+			return !r.found.evicted[q] || knows && notes.Peer == ""
 		})
 		if r.heard != nil && !r.before.Has(name) {
 			notes.Next = r.heard.Sources[name].Next
@@ -88,7 +87,7 @@ func (r *run) deliveryTo(host string, records []byte) (d *site.Delivery, err err
 	for i, p := range d.Nodes {
 		_, d.Nodes[i].Arriving = r.Moves[p.Settings.Name]
 	}
-	d.Start = r.found.running && !r.mustBeCopied()
+	d.Start = r.Running && !r.mustBeCopied()
 	return d, nil
 }
 

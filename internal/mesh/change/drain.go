@@ -70,8 +70,8 @@ func (r *run) drain(ctx context.Context) error {
 	for _, source := range leaving {
 		lacking, _, holders := behind(source)
 		if reason := fmt.Sprintf("the last values of node %s have not reached %s", source, text.List(lacking)); 2*len(lacking) > holders {
-			if err := cmp.Or(ctx.Err(), r.needForce(reason+", and stay only in its own folder unless it runs until they have")); err != nil {
-				return err
+			if err := cmp.Or(ctx.Err(), r.needForce(reason+", so would stay only in its own folder. It refuses publishes now: have the mesh run and try again, or keep the node with `zonecast apply` alone")); err != nil {
+				return cmp.Or(r.giveUp(), err)
 			}
 		} else if len(lacking) > 0 {
 			r.warn(reason + ", which can still fetch them from the others")

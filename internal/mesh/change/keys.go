@@ -13,6 +13,19 @@ import (
 	"github.com/zonecast/zonecast/internal/mesh/site"
 )
 
+// checkKeys is for a folder that has been put back from before a replacement. Its key, or one that it lists, is void.
+func (r *run) checkKeys() error {
+	for _, name := range r.before.Names() {
+		seat := r.before.Seats[name]
+		if key, err := config.ReadKey(seat.FolderIn(r.Dir, name).Key()); err == nil && key.Peer.String() != seat.Peer && r.Next.Has(name) {
+			if err := r.needForce(fmt.Sprintf("node %s has another key than its neighbours know, which `zonecast replace --node %[1]s` mends", name)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // rekey makes a node's new key here, unless the controller holds none: then its host does.
 func (r *run) rekey(ctx context.Context, name string) error {
 	host := r.Next.Seats[name].Host

@@ -26,10 +26,11 @@ type hearing struct {
 	salt string
 	// excused are the sources that the change goes on without.
 	excused []string
+	unsure  map[string]bool
 }
 
 func (r *run) hear(ctx context.Context) error {
-	h := &hearing{salt: record.NewSalt(), Records: revision.Records{Sources: map[string]record.Record{}, Unchecked: map[string]string{}, Disputed: map[string]record.Record{}}}
+	h := &hearing{salt: record.NewSalt(), unsure: map[string]bool{}, Records: revision.Records{Sources: map[string]record.Record{}, Unchecked: map[string]string{}, Disputed: map[string]record.Record{}}}
 	if r.heard = h; len(r.Remote) == 0 && !slices.ContainsFunc(r.before.Hosts(), r.ranHere) {
 		h.salt = "" // its stores are empty, or else they are elsewhere: either way they have no say
 		return nil
@@ -49,8 +50,20 @@ func (r *run) hear(ctx context.Context) error {
 	outcomes, _ := gather(ctx, r, r.before, site.Request{Examine: &h.Records}, func(reply site.Reply) map[string]revision.Outcome { return reply.Examine })
 	maps.DeleteFunc(outcomes, func(name string, _ revision.Outcome) bool { return r.found.evicted[name] })
 	for source, word := range h.Sources {
-		if r.before.Has(source) && !r.trusts(source) && outvoted(source, word, outcomes) {
+		switch {
+		case !r.before.Has(source) || slices.Contains(r.Trusted, source):
+		case h.unsure[source] || r.mayBeOld(source, outcomes): // so it takes more than a "*"
+			h.dispute(source, word, "its store may be an old copy, as its neighbours hold other values")
+		case !r.trusts(source) && outvoted(source, word, outcomes):
 			h.dispute(source, word, "most of its holders contradict it")
+		}
+	}
+	if exposed := slices.DeleteFunc(sortedKeys(h.Unchecked), func(name string) bool {
+		return !r.before.Has(name) || r.found.evicted[name] || slices.Contains(h.excused, name)
+	}); len(exposed) > 0 && r.Next.Mesh.Geometry != r.From.Geometry {
+		reason := fmt.Sprintf("new zones could spread lies in the names of these sources, which cannot be checked: %s (%s); see `zonecast repair`", text.List(exposed), h.Unchecked[exposed[0]])
+		if err := cmp.Or(ctx.Err(), r.needForce(reason)); err != nil {
+			return err
 		}
 	}
 	if r.report.addTooOld(h.Records, outcomes); r.DryRun {
@@ -73,12 +86,10 @@ func (r *run) takeRecords(ctx context.Context, leave bool) (taken map[string]rec
 			h.Unchecked[name] = "it is off: " + off[name]
 		case word.Lost:
 			h.Unchecked[name] = "it has lost its store"
-		case word.Unsure && !slices.Contains(r.Trusted, name): // as an old backup is too, so it takes more than a "*"
-			h.Unchecked[name] = "it is unsure of its numbering: if its store is up to date, --trust it by name"
 		case !word.Sound() || word.Salt != h.salt || word.Cleared > 0:
 			h.Unchecked[name] = "its record makes no sense"
 		default:
-			taken[name] = word.Last(r.From.History + r.From.Limits().Stride())
+			taken[name], h.unsure[name] = word.Last(r.From.History+r.From.Limits().Stride()), word.Unsure
 		}
 	}
 	return taken, off
@@ -107,6 +118,14 @@ func (r *run) carryOver() error {
 
 func (r *run) trusts(source string) bool {
 	return slices.Contains(r.Trusted, source) || slices.Contains(r.Trusted, everySource)
+}
+
+// mayBeOld does for a source that has not met its neighbours what it would do itself: two that contradict it make it unsure.
+func (r *run) mayBeOld(source string, outcomes map[string]revision.Outcome) bool {
+	neighbours := r.before.Neighbours(source)
+	enough := min(len(neighbours), 2)
+	return r.found.nodes[source].Status.LinksUp < enough &&
+		len(slices.DeleteFunc(neighbours, func(q string) bool { return !outcomes[q][source].Contradicts() })) >= enough
 }
 
 // outvoted counts only those that hold something to judge by. Of a source that has published nothing, that is everyone.

@@ -32,12 +32,14 @@ type rollout struct {
 	// Moves has the old host of each node whose store must follow it.
 	Moves map[string]string `json:",omitempty"`
 	// Keys and Notes are for the nodes that have news. Absent ones have no folder, and get none.
-	Keys     map[string][]byte     `json:",omitempty"`
-	Notes    map[string]site.Notes `json:",omitempty"`
-	Absent   []string              `json:",omitempty"`
-	Replaced string                `json:",omitempty"`
-	Forced   bool                  `json:",omitempty"`
-	Trusted  []string              `json:",omitempty"`
+	Keys   map[string][]byte     `json:",omitempty"`
+	Notes  map[string]site.Notes `json:",omitempty"`
+	Absent []string              `json:",omitempty"`
+	// Running is set if any node was when the change began. New ones are then started.
+	Running  bool     `json:",omitempty"`
+	Replaced string   `json:",omitempty"`
+	Forced   bool     `json:",omitempty"`
+	Trusted  []string `json:",omitempty"`
 }
 
 func rolloutPath(dir string) string { return filepath.Join(dir, mesh.RolloutFile) }
@@ -74,7 +76,7 @@ func (o rollout) sealed(dir string) bool {
 
 // carry takes a change from wherever it stands to its end.
 func (r *run) carry(ctx context.Context) (*Report, error) {
-	if r.before != nil {
+	if r.Running = r.Running || r.found.running; r.before != nil {
 		r.noteNews()
 	}
 	for _, step := range []func(context.Context) error{r.begin, r.drain, r.switchOver, r.moveStores, r.settle} {
@@ -93,6 +95,16 @@ func (r *run) begin(context.Context) error {
 		return nil
 	}
 	return r.save(r.Dir)
+}
+
+// giveUp lets the mesh be started again, unless values wait for this change.
+func (r *run) giveUp() error {
+	for _, n := range r.found.nodes {
+		if n.Parting.Left {
+			return nil
+		}
+	}
+	return durable.Remove(rolloutPath(r.Dir))
 }
 
 // switchOver cannot be interrupted, as values wait from its start to its end.

@@ -41,8 +41,12 @@ func (o origin) variable(name string) string {
 
 // keptArguments are those that the next process needs to be the same node. Its
 // shaping is in its folder.
-func (o origin) keptArguments() (kept []string) {
-	for _, name := range []string{"--log-level", "--log-format", "--byzantine"} {
+func (o origin) keptArguments() []string {
+	return o.flags("--log-level", "--log-format", "--byzantine")
+}
+
+func (o origin) flags(names ...string) (kept []string) {
+	for _, name := range names {
 		if value := o.flag(name); value != "" {
 			kept = append(kept, name, value)
 		}

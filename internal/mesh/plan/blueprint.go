@@ -70,7 +70,7 @@ func Draw(spec Spec) (b *Blueprint, err error) {
 		ID: hex.EncodeToString(id), Epoch: 1, Geometry: spec.Geometry,
 		History: limits.History, MaxValue: limits.MaxValue, Rate: limits.Rate, Window: limits.Window, WindowBytes: limits.WindowBytes,
 	}}
-	if err := b.Parameters.Check(); err != nil {
+	if err := cmp.Or(b.Parameters.Check(), checkNames(spec.Topology)); err != nil {
 		return nil, err
 	}
 	b.MaxDisk = store.MaxSize(nodes, limits.History, limits.Stride(), limits.MaxBatch(), limits.MaxValue)

@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
@@ -96,10 +98,12 @@ func (d *Deployment) findContacts(m *mesh.Mesh) error {
 	}
 	for _, name := range nodeset.Names(t, nodeset.All(t)) {
 		seat, found := d.Seats[name]
-		if len(heard[name]) == 0 {
-			return fmt.Errorf("%s has the folder neither of node %s nor of its neighbours: give the controller's folder, which has every node's", m.Dir, name)
-		}
 		key, _ := config.ReadKey(seat.FolderIn(m.Dir, name).Key()) // or it is on the host
+		if len(heard[name]) == 0 && found && key.Peer != "" {
+			heard[name] = []config.Neighbour{{Address: d.addressOf(seat), Peer: key.Peer.String()}}
+		} else if len(heard[name]) == 0 {
+			return fmt.Errorf("%s has neither the key of node %s nor the folder of any of its neighbours: put one of them back", m.Dir, name)
+		}
 		contact := commonest(heard[name], key.Peer.String())
 		if seat.Address, seat.Peer = contact.Address, contact.Peer; !found {
 			seat = d.seatAt(contact.Address, d.hostAt(contact.Address))
@@ -108,6 +112,16 @@ func (d *Deployment) findContacts(m *mesh.Mesh) error {
 		d.Seats[name] = seat
 	}
 	return nil
+}
+
+// addressOf is for a node that no neighbour is left to name.
+func (d *Deployment) addressOf(seat Seat) string {
+	for _, line := range inventoryLines(d.Inventory) {
+		if line.folder == seat.Host && portOf(seat.Settings.Listen) > 0 {
+			return net.JoinHostPort(line.Address, strconv.Itoa(portOf(seat.Settings.Listen)))
+		}
+	}
+	return seat.Settings.Listen
 }
 
 // commonest leaves a tie to the node's own key.

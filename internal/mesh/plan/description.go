@@ -57,8 +57,8 @@ func (d *Description) settings() []setting {
 		whole("history", &d.History), whole("max-value", &d.MaxValue), whole("rate", &d.Rate),
 		parsed("heal", &d.Heal, parseHeal),
 		longWait("heal-first", &d.HealFirst, config.DefaultHealFirst), longWait("heal-lone", &d.HealLone, config.DefaultHealLone),
-		word("hosts", &d.Hosts), word("hosts-format", &d.HostsFormat), toggle("scatter", &d.Scatter), word("peers", &d.Peers),
-		whole("port", &d.Port), whole("api-port", &d.APIPort), whole("metrics-port", &d.MetricsPort),
+		word("hosts", &d.Hosts), word("hosts-format", &d.HostsFormat), toggle("scatter", &d.Scatter), whole("port", &d.Port),
+		word("peers", &d.Peers), whole("api-port", &d.APIPort), whole("metrics-port", &d.MetricsPort),
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
 
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -61,7 +62,7 @@ func (d *Deployment) rosterWith(t zones.Topology) ([]string, error) {
 		return nil, fmt.Errorf("the mesh would have had %d nodes, removed ones included: the limit is %d", len(roster), maxNodes)
 	}
 	_, err := zones.NewRoster(roster)
-	return roster, err
+	return roster, cmp.Or(err, checkNames(t))
 }
 
 // nextLimits changes the windows only as far as the other limits force it to.
@@ -87,9 +88,17 @@ func (d *Deployment) Replace(name, address string) (*Deployment, error) {
 		if err := (config.Node{Mesh: d.Mesh, Neighbours: []config.Neighbour{{Name: name, Address: address, Peer: old.Peer}}}).Check(); err != nil {
 			return nil, err
 		}
+		if ip, _ := netip.ParseAddr(machineOf(address)); ip.IsUnspecified() || machineOf(address) == "" && portOf(address) > 0 {
+			return nil, fmt.Errorf("no neighbour can dial %s: give the box's own name or address", address)
+		}
 		for other, seat := range d.Seats {
 			if seat.Address == address {
 				return nil, fmt.Errorf("node %s is at %s already: give another port", other, address)
+			}
+		}
+		if machineOf(address) == loopback && old.Host == "" && portOf(address) != portOf(old.Address) {
+			if err := checkFree(portOf(address), 1); err != nil {
+				return nil, err
 			}
 		}
 		next.Seats[name] = next.readdress(name, address)

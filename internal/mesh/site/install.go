@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -72,6 +73,9 @@ func (s *Site) install(ctx context.Context, d *Delivery, problems map[string]str
 		return nil, err
 	}
 	done = &Installed{}
+	for i, e := range in.entries {
+		in.entries[i].hung = s.hung[e.Name]
+	}
 	if err := in.noteRestart(s); err != nil {
 		return nil, err
 	}
@@ -147,7 +151,7 @@ func CheckFollows(given, here config.Mesh, dir string) error {
 // stopUnfit stops the nodes that cannot take up their new settings as they run.
 func (in *installation) stopUnfit(ctx context.Context) error {
 	var unfit []mesh.Member
-	statuses := mesh.Statuses(ctx, membersOf(in.nodes()))
+	statuses := statusesOf(ctx, in.nodes())
 	for i, e := range in.entries {
 		a, b, status := e.before, e.settings, statuses[i]
 		released := status.Epoch > 0 && status.Revision == 0
@@ -270,7 +274,28 @@ func (in *installation) welcome(e entry) error {
 	return in.update(startPath(e.Folder), []byte(startText))
 }
 
+// takeStoreBack looks for the store that the node had when it was removed, which may hold values that no other does.
+func (e entry) takeStoreBack(next uint64) (taken bool, err error) {
+	aside := filepath.Join(filepath.Dir(string(e.Folder)), RemovedDir)
+	folders, _ := os.ReadDir(aside) // or there is none
+	for _, folder := range folders {
+		old := config.Folder(filepath.Join(aside, folder.Name()))
+		values, err := store.ReadOwn(old.Data(), ownerOf(e.settings, e.loaded.Position))
+		if err != nil { // as with any other node's
+			continue
+		}
+		_, reached := values.Range(e.loaded.Position.View.Self)
+		if wiped := values.Wiped(); values.Release() == nil && reached == next && !wiped && !mesh.Present(e.Folder.Data()) {
+			return true, durable.Move(old.Data(), e.Folder.Data())
+		}
+	}
+	return false, nil
+}
+
 func (e entry) continueAt(seq uint64) error {
+	if taken, err := e.takeStoreBack(seq); taken || err != nil {
+		return err
+	}
 	values, err := e.openStore(e.loaded.Position)
 	if err != nil {
 		return err

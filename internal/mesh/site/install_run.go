@@ -26,8 +26,10 @@ func startPath(folder config.Folder) string { return filepath.Join(string(folder
 // for the last. Those that only have other neighbours go one at a time, as their outages could add up.
 func (in *installation) takeUp(ctx context.Context, problems map[string]string) {
 	var together, inTurn []node
-	for i, status := range mesh.Statuses(ctx, membersOf(in.nodes())) {
+	for i, status := range statusesOf(ctx, in.nodes()) {
 		switch n := in.entries[i].node; {
+		case n.hung:
+			problems[n.Name] = errHung.Error()
 		case status.Epoch > 0 && status.Revision == 0: // an older release, with nothing to take up
 		case status.Epoch > 0 && status.Revision == n.settings.Mesh.Revision():
 			inTurn = append(inTurn, n)
@@ -90,14 +92,10 @@ func (n node) openStore(at config.Position) (*store.Store, error) {
 	return store.Open(n.Folder.Data(), ownerOf(n.settings, at), store.Keeping{History: m.History, Stride: m.Limits().Stride()})
 }
 
-// start gives the new nodes' links the shape of the others'.
 func (in *installation) start(ctx context.Context, executable string, problems map[string]string) (started []string, err error) {
-	options := launch.Options{Executable: executable}
+	options := launch.OptionsLike(membersOf(in.nodes()), executable)
 	due := slices.DeleteFunc(in.nodes(), func(n node) bool {
 		_, running := n.Process()
-		if shaping, err := launch.Shaping(n.Member); running && err == nil {
-			options.Shaping = &shaping
-		}
 		if running {
 			_ = os.Remove(startPath(n.Folder)) // or it is tried again
 		}

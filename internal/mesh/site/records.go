@@ -39,7 +39,9 @@ func (n node) places(ctx context.Context) (places, error) {
 // progress gives each node's next seq of some sources.
 func (s *Site) progress(ctx context.Context, nodes []node, sources []string, problems map[string]string) map[string]map[string]uint64 {
 	all := each(nodes, problems, func(n node) (found places, err error) {
-		if _, running := n.Process(); running {
+		if n.hung {
+			return nil, errHung
+		} else if _, running := n.Process(); running {
 			return n.places(ctx)
 		} else if found = s.stopped[n.Name]; found != nil {
 			return found, nil
@@ -114,14 +116,16 @@ type Recorded struct {
 }
 
 func (n node) record(ctx context.Context, request Recording) (r Recorded, err error) {
-	if request.Leave {
+	if n.hung {
+		return r, errHung
+	} else if request.Leave {
 		if err := n.part(ctx, revision.Parting{Left: true}); err != nil {
 			return r, err
 		}
 	}
 	status := n.StatusWithin(ctx, patience)
 	if r.Unsure = status.Unsure; status.Running && status.Epoch == 0 {
-		return r, errors.New("its process is there, but does not answer")
+		return r, errHung
 	}
 	err = n.withStore(store.ReadOwn, func(values *store.Store, at config.Position) (err error) {
 		if r.Lost = values.Wiped(); !r.Lost {

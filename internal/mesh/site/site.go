@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/zonecast/zonecast/client"
 	"github.com/zonecast/zonecast/internal/folder/config"
@@ -31,6 +32,8 @@ type Site struct {
 	// Deployed is set on a host, whose nodes must follow its binary.
 	Deployed bool
 
+	// hung nodes did not answer the last survey. Values would wait while they were asked again.
+	hung     map[string]bool
 	marks    map[string]*mark // of the running nodes
 	examined map[string]record.Record
 	stopped  map[string]places // as read from the stores of the others
@@ -68,6 +71,9 @@ func (s *Site) Do(ctx context.Context, r Request) (reply Reply, err error) {
 		return reply, err
 	}
 	nodes, err := nodesIn(s.Dir)
+	for i, n := range nodes {
+		nodes[i].hung = s.hung[n.Name]
+	}
 	switch {
 	case err != nil:
 	case r.Survey != nil:
@@ -96,6 +102,22 @@ type node struct {
 	mesh.Member
 	settings config.Node
 	damage   error
+	hung     bool
+}
+
+var errHung = errors.New("its process is there, but does not answer")
+
+func statusesOf(ctx context.Context, nodes []node) []client.Status {
+	statuses := make([]client.Status, len(nodes))
+	_ = mesh.Each(membersOf(nodes), func(i int, m mesh.Member) error { // which cannot fail
+		if nodes[i].hung {
+			statuses[i] = m.StatusFromFolder(errHung)
+		} else {
+			statuses[i] = m.Status(ctx)
+		}
+		return nil
+	})
+	return statuses
 }
 
 func nodesIn(dir string) (nodes []node, err error) {
@@ -192,13 +214,22 @@ func (s *Site) survey(ctx context.Context, nodes []node, request Survey) (state 
 		}
 	}
 	state.Nodes = each(nodes, nil, func(n node) (NodeState, error) { // whatever is damaged shows when it is used
-		found := NodeState{Status: n.Status(ctx), Mesh: n.settings.Mesh}
+		wait := patience
+		if n.hung {
+			wait = time.Second
+		}
+		found := NodeState{Status: n.StatusWithin(ctx, wait), Mesh: n.settings.Mesh}
 		found.Evicted, _ = evicted.Read(n.Folder)
 		found.Parting, _ = revision.ReadParting(n.Folder, n.settings.Mesh)
 		found.Outcome, found.Checked, _ = revision.ReadOutcome(n.Folder, n.settings.Mesh)
 		return found, nil
 	})
+	s.hung = map[string]bool{}
+	for name, n := range state.Nodes {
+		s.hung[name] = n.Status.Running && !n.Answers()
+	}
 	if request.Mark {
+		nodes = slices.DeleteFunc(nodes, func(n node) bool { return s.hung[n.Name] })
 		s.marks = each(nodes, map[string]string{}, func(n node) (*mark, error) {
 			pid, _ := n.Process()
 			reached, err := n.places(ctx)
