@@ -93,7 +93,7 @@ func TestAnUnlabelledLiarIsFoundEvictedAndReadmitted(t *testing.T) {
 	// One neighbour is down for the eviction, and another restarts after it.
 	m.Kill("3,4")
 	said := m.Do("evict", "--node", "3,3")
-	for _, want := range []string{"Nobody is starved", "no new epoch", "now refused by (3)", "when they start, by (1): 3,4"} {
+	for _, want := range []string{"Nobody is starved", "no repair", "now refused by (3)", "when they start, by (1): 3,4"} {
 		rig.Check(t, rig.Unless(strings.Contains(said, want), "no %q in\n%s", want, said))
 	}
 	rig.Check(t, rig.Unless(slices.Contains(m.Status("3,2").Healed, "3,3"), "3,2 has not healed at once: %+v", m.Status("3,2")))
