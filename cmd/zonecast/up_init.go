@@ -93,9 +93,10 @@ func matchExisting(c *cli.Context) error {
 			same[name] = true
 		}
 	}
-	if d.Zones == plan.ZonesBest {
+	switch d.Zones {
+	case plan.ZonesBest:
 		delete(same, "zones") // the mesh holds what was chosen then
-	} else if d.Zones == plan.ZonesPairs {
+	case plan.ZonesPairs:
 		if same["zones"], err = hasPairs(m); err != nil {
 			return err
 		}

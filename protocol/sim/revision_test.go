@@ -106,6 +106,9 @@ func (r *revising) play(recordAt time.Duration, checks bool) (wrong int) {
 		})
 	}
 	for r.agenda.step(r.horizon()) || r.awaitMore() {
+		if r.err != nil {
+			r.t.Fatal(r.err)
+		}
 	}
 	for _, n := range r.nodes {
 		exact := true

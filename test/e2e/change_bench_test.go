@@ -73,7 +73,8 @@ func timeDeliveries(s *client.Subscription, delivered, longest *atomic.Int64) {
 		if err != nil {
 			return
 		}
-		for delay, was := time.Now().UnixNano()-due, longest.Load(); delay > was && !longest.CompareAndSwap(was, delay); was = longest.Load() {
+		for delay, was := time.Now().UnixNano()-due, longest.Load(); delay > was && !longest.CompareAndSwap(was, delay); {
+			was = longest.Load()
 		}
 		delivered.Add(1)
 	}

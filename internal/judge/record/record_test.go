@@ -36,7 +36,8 @@ func (h holder) Range(zones.Node) (floor, next uint64) {
 
 func (h holder) HeldFrom(source zones.Node, seq uint64) uint64 {
 	_, next := h.Range(source)
-	for ; seq < next && h.values[seq] == ""; seq++ {
+	for seq < next && h.values[seq] == "" {
+		seq++
 	}
 	return min(seq, next)
 }

@@ -86,7 +86,7 @@ func TestAHostThatLiesCannotHaveAnothersValuesDroppedOrSpared(t *testing.T) {
 	t.Parallel()
 	b := newBench(t)
 	b.add("c", "a", "lie")
-	b.meddle("127.0.0.3", func(r site.Request, reply *site.Reply) error {
+	b.meddle(func(r site.Request, reply *site.Reply) error {
 		for _, name := range []string{"a", "b", "c", "d"} {
 			slander := record.Finding{From: 1, Lies: 1}
 			switch {
@@ -116,7 +116,7 @@ func TestASourceThatRecantsIsLeftAloneUnlessItIsTrusted(t *testing.T) {
 		"it has changed its word":           func(r site.Recording) bool { return r.Leave },
 	} {
 		b := newBench(t)
-		b.meddle("127.0.0.3", func(r site.Request, reply *site.Reply) error {
+		b.meddle(func(r site.Request, reply *site.Reply) error {
 			if r.Survey != nil {
 				reply.Survey.Nodes["e"] = site.NodeState{Status: client.Status{LinksUp: 4}, Mesh: reply.Survey.Mesh}
 			} else if r.Record != nil && when(*r.Record) {
@@ -144,9 +144,9 @@ func TestSourcesThatCannotVouchAreNamedAndOnlyThoseThatAreOffNeedForce(t *testin
 		rig.Check(t, evicted.Set(b.folder(neighbour), "b", true))
 	}
 	rig.Check(t, os.RemoveAll(b.folder("d").Data()))
-	b.meddle("127.0.0.3", func(r site.Request, _ *site.Reply) error { return rig.Unless(r.Record == nil, "no route") })
+	b.meddle(func(r site.Request, _ *site.Reply) error { return rig.Unless(r.Record == nil, "no route") })
 	b.refusal("e (no route); to go on all the same, add --force")(b.Repair(t.Context()))
-	b.meddle("127.0.0.3", func(_ site.Request, reply *site.Reply) error {
+	b.meddle(func(_ site.Request, reply *site.Reply) error {
 		clear(reply.Record)
 		return nil
 	})
@@ -170,7 +170,7 @@ func TestSourcesThatCannotVouchAreNamedAndOnlyThoseThatAreOffNeedForce(t *testin
 func TestASourceThatGoesOffHalfWayStopsTheChange(t *testing.T) {
 	t.Parallel()
 	b := newBench(t)
-	b.meddle("127.0.0.3", func(r site.Request, _ *site.Reply) error {
+	b.meddle(func(r site.Request, _ *site.Reply) error {
 		return rig.Unless(r.Record == nil || !r.Record.Leave, "no route")
 	})
 	b.refusal("e went off half way")(b.Apply(t.Context(), plan.Description{Order: 1}))
@@ -265,7 +265,7 @@ func TestAStoreThatCannotBeMovedHoldsTheChangeUpUntilItIsForced(t *testing.T) {
 	t.Parallel()
 	for _, file := range []string{"../../key", "data/epoch-1/huge"} {
 		b := newBench(t)
-		b.meddle("127.0.0.3", func(r site.Request, reply *site.Reply) error {
+		b.meddle(func(r site.Request, reply *site.Reply) error {
 			if r.Move != nil && r.Move.Step == site.Release {
 				reply.Move.Files[file] = int64(len(file)-len("../../key")) << 50
 			}
@@ -320,7 +320,7 @@ func TestWhatIsRefusedChangesNothing(t *testing.T) {
 		t.Error(err)
 	}
 	b.Trust = nil
-	b.meddle("127.0.0.3", func(_ site.Request, reply *site.Reply) error {
+	b.meddle(func(_ site.Request, reply *site.Reply) error {
 		old := reply.Survey.Nodes["e"]
 		old.Status.Epoch, old.Status.Revision = 1, 0
 		reply.Survey.Nodes["e"] = old

@@ -60,7 +60,7 @@ func (r *run) deliver(ctx context.Context, hosts []string) error {
 		case err != nil && !remote: // whose folder is the only one, and is not whole
 			return fmt.Errorf("%w; once that is mended, run `zonecast apply`", err)
 		case err != nil || !remote || slices.ContainsFunc(d.Nodes, func(p site.Parcel) bool { return p.Arriving }):
-			return nil
+			return nil //nolint:nilerr // the host is noted as off, and its notes are kept
 		}
 		if _, err := site.WriteRoute(dir, at.Route); err != nil {
 			return err

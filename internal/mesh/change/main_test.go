@@ -144,12 +144,12 @@ type doerFunc func(context.Context, site.Request) (site.Reply, error)
 
 func (f doerFunc) Do(ctx context.Context, r site.Request) (site.Reply, error) { return f(ctx, r) }
 
-// meddle lets a function change what one host answers.
-func (b *bench) meddle(host string, alter func(site.Request, *site.Reply) error) {
+// meddle lets a function change what the host of e answers.
+func (b *bench) meddle(alter func(site.Request, *site.Reply) error) {
 	b.intercept = func(name string, s doer) doer {
 		return doerFunc(func(ctx context.Context, r site.Request) (site.Reply, error) {
 			reply, err := s.Do(ctx, r)
-			if name == host {
+			if name == "127.0.0.3" {
 				err = errors.Join(err, alter(r, &reply))
 			}
 			return reply, err

@@ -54,7 +54,7 @@ func Unfinished(dir string) (top string, found bool) {
 func TakeBack(dir string) error {
 	path := filepath.Join(dir, pendingFile)
 	if _, err := os.Lstat(path); err != nil {
-		return nil //nolint:nilerr // a folder that cannot be read is for the next step to report
+		return nil // a folder that cannot be read is for the next step to report
 	} else if mesh.Present(filepath.Join(dir, mesh.SettingsFile)) { // it had finished
 		return os.Remove(path)
 	}
@@ -71,7 +71,7 @@ func TakeBack(dir string) error {
 	if err != nil {
 		return err
 	}
-	defer root.Close()
+	defer root.Close() //nolint:errcheck // it is only a handle on the folder
 	if err := p.undo(dir, root.Remove, root.RemoveAll); err != nil {
 		return fmt.Errorf("cannot take back an init of %s that was cut short: %w; delete the folder, or give another --dir", dir, err)
 	}

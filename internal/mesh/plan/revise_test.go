@@ -49,9 +49,10 @@ func TestADeploymentIsWhatInitWroteEvenWithAFolderGone(t *testing.T) {
 		whole, m := deployed(t, settings)
 		last := m.Members[len(m.Members)-1]
 		written, _ := os.ReadFile(last.Folder.Settings())
-		err := os.RemoveAll(string(last.Folder))
-		if m, err = mesh.Open(m.Dir); err != nil {
-			t.Fatal(err)
+		removal := os.RemoveAll(string(last.Folder))
+		m, err := mesh.Open(m.Dir)
+		if err != nil || removal != nil {
+			t.Fatal(err, removal)
 		}
 		pieced, err := ReadDeployment(m)
 		for _, d := range []*Deployment{whole, pieced} {
