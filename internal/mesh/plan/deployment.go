@@ -29,17 +29,6 @@ type Deployment struct {
 	Layout Layout `json:"-"`
 }
 
-// A Seat is one node's place in a deployment.
-type Seat struct {
-	// Host is its host's folder, or empty in a mesh without hosts.
-	Host string
-	// Address and Peer are how its neighbours find it and know it.
-	Address, Peer string
-	Settings      config.Node
-	// Gone is set if its folder is, so that its settings have been pieced together.
-	Gone bool `json:"-"`
-}
-
 // ReadDeployment needs the top folder of a mesh. It goes by that, and by the word of most
 // neighbours, so a node's folder that is gone or out of date misleads nobody.
 func ReadDeployment(m *mesh.Mesh) (d *Deployment, err error) {
@@ -133,11 +122,6 @@ func commonest(contacts []config.Neighbour, own string) config.Neighbour {
 		}
 	}
 	return slices.MaxFunc(contacts, func(a, b config.Neighbour) int { return cmp.Compare(votes[a], votes[b]) })
-}
-
-// FolderIn is the folder of the seat's node, within that of the mesh.
-func (s Seat) FolderIn(dir, name string) config.Folder {
-	return config.Folder(filepath.Join(dir, s.Host, mesh.FolderName(name)))
 }
 
 // Names lists the nodes in the order of their numbers.
