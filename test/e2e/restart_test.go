@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -14,13 +15,17 @@ import (
 	"github.com/zonecast/zonecast/internal/rig"
 )
 
-// Each outage counts, and a report takes longer than heal to be taken back.
+// Each outage counts, and a report takes longer than heal to be taken back. The moment
+// in which one of two crossed calls gives way is shorter, but for a very busy machine.
 func TestARestartOverSlowLinksWidensNoBorder(t *testing.T) {
 	t.Parallel()
-	m := rig.Up(t, "--size", "6", "--heal", "10ms", "--link-delay", "40ms")
+	m := rig.Up(t, "--size", "6", "--heal", "150ms", "--link-delay", "40ms")
 	m.Do("restart", "--node", "3,3", "--node", "4,5", "--node", "2,1", "--node", "5,2")
-	if status := m.Do("status", "--json"); !strings.Contains(status, "ever_healed") || strings.Contains(status, "ever_widened") {
-		t.Errorf("no outage counted, or a border widened: %s", status)
+	for node, neighbour := range map[string]string{"3,3": "3,4", "4,5": "4,6", "2,1": "2,2", "5,2": "5,3"} {
+		status := m.Do("status", "--json")
+		if !slices.Contains(m.Status(neighbour).EverHealed, node) || strings.Contains(status, fmt.Sprintf("%q:[", node)) {
+			t.Errorf("the outage of %s did not count, or a border went round it: %s", node, status)
+		}
 	}
 }
 

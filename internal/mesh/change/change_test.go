@@ -337,3 +337,15 @@ func TestWhatIsRefusedChangesNothing(t *testing.T) {
 	rig.Check(t, os.WriteFile(rolloutPath(b.Dir), []byte("null"), 0o600))
 	b.refusal("is damaged")(b.Repair(t.Context()))
 }
+
+func TestAHostIsBelievedOnlyAboutItsOwnNodes(t *testing.T) {
+	r := Controller{}.newRun(rollout{})
+	for host, word := range map[string]map[string]map[string]uint64{"honest": nil, "liar": {"a": {}, "b": {}}} {
+		r.sites[host] = doerFunc(func(context.Context, site.Request) (site.Reply, error) { return site.Reply{Progress: word}, nil })
+	}
+	d := &plan.Deployment{Seats: map[string]plan.Seat{"a": {Host: "honest"}, "b": {Host: "liar"}}}
+	answers, silent := gather(t.Context(), r, d, site.Request{}, func(reply site.Reply) map[string]map[string]uint64 { return reply.Progress })
+	if fmt.Sprint(answers, silent) != "map[b:map[]] map[a:its folder is gone]" {
+		t.Error(answers, silent)
+	}
+}
