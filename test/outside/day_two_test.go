@@ -31,6 +31,7 @@ func (b *testbed) publishEverywhere() {
 }
 
 func TestDayTwoAsDocumented(t *testing.T) {
+	t.Parallel()
 	released, l := buildRelease(t, secondRelease), newLab(t)
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(workplace{t: t, dir: checkout}.read("docs/day-two.md"), -1)
 	next := func() (output string) {

@@ -134,6 +134,7 @@ func TestBordersHealAcrossTheSecondReleaseAndItsRecordIsKept(t *testing.T) {
 }
 
 func TestTestbedTakesOverFromTheSecondReleasesPlaybook(t *testing.T) {
+	t.Parallel()
 	released, l := buildRelease(t, secondRelease), newLab(t)
 	initialise, deploy, cross, _, _ := testbedCommands(t)
 	l.run("mkdir", filepath.Join(l.controller.dir, "old"))
