@@ -63,7 +63,8 @@ func (s *folderSite) await(name string, holds func(client.Status) bool) (status 
 func (s *folderSite) part(name string, step revision.Parting) {
 	folder := s.members[name].Folder
 	rig.Check(s.t, revision.Part(folder, must(folder.Load()).Node.Mesh, step))
-	must(s.nodes[name].Reload(s.t.Context()))
+	status := must(s.nodes[name].Reload(s.t.Context()))
+	rig.Check(s.t, rig.Unless(status.Left == step.Left, "%+v", status))
 }
 
 func TestANodeStaysAsItIsUnlessItsFolderHasALaterRevision(t *testing.T) {
@@ -137,6 +138,7 @@ func TestAnOldBackupIsRepairedAgainAndItsCursorsAreSetBack(t *testing.T) {
 			t.Errorf("a cursor that cannot go back got %v", err)
 		}
 		next, subscription = subscribe(t, fooled, client.Selection{Cursor: &cursor, SetBack: true})
+		rig.Check(t, rig.Unless(subscription.Cursor().Next["1,1"] <= 1, "it goes on from %v", subscription.Cursor()))
 		var told client.SetBack
 		subscription.OnSetBack(func(back client.SetBack) { told = back })
 		if e := next(); string(e.Value) != "truth" || !slices.Equal(told.TakenBack, []client.TakenBack{{Source: "1,1", From: 1, To: 1}}) {

@@ -49,6 +49,7 @@ func (l *lab) pids() (pids []int) {
 }
 
 func TestTestbedAsDocumented(t *testing.T) {
+	t.Parallel()
 	l := newLab(t)
 	initialise, deploy, cross, stop, _ := testbedCommands(t)
 	l.controller.shell(initialise)
@@ -114,6 +115,7 @@ func TestTestbedAsDocumented(t *testing.T) {
 }
 
 func TestTestbedWithKeysMadeOnTheHosts(t *testing.T) {
+	t.Parallel()
 	l := newLab(t)
 	initialise, deploy, cross, _, keysOnHosts := testbedCommands(t)
 	hostsFile, _, _ := strings.Cut(initialise, "zonecast init")
@@ -141,6 +143,7 @@ func TestTestbedWithKeysMadeOnTheHosts(t *testing.T) {
 }
 
 func TestTestbedTakesFlagsAsTextAndShowsNoKey(t *testing.T) {
+	t.Parallel()
 	l := newLab(t)
 	initialise, _, _, _, _ := testbedCommands(t)
 	l.controller.shell(initialise + "mv .ssh/id_ed25519 lab_key")
@@ -169,6 +172,7 @@ func TestTestbedTakesFlagsAsTextAndShowsNoKey(t *testing.T) {
 }
 
 func TestTestbedCollectsEvidenceAndExcusesAnEvictedNode(t *testing.T) {
+	t.Parallel()
 	l := newLab(t)
 	initialise, deploy, _, _, _ := testbedCommands(t)
 	l.controller.shell(initialise + deploy + playbook + " --tags evidence,evict -e zonecast_node=2,2")
