@@ -18,7 +18,7 @@ import (
 // BenchmarkApplyUnderLoad gives the longest delay of any delivery at four nodes of an 8x8 torus,
 // while apply adds a node and removes one. Each other source publishes five values a second, over links of 10 ms.
 func BenchmarkApplyUnderLoad(b *testing.B) {
-	for _, stored := range []int{100, 2000, 20_000} {
+	for _, stored := range []int{100, 2000, 20_000, 65_000} {
 		b.Run(fmt.Sprint(stored, "_values_of_each_source_stored"), func(b *testing.B) {
 			m, site := rig.Up(b, "--size", "8"), torus(8).without("4,4")
 			for _, node := range site.nodes() {
