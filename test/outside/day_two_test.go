@@ -102,6 +102,11 @@ func TestDayTwoAsDocumented(t *testing.T) {
 	next()
 	b.publishEverywhere()
 
+	t.Log("a node moves to another host with its store")
+	b.at["gate"] = b.at["3,1"]
+	mustContain(t, l.controller.shell(playbook+` --tags replace -e zonecast_replace_flags='["--node","gate","--address","192.0.2.3:7500"]'`), "Started: gate")
+	b.publishEverywhere()
+
 	throughout.Await(t, "1,1", b.published, liars...)
 	fooled.Await(t, "3,4", b.published, liars...)
 	for node, folder := range b.at {
