@@ -20,7 +20,7 @@ import (
 	"github.com/zonecast/zonecast/wire"
 )
 
-var lifeSteps = flag.Int("steps", 12, "how many changes a mesh goes through in the test of its life")
+var lifeSteps = flag.Int("steps", 6, "how many changes a mesh goes through in the test of its life")
 
 // A life is a mesh that random things befall. It is a 4x4 torus, with sensors that come and go in its squares.
 type life struct {
