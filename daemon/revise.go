@@ -56,8 +56,10 @@ func (n *node) reload() (err error) {
 	case now.Mesh.ID != was.Mesh.ID || now.Mesh.Epoch != was.Mesh.Epoch || next.Position.View.Self != n.view.Self || now.Name != was.Name:
 		return fmt.Errorf("%s is now of another node, mesh or epoch: stop the node, and start it", r.origin)
 	case now.Mesh.Revision() > was.Mesh.Revision():
-		if _, found, err := revision.ReadOwnRecords(r.folder, now.Mesh); !found && now.Mesh.Repaired > n.store.Checked() {
-			return cmp.Or(err, fmt.Errorf("%s lacks the %s of revision %d", r.folder, revision.RecordsFile, now.Mesh.Repaired))
+		if now.Mesh.Repaired > n.store.Checked() {
+			if _, found, err := revision.ReadOwnRecords(r.folder, now.Mesh); !found {
+				return cmp.Or(err, fmt.Errorf("%s lacks the %s of revision %d", r.folder, revision.RecordsFile, now.Mesh.Repaired))
+			}
 		}
 		n.leave()
 	case now.Mesh != was.Mesh || !reflect.DeepEqual(next.Position.View.Neighbours, n.view.Neighbours):

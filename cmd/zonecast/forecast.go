@@ -43,7 +43,7 @@ func prospectOf(c *cli.Context, layout plan.Layout, m config.Mesh, heals bool) (
 // rows has a label and a figure in each.
 func (o prospect) rows() [][2]string {
 	const unknown = "not known"
-	family := cmp.Or(strings.Join(strings.SplitN(o.layout.String(), ", ", 2)[1:], ""), "as laid")
+	_, family, _ := strings.Cut(o.layout.String(), ", ")
 	if g, isGraph := o.layout.Topology.(*zones.Graph); isGraph {
 		family = fmt.Sprint(len(g.Zones()))
 	}

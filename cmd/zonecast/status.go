@@ -80,8 +80,9 @@ func status(c *cli.Context) error {
 			worn++
 		}
 	}
-	if printWear(worn, m.Dir); m.HalfDone(statuses) != "" {
-		fmt.Println(text.Escape(m.HalfDone(statuses)))
+	printWear(worn, m.Dir)
+	if line := m.HalfDone(statuses); line != "" {
+		fmt.Println(text.Escape(line))
 	}
 	return nil
 }

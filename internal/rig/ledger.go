@@ -17,8 +17,8 @@ import (
 // A Ledger has the values of each source, in order.
 type Ledger map[string][]string
 
-// Differs says how a ledger is not as it should be.
-func (l Ledger) Differs(want Ledger) error {
+// differs says how a ledger is not as it should be.
+func (l Ledger) differs(want Ledger) error {
 	for _, source := range slices.Sorted(maps.Keys(l)) {
 		for i, value := range l[source] {
 			if i >= len(want[source]) || value != want[source][i] {
@@ -117,7 +117,7 @@ func (f *Follower) Await(tb testing.TB, node string, want Ledger, liars ...strin
 		for _, liar := range liars {
 			seen[liar] = want[liar]
 		}
-		if err := seen.Differs(want); err != nil {
+		if err := seen.differs(want); err != nil {
 			return fmt.Errorf("at %s, %w", node, err)
 		}
 		return nil

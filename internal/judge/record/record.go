@@ -76,16 +76,19 @@ func (r Record) Sound() bool {
 	return len(r.Digests)%digestSize == 0 && count < r.Next && r.first() <= max(r.Floor, r.Cleared) && max(r.Floor, r.Cleared) <= r.Next && r.Next <= wire.MaxSeq
 }
 
+// back is the seq so many before Next, or 0.
+func (r Record) back(count int) uint64 { return r.Next - min(r.Next, uint64(count)) }
+
 // Allowing lets the floor be as high as some history takes it.
 func (r Record) Allowing(history int) Record {
-	r.Floor = max(r.Floor, r.Next-min(r.Next, uint64(history)))
+	r.Floor = max(r.Floor, r.back(history))
 	return r
 }
 
 // Start is the first seq that a new node can count on getting.
 func (r Record) Start(history int) uint64 {
 	if r.Continued {
-		return min(r.Floor, max(r.Next-min(r.Next, uint64(history)), 1))
+		return min(r.Floor, max(r.back(history), 1))
 	}
 	return r.Floor
 }
@@ -93,7 +96,7 @@ func (r Record) Start(history int) uint64 {
 // Last keeps the digests of only so many values.
 func (r Record) Last(count int) Record {
 	r = r.Allowing(count)
-	r.Digests = r.between(max(r.first(), r.Next-min(r.Next, uint64(count))), r.Next)
+	r.Digests = r.between(max(r.first(), r.back(count)), r.Next)
 	return r
 }
 

@@ -64,8 +64,10 @@ func (r *run) hear(ctx context.Context) error {
 			return err
 		}
 	}
-	if r.report.addTooOld(h.Records, outcomes); r.DryRun {
+	if r.DryRun {
 		r.report.addFindings(h.Records, outcomes, r.before.Has)
+	} else { // as the nodes' own checks leave out what has been examined here
+		r.report.addTooOld(h.Records, outcomes)
 	}
 	return ctx.Err()
 }

@@ -51,7 +51,7 @@ type Drop struct {
 
 func (r *run) describe() {
 	r.report.Revision = r.Next.Mesh.Revision()
-	r.report.Revised, r.report.Repaired = r.report.Revised || r.Next.Mesh != r.From, r.report.Repaired || r.repairs()
+	r.report.Revised, r.report.Repaired = r.Next.Mesh != r.From, r.repairs()
 }
 
 // follow begins with what finishing an earlier change has dropped.

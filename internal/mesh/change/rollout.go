@@ -132,7 +132,6 @@ func (r *run) settle(context.Context) error {
 	for _, host := range r.Former {
 		if why, off := r.off[host]; off {
 			r.warn(fmt.Sprintf("host %s is no longer in the mesh, but could not be told (%s): if its nodes run, stop them there", host, why))
-			delete(r.off, host)
 		}
 		if folder := filepath.Join(r.Dir, host); host != "" && mesh.Present(folder) {
 			if err := site.SetAside(r.Dir, folder, r.From); err != nil {

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/zonecast/zonecast/internal/folder/config"
 	"github.com/zonecast/zonecast/internal/input/nodeset"
-	"github.com/zonecast/zonecast/internal/input/topofile"
 	"github.com/zonecast/zonecast/internal/mesh"
 	"github.com/zonecast/zonecast/zones"
 )
@@ -169,7 +167,7 @@ func (d *Deployment) SetPeer(name, peer string) {
 
 // tell writes the mesh into every node's settings, and into its files. Where a neighbour
 // is as it was, it keeps the address that the node has, which may be a way of its own.
-func (d *Deployment) tell(before *Deployment) error {
+func (d *Deployment) tell(before *Deployment) (err error) {
 	t := d.Layout.Topology
 	for node := range zones.Node(t.Nodes()) {
 		name := t.Name(node)
@@ -193,7 +191,8 @@ func (d *Deployment) tell(before *Deployment) error {
 		}
 		d.Seats[name] = seat
 	}
-	return d.encodeFiles()
+	d.Topology, d.Places, err = d.Layout.files()
+	return err
 }
 
 func knownAs(q config.Neighbour, peer string) bool {
@@ -211,17 +210,4 @@ func (d *Deployment) place(settings *config.Node) error {
 		settings.Detours = ""
 	}
 	return err
-}
-
-func (d *Deployment) encodeFiles() error {
-	var topology bytes.Buffer
-	if graph, ok := d.Layout.Topology.(*zones.Graph); ok {
-		if err := topofile.Write(&topology, graph); err != nil {
-			return err
-		}
-	}
-	if d.Topology, d.Places = topology.Bytes(), nil; !d.Layout.Places.Empty() {
-		d.Places = d.Layout.Places.Encode()
-	}
-	return nil
 }

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -190,17 +189,12 @@ func (w *builder) settings(node zones.Node, peers []string) config.Node {
 
 // meshFiles are those beside the nodes' folders, by path, but for the top mesh.toml.
 func (w *builder) meshFiles() (map[string][]byte, error) {
-	shared, files := map[string][]byte{}, map[string][]byte{}
-	if graph, ok := w.spec.Topology.(*zones.Graph); ok {
-		var topology bytes.Buffer
-		if err := topofile.Write(&topology, graph); err != nil {
-			return nil, err
-		}
-		shared[mesh.TopologyFile] = topology.Bytes()
+	topology, places, err := w.spec.files()
+	if err != nil {
+		return nil, err
 	}
-	if !w.spec.Places.Empty() {
-		shared[topofile.PlacesFile] = w.spec.Places.Encode()
-	}
+	shared, files := map[string][]byte{mesh.TopologyFile: topology, topofile.PlacesFile: places}, map[string][]byte{}
+	maps.DeleteFunc(shared, func(_ string, text []byte) bool { return len(text) == 0 })
 	maps.Copy(files, shared)
 	shared[mesh.SettingsFile] = w.Parameters.Encode()
 	for _, folder := range w.HostFolders() {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
@@ -115,6 +116,18 @@ func (l Layout) String() string {
 		return fmt.Sprintf("%s, order %d", network, g.Order)
 	}
 	return network
+}
+
+// files returns the texts of the topology and the places, which are empty if the mesh has none.
+func (l Layout) files() (topology, places []byte, err error) {
+	var text bytes.Buffer
+	if graph, ok := l.Topology.(*zones.Graph); ok {
+		err = topofile.Write(&text, graph)
+	}
+	if !l.Places.Empty() {
+		places = l.Places.Encode()
+	}
+	return text.Bytes(), places, err
 }
 
 // Links counts the links.

@@ -116,8 +116,11 @@ func newInstallation(dir string, d *Delivery, copied bool) (*installation, error
 	}
 	for _, p := range d.Nodes {
 		e := entry{Parcel: p}
-		if e.loaded, err = p.Settings.Locate(); cmp.Or(p.Settings.Check(), err) != nil {
-			return nil, fmt.Errorf("the settings of node %.80s: %w", p.Settings.Name, cmp.Or(p.Settings.Check(), err))
+		if err = p.Settings.Check(); err == nil {
+			e.loaded, err = p.Settings.Locate()
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the settings of node %.80s: %w", p.Settings.Name, err)
 		}
 		e.Name, e.settings = e.loaded.Node.Name, p.Settings
 		e.Folder, _ = folderOf(dir, e.Name) // Locate has checked it
@@ -218,6 +221,9 @@ func (in *installation) write() error {
 		return err
 	}
 	for name, text := range in.files() {
+		if name == revision.RecordsFile { // which went first
+			continue
+		}
 		if err := in.update(filepath.Join(in.dir, name), *text); err != nil {
 			return err
 		}
