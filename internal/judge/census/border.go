@@ -58,14 +58,14 @@ func (z *zone) spans(without, doubtful uint64) bool {
 // of nodes that take part, joins p to one that has accepted.
 func (t *Taker) authorised(z *zone, p zones.Node, wanted sources) (got sources) {
 	start := slices.Index(z.Border, p) // quicker than halving, on so few
-	t.work += len(z.Border)
+	t.work += int64(len(z.Border))
 	t.reach = slices.Grow(t.reach[:0], len(z.Border))[:len(z.Border)]
 	clear(t.reach)
 	t.reach[start], t.trail = wanted, append(t.trail[:0], start)
 	for i := 0; i < len(t.trail); i++ {
 		at := t.trail[i]
 		for w, linked := range z.links[at*z.words:][:z.words] {
-			t.work += bits.OnesCount64(linked)
+			t.work += int64(bits.OnesCount64(linked))
 			for ; linked != 0; linked &= linked - 1 {
 				place := 64*w + bits.TrailingZeros64(linked)
 				n := z.Border[place]

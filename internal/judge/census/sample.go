@@ -109,7 +109,7 @@ func (l Losses) P() float64 { return 1 - float64(l.Mean())/float64(Everything) }
 
 // Losses takes the placements in turn. It stops early after so much work, once the mean of
 // the whole sample is sure to pass a limit, or when the context ends.
-func (team Team) Losses(ctx context.Context, s Sample, limit Loss, work int) Losses {
+func (team Team) Losses(ctx context.Context, s Sample, limit Loss, work int64) Losses {
 	const batch = 16
 	each, work := make(Losses, 0, len(s.Placements)), max(work, 0)+team.Work()
 	for left := limit * Loss(len(s.Placements)); len(each) < len(s.Placements) && left >= 0 && team.Work() <= work; {
@@ -129,7 +129,7 @@ const Tolerable = Everything / 100
 
 // FirstIntolerable is the fewest liars, from a number on, that cost more than is [Tolerable], or
 // else one more than there is room for. Each number gets so many placements, or so much work.
-func (team Team) FirstIntolerable(ctx context.Context, from, size, work int, seed uint64) int {
+func (team Team) FirstIntolerable(ctx context.Context, from, size int, work int64, seed uint64) int {
 	nodes := team[0].Nodes()
 	tooMany := func(liars int) bool {
 		return liars > nodes-2 || ctx.Err() != nil || team.Losses(ctx, Draw(nodes, liars, size, seed), Tolerable, work).Mean() > Tolerable

@@ -40,7 +40,7 @@ func (t *Taker) doubtParted(active sources) {
 		if live&active == active {
 			continue
 		}
-		t.work += len(t.seats[n])
+		t.work += int64(len(t.seats[n]))
 		for _, s := range t.seats[n] {
 			a := &t.absent[s.zone]
 			if a.count++; a.count == 1 {
@@ -58,7 +58,7 @@ func (t *Taker) doubtParted(active sources) {
 		if t.absent[z] = (absence{}); a.count == 1 && zone.whole {
 			continue
 		}
-		if t.work += len(zone.Border) / 2; !zone.spans(a.always, a.sometimes) {
+		if t.work += int64(len(zone.Border) / 2); !zone.spans(a.always, a.sometimes) {
 			t.doubt(z)
 		}
 	}
@@ -103,7 +103,7 @@ func (t *Taker) enqueue(n zones.Node) {
 
 // offer passes what q has to its neighbours, and reports whether any took some.
 func (t *Taker) offer(q zones.Node) (progress bool) {
-	t.work += 8 + len(t.neighbours[q])
+	t.work += int64(8 + len(t.neighbours[q]))
 	for _, p := range t.neighbours[q] {
 		offered := t.has[q] & t.live[p] &^ t.has[p]
 		if offered == 0 {
@@ -126,7 +126,7 @@ func (t *Taker) offer(q zones.Node) (progress bool) {
 func (t *Taker) exits(q, p zones.Node, offered sources) sources {
 	for i, z := range t.doubted[q] {
 		zone, guarded := &t.zones[z], offered
-		if t.work += len(zone.Core) + 8; zone.Border == nil || slices.Contains(zone.Core, p) {
+		if t.work += int64(len(zone.Core) + 8); zone.Border == nil || slices.Contains(zone.Core, p) {
 			continue
 		}
 		for _, n := range zone.Core {

@@ -20,7 +20,7 @@ type Taker struct {
 	refusals       []int
 	starving       []int
 	among          []zones.Node
-	work           int
+	work           int64
 }
 
 // NewTaker returns a taker for m.
@@ -34,7 +34,7 @@ func NewTaker(m *Mesh) *Taker {
 
 // Work is the steps taken so far, each of a few nanoseconds. A search that stops by
 // this, and not by the clock, ends alike on every machine.
-func (t *Taker) Work() int { return t.work }
+func (t *Taker) Work() int64 { return t.work }
 
 // Refusals lists the zones that stopped anything in the last call of [Taker.Reliable], and
 // those that stopped a truth where no lie got out. To drop any other zone, or add to its border, would
@@ -64,7 +64,7 @@ func (t *Taker) Follow(liars, from []zones.Node) (served, fooled []uint64) {
 	for i, n := range from {
 		t.own[n] = 1 << i
 	}
-	t.work += 4 * t.Nodes()
+	t.work += int64(4 * t.Nodes())
 	t.spreadLies(liars, all)
 	misled := false
 	for n, fooled := range t.fooled {
@@ -116,7 +116,7 @@ func (t *Taker) spreadLies(liars []zones.Node, all sources) {
 				t.doubt(int32(z))
 			}
 		}
-		t.work += len(t.zones) * len(liars)
+		t.work += int64(len(t.zones) * len(liars))
 		t.settle(liars)
 	}
 	copy(t.fooled, t.has)
@@ -153,7 +153,7 @@ func (t *Taker) spreadTruth(from []zones.Node, all sources) {
 			missed := t.live[n] & active &^ has
 			t.live[n], shrunk = t.live[n]&^missed, shrunk|missed
 		}
-		t.work += 2 * t.Nodes()
+		t.work += int64(2 * t.Nodes())
 		unsettled = unsettled&^active | shrunk
 	}
 	copy(t.served, t.live)

@@ -34,7 +34,7 @@ func (team Team) Each(ctx context.Context, count int, job func(t *Taker, number 
 }
 
 // Work is the sum of [Taker.Work], which does not depend on who took which job.
-func (team Team) Work() (sum int) {
+func (team Team) Work() (sum int64) {
 	for _, t := range team {
 		sum += t.Work()
 	}

@@ -17,7 +17,7 @@ import (
 // A follower says, for each node, which of up to [census.Width] sources serve it, and which it can be fooled about.
 type follower interface {
 	Follow(liars, from []zones.Node) (served, fooled []uint64)
-	Work() int
+	Work() int64
 }
 
 // withDead follows one source at a time, as a census knows no dead nodes.
@@ -25,14 +25,14 @@ type withDead struct {
 	analyzer       *analysis.Analyzer
 	faults         analysis.Faults
 	served, fooled []uint64
-	work           int
+	work           int64
 }
 
-func (w *withDead) Work() int { return w.work }
+func (w *withDead) Work() int64 { return w.work }
 
 func (w *withDead) Follow(liars, from []zones.Node) (served, fooled []uint64) {
 	const stepsPerNode = 250 // in the units of a census
-	w.faults.Byzantine, w.work = liars, w.work+stepsPerNode*len(from)*len(w.served)
+	w.faults.Byzantine, w.work = liars, w.work+stepsPerNode*int64(len(from))*int64(len(w.served))
 	for n := range w.served {
 		w.served[n], w.fooled[n] = 1<<len(from)-1, 0
 	}
@@ -68,7 +68,7 @@ func newMeters(r Request) meters {
 	return m
 }
 
-func (m meters) work() (sum int) {
+func (m meters) work() (sum int64) {
 	for _, f := range m.followers {
 		sum += f.Work()
 	}

@@ -48,10 +48,10 @@ func newSearch(r Request) *search {
 }
 
 // costOfExact is the work that a placement has taken so far, if it had been measured in full.
-func (s *search) costOfExact() int {
-	cost := s.meters.work()/max(1, s.tried) + 1
+func (s *search) costOfExact() int64 {
+	cost := s.meters.work()/int64(max(1, s.tried)) + 1
 	if s.rough {
-		cost *= s.Topology.Nodes()/s.sampled + 1
+		cost *= int64(s.Topology.Nodes()/s.sampled + 1)
 	}
 	return cost
 }
@@ -66,7 +66,7 @@ func (s *search) try(ctx context.Context, placements [][]zones.Node) {
 	slices.SortFunc(s.leaders, byHarm)
 	s.leaders = slices.CompactFunc(s.leaders, func(a, b Result) bool { return slices.Equal(a.Liars, b.Liars) })
 	if s.leaders = s.leaders[:min(len(s.leaders), mostLed)]; s.Progress != nil {
-		s.Progress(min(s.meters.work()/(s.work/100+1), 99), 100)
+		s.Progress(int(min(s.meters.work()/(s.work/100+1), 99)), 100)
 	}
 }
 
@@ -96,7 +96,7 @@ func (s *search) within(hops int, nodes ...zones.Node) []zones.Node {
 }
 
 // scatter tries at least one batch of clusters.
-func (s *search) scatter(ctx context.Context, work int) {
+func (s *search) scatter(ctx context.Context, work int64) {
 	for more := true; more; more = s.goesOn(ctx, work) {
 		clusters := make([][]zones.Node, batch)
 		for i := range clusters {
@@ -106,7 +106,7 @@ func (s *search) scatter(ctx context.Context, work int) {
 	}
 }
 
-func (s *search) goesOn(ctx context.Context, work int) bool {
+func (s *search) goesOn(ctx context.Context, work int64) bool {
 	return ctx.Err() == nil && s.meters.work() < work && s.leaders[0].Share > 0
 }
 
@@ -156,7 +156,7 @@ func (s *search) climb(ctx context.Context) {
 func (s *search) confirmed(ctx context.Context) Result {
 	if s.rough {
 		var placements [][]zones.Node
-		for _, leader := range s.leaders[:min(len(s.leaders), 1+s.work/4/s.costOfExact())] {
+		for _, leader := range s.leaders[:min(int64(len(s.leaders)), 1+s.work/4/s.costOfExact())] {
 			placements = append(placements, leader.Liars)
 		}
 		s.leaders, s.rough, s.tried = nil, false, s.tried-len(placements)

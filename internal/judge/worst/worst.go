@@ -36,7 +36,7 @@ type Request struct {
 	// Progress, if set, is told of the work done.
 	Progress func(done, total int)
 
-	work int
+	work int64
 }
 
 // A Result is the worst placement that was found.
@@ -89,7 +89,7 @@ func Find(ctx context.Context, r Request) (Result, error) {
 	if r.looksAlikeEverywhere() {
 		fixed = s.places[:1]
 	}
-	complete := census.Ways(len(s.places)-len(fixed), r.Liars-len(fixed)) <= r.work/s.costOfExact()
+	complete := int64(census.Ways(len(s.places)-len(fixed), r.Liars-len(fixed))) <= r.work/s.costOfExact()
 	if complete {
 		s.tryAll(ctx, fixed)
 	} else {

@@ -32,13 +32,13 @@ type Request struct {
 
 type search struct {
 	Request
-	work     int // in all, by [census.Taker.Work]
+	work     int64 // in all, by [census.Taker.Work]
 	weights  [layers]census.Loss
 	liars    int
 	complete [layers]bool // the last judgement tried every placement
 
 	mu   sync.Mutex
-	done int
+	done int64
 }
 
 // finalists is how many candidates are refined.
@@ -47,7 +47,7 @@ const finalists = 2
 // fewestTelling is the fewest placements from which a score is shown.
 const fewestTelling = 100
 
-func newSearch(r Request, work int) *search {
+func newSearch(r Request, work int64) *search {
 	s := &search{Request: r, work: work, liars: r.Withstand, weights: [layers]census.Loss{2, 128, 1}}
 	if r.Withstand == 0 {
 		s.weights[fewer] = 16 * s.weights[aimed] // that is the tolerance
@@ -56,18 +56,18 @@ func newSearch(r Request, work int) *search {
 }
 
 // workFor is about 4 s of two cores for 32 nodes, and at most half a minute.
-func workFor(nodes int) int {
+func workFor(nodes int) int64 {
 	const perNode = 35_000_000
-	return perNode * min(max(3*nodes, 16), 64+nodes, 300)
+	return perNode * int64(min(max(3*nodes, 16), 64+nodes, 300))
 }
 
 func (s *search) mostLiars() int { return s.Network.Nodes() - 2 }
 
-func (s *search) advance(work int) {
+func (s *search) advance(work int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.done += work; s.Progress != nil {
-		s.Progress(min(s.done/(s.work/100), 99), 100)
+		s.Progress(int(min(s.done/(s.work/100), 99)), 100)
 	}
 }
 

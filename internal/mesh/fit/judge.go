@@ -30,7 +30,7 @@ const (
 
 // shareOut measures the layers in turn, with so much work in all. A layer of fewer liars that can
 // be tried in full may take more than its share, since only then is no loss there sure.
-func shareOut(samples [layers]census.Sample, work int, measure func(layer, work int) (done int)) {
+func shareOut(samples [layers]census.Sample, work int64, measure func(layer int, work int64) (done int64)) {
 	share := work * 3 / 16
 	if samples[fewer].Complete && len(samples[fewer].Placements) <= screenSize {
 		share = work / 2
@@ -56,11 +56,11 @@ type verdict struct {
 }
 
 // judge measures each candidate on the same fresh placements.
-func (s *search) judge(ctx context.Context, candidates []candidate, work int) (all []verdict, err error) {
+func (s *search) judge(ctx context.Context, candidates []candidate, work int64) (all []verdict, err error) {
 	samples := s.draw(judgeSeed)
 	all = make([]verdict, len(candidates))
 	for i, c := range candidates {
-		if all[i], err = s.verdictOn(ctx, c, samples, census.Everything, work/len(all)); err != nil {
+		if all[i], err = s.verdictOn(ctx, c, samples, census.Everything, work/int64(len(all))); err != nil {
 			return nil, err
 		}
 	}
@@ -78,9 +78,9 @@ func (s *search) judge(ctx context.Context, candidates []candidate, work int) (a
 }
 
 // verdictOn gives up on the aimed layer once that is sure to lose more than a limit.
-func (s *search) verdictOn(ctx context.Context, c candidate, samples [layers]census.Sample, limit census.Loss, work int) (verdict, error) {
+func (s *search) verdictOn(ctx context.Context, c candidate, samples [layers]census.Sample, limit census.Loss, work int64) (verdict, error) {
 	v, team := verdict{candidate: c}, census.NewTeam(c.mesh)
-	shareOut(samples, work, func(layer, work int) int {
+	shareOut(samples, work, func(layer int, work int64) int64 {
 		before := team.Work()
 		v.losses[layer] = team.Losses(ctx, samples[layer], [layers]census.Loss{census.Everything, limit, census.Everything}[layer], work)
 		s.advance(team.Work() - before)

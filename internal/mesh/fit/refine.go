@@ -14,7 +14,7 @@ import (
 type refiner struct {
 	*census.Taker
 	graph    *zones.Graph
-	work     int // at which to stop
+	work     int64 // at which to stop
 	samples  [layers]census.Sample
 	weights  [layers]census.Loss // of one trial
 	trials   []trial
@@ -30,14 +30,14 @@ type trial struct {
 }
 
 // refine improves a candidate until it can do no more, or has done so much work.
-func (s *search) refine(ctx context.Context, c candidate, work int) (candidate, error) {
+func (s *search) refine(ctx context.Context, c candidate, work int64) (candidate, error) {
 	g, isGraph := c.Topology.(*zones.Graph)
 	if !isGraph { // a lattice's family comes whole
 		return c, nil
 	}
 	r := &refiner{Taker: census.NewTaker(census.New(g)), graph: g, work: work, watchers: make([][]int, len(g.Zones()))}
 	r.samples = s.draw(searchSeed)
-	shareOut(r.samples, work/2, func(layer, work int) int { return r.begin(ctx, layer, s.weights[layer], work) })
+	shareOut(r.samples, work/2, func(layer int, work int64) int64 { return r.begin(ctx, layer, s.weights[layer], work) })
 	s.advance(r.Work())
 	for changed := true; changed; {
 		changed = false
@@ -71,7 +71,7 @@ func (s *search) refine(ctx context.Context, c candidate, work int) (candidate, 
 }
 
 // begin takes as much of a sample as it can afford.
-func (r *refiner) begin(ctx context.Context, layer int, weight census.Loss, work int) (done int) {
+func (r *refiner) begin(ctx context.Context, layer int, weight census.Loss, work int64) (done int64) {
 	sample, before, taken := r.samples[layer], r.Work(), 0
 	for ; taken < len(sample.Placements) && r.Work()-before <= max(work, 0) && ctx.Err() == nil; taken++ {
 		r.trials = append(r.trials, trial{})

@@ -37,7 +37,7 @@ func (s *search) shortlist(ctx context.Context, recipes []recipe) (standing, lea
 }
 
 // screen returns the leaders. It gives up on a candidate that can no longer be one.
-func (s *search) screen(ctx context.Context, all []candidate, work int) (leaders []candidate, err error) {
+func (s *search) screen(ctx context.Context, all []candidate, work int64) (leaders []candidate, err error) {
 	var ahead []verdict
 	samples := s.draw(searchSeed)
 	for layer, sample := range samples {
@@ -48,7 +48,7 @@ func (s *search) screen(ctx context.Context, all []candidate, work int) (leaders
 		if len(ahead) == finalists && (s.Withstand > 0 || ahead[finalists-1].tolerates()) {
 			limit = min(limit, s.cost(ahead[finalists-1])/s.weights[aimed])
 		}
-		v, err := s.verdictOn(ctx, c, samples, limit, work/len(all))
+		v, err := s.verdictOn(ctx, c, samples, limit, work/int64(len(all)))
 		if err != nil {
 			return nil, err
 		}

@@ -160,7 +160,7 @@ func (s *search) layAll(ctx context.Context, recipes []recipe) ([]candidate, err
 					}
 				}
 			}
-			s.advance(s.work / 8 / len(recipes))
+			s.advance(s.work / 8 / int64(len(recipes)))
 			return ctx.Err()
 		})
 	}
